@@ -1,0 +1,1 @@
+//! Passes that make a design smaller or faster and keep its results.

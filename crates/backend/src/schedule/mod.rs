@@ -1,0 +1,82 @@
+//! When each operation and call happens, in clock cycles.
+
+use gos_frontend::Span;
+use index_vec::IndexVec;
+
+use crate::dataflow::{CallId, NodeId, StateId, UnitId};
+
+/// The solved derivation of a [`crate::dataflow::Design`], read in cycles from the start of a run.
+///
+/// A node works in one cycle, and reads an operand of an earlier cycle through registers. Inputs are there
+/// in cycle 0 only, outputs are captured at the end of cycle `latency - 1`, and a send or receive is in
+/// the cycle of its port. A state is stored at the end of a cycle less than `ii` after that of its load.
+#[derive(Clone, Debug)]
+pub struct Schedule {
+    /// Runs start at multiples of this many cycles.
+    pub ii: u32,
+    /// Cycles from accepting a run to its result; at least 1. Stores may come later than that.
+    pub latency: u32,
+    /// The picoseconds of a cycle that logic may use.
+    pub budget_ps: u32,
+    /// The time of each node of the top graph. That of a constant means nothing.
+    pub top: IndexVec<NodeId, Time>,
+    /// The timing of each unit, from the start of a call.
+    pub units: IndexVec<UnitId, UnitTiming>,
+    /// When and where each call runs. Calls of one copy start in different cycles modulo `ii`.
+    pub calls: IndexVec<CallId, Placement>,
+    /// What keeps `ii` from being smaller.
+    pub limit: Limit,
+    /// False where the search gave up before proving that no smaller `ii` exists.
+    pub ii_is_least: bool,
+}
+
+/// When a node works.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Time {
+    /// The cycle.
+    pub cycle: u32,
+    /// When in that cycle it starts.
+    pub start_ps: u32,
+    /// When in that cycle it ends.
+    pub end_ps: u32,
+}
+
+/// The timing of a unit, in cycles from the start of a call.
+#[derive(Clone, Debug, Default)]
+pub struct UnitTiming {
+    /// The time of each node of a logic unit. That of an input is the router's multiplexer.
+    pub nodes: IndexVec<NodeId, Time>,
+    /// The cycle in which each input is read.
+    pub inputs: Vec<u32>,
+    /// The cycle in which each output is there.
+    pub outputs: Vec<u32>,
+    /// How many copies the calls use. They are numbered from 0.
+    pub copies: u32,
+}
+
+/// When and where a call runs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Placement {
+    /// The cycle in which it starts.
+    pub cycle: u32,
+    /// Which copy of the unit serves it.
+    pub copy: u32,
+}
+
+/// What keeps the II from being smaller.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Limit {
+    /// The II is 1.
+    Nothing,
+    /// The calls of a unit take turns.
+    Unit(UnitId),
+    /// A run needs what the run before stored.
+    Loop {
+        /// The states on the loop; empty where it runs through memories only.
+        states: Vec<StateId>,
+        /// The nodes of the top graph on the loop, in order.
+        nodes: Vec<NodeId>,
+        /// Where its first state or memory is declared.
+        span: Span,
+    },
+}

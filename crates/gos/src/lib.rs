@@ -1,0 +1,1 @@
+//! A hardware compiler from Pipelined Idealized Algol to Verilog.

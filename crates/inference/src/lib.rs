@@ -1,0 +1,1 @@
+//! Bounded affine type inference, after Ghica and Smith.
