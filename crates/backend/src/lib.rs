@@ -2,6 +2,7 @@
 
 pub mod dataflow;
 pub mod delay;
+pub mod lower;
 pub mod optimise;
 pub mod options;
 pub mod schedule;

@@ -1,0 +1,56 @@
+//! Which nodes of a trace some result depends on, in this run or a later one.
+
+use gos_frontend::core::MemoryId;
+use index_vec::{IndexVec, index_vec};
+use rustc_hash::FxHashMap;
+
+use super::trace::{Body, Trace};
+use crate::dataflow::{CallId, Kind, NodeId, StateId};
+
+/// What connects a sink to the nodes that see its value.
+#[derive(PartialEq, Eq, Hash)]
+enum Channel {
+    State(StateId),
+    Call(CallId),
+    Memory(MemoryId),
+}
+
+pub fn live_nodes(trace: &Trace) -> IndexVec<NodeId, bool> {
+    let body = |call: CallId| trace.circuits[trace.calls[call].0].body;
+    let mut pending = Vec::new();
+    let mut sinks: FxHashMap<Channel, Vec<NodeId>> = FxHashMap::default();
+    for (id, node) in trace.graph.nodes.iter_enumerated() {
+        match node.kind {
+            Kind::Input(_) | Kind::Output(_) => pending.push(id),
+            Kind::Store(state) => sinks.entry(Channel::State(state)).or_default().push(id),
+            Kind::Send(call, _) => {
+                let channel = match body(call) {
+                    Body::WritePort(memory) => Channel::Memory(memory),
+                    _ => Channel::Call(call),
+                };
+                sinks.entry(channel).or_default().push(id);
+            }
+            _ => {}
+        }
+    }
+    let mut live = index_vec![false; trace.graph.nodes.len()];
+    while let Some(id) = pending.pop() {
+        if std::mem::replace(&mut live[id], true) {
+            continue;
+        }
+        let node = &trace.graph[id];
+        pending.extend(&node.operands);
+        let mut open = |channel| pending.extend(sinks.remove(&channel).unwrap_or_default());
+        match node.kind {
+            Kind::Load(state) => open(Channel::State(state)),
+            Kind::Receive(call, _) => {
+                open(Channel::Call(call));
+                if let Body::ReadPort(memory) = body(call) {
+                    open(Channel::Memory(memory));
+                }
+            }
+            _ => {}
+        }
+    }
+    live
+}

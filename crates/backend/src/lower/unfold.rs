@@ -1,0 +1,419 @@
+//! Runs the core term once on symbolic values.
+
+use dashu_int::UBig;
+use gos_frontend::core::{
+    Action, Argument, Block, ExternId, Lambda, MemoryId, NameId, Parameter, Program, Step, ValueId, Variable,
+    VariableId,
+};
+use gos_frontend::op::Op;
+use gos_frontend::{Diagnostic, Limits, Span, with_stack};
+use index_vec::{IndexVec, define_index_type};
+use rustc_hash::FxHashMap;
+
+use super::memory::Ports;
+use super::sharing::Sharing;
+use super::store::{Cell, CellId, Store};
+use super::trace::{Site, Trace};
+use crate::dataflow::{CallId, Kind, NodeId, Origin};
+
+/// What a step of unfolding counts for against the limit, since it leaves nodes behind.
+const STEP_COST: u64 = 4;
+
+define_index_type! {
+    struct FrameId = u32;
+}
+
+/// One run of a λ.
+#[derive(Default)]
+struct Frame<'a> {
+    parent: Option<FrameId>,
+    /// The shared call that it is a part of.
+    call: Option<CallId>,
+    bound: FxHashMap<Key, Binding<'a>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Key {
+    Value(ValueId),
+    Name(NameId),
+    Variable(VariableId),
+}
+
+#[derive(Clone, Copy)]
+enum Binding<'a> {
+    Value(NodeId),
+    Cell(CellId),
+    Closure(Closure<'a>),
+    Shared(Closure<'a>, u32),
+}
+
+#[derive(Clone, Copy)]
+struct Closure<'a> {
+    lambda: &'a Lambda,
+    frame: FrameId,
+}
+
+/// The end of the first half of a `seq`, in the call that it is a part of.
+#[derive(Clone, Copy)]
+struct Fence {
+    node: NodeId,
+    call: Option<CallId>,
+}
+
+struct Unfolder<'a> {
+    program: &'a Program,
+    trace: Trace,
+    frames: IndexVec<FrameId, Frame<'a>>,
+    store: Store,
+    memories: IndexVec<MemoryId, Ports<'a>>,
+    sharing: Sharing,
+    /// The guard of each enclosing `if`, and whether this is the branch where it is set.
+    branches: Vec<(NodeId, bool)>,
+    fence: Option<Fence>,
+    steps: u64,
+    step_limit: u64,
+}
+
+type Values = Result<Vec<NodeId>, Diagnostic>;
+
+pub fn unfold(program: &Program, limits: &Limits) -> Result<Trace, Diagnostic> {
+    let mut trace = Trace::default();
+    let memories = program.memories.iter_enumerated().map(|(id, memory)| Ports::new(&mut trace, id, memory));
+    let mut unfolder = Unfolder {
+        program,
+        memories: memories.collect(),
+        trace,
+        frames: IndexVec::new(),
+        store: Store::default(),
+        sharing: Sharing::default(),
+        branches: Vec::new(),
+        fence: None,
+        steps: 0,
+        step_limit: limits.steps,
+    };
+    unfolder.run()?;
+    Ok(unfolder.trace)
+}
+
+fn address<T>(syntax: &T) -> usize {
+    std::ptr::from_ref(syntax).addr()
+}
+
+impl<'a> Unfolder<'a> {
+    fn run(&mut self) -> Result<(), Diagnostic> {
+        let frame = self.frames.push(Frame::default());
+        self.bind_inputs(frame);
+        let cells = self.load_states(frame);
+        let results = self.block(&self.program.main.body, frame)?;
+        for (port, result) in (0..).zip(results) {
+            let mut site = Site::top(Origin { span: self.program.span, name: None });
+            self.trace.node(&mut site, Kind::Output(port), &[result], self.trace.width(result));
+        }
+        for (state, cell) in self.trace.states.indices().zip(cells) {
+            let Cell { variable, value, .. } = self.store.cells[cell];
+            let mut site = Site::top(self.variable_origin(variable, self.program.variables[variable].span));
+            let always = self.trace.constant(UBig::ONE, 1, site.origin.span);
+            self.trace.node(&mut site, Kind::Store(state), &[value, always], self.trace.width(value));
+        }
+        Ok(())
+    }
+
+    fn bind_inputs(&mut self, frame: FrameId) {
+        let program = self.program;
+        for (port, (input, parameter)) in (0..).zip(program.inputs.iter().zip(&program.main.parameters)) {
+            let Parameter::Value(values) = parameter else { unreachable!("a closed program takes values") };
+            let named =
+                |path: &str| Origin { span: input.span, name: Some(format!("{}{path}", input.name).into()) };
+            let whole =
+                self.trace.node(&mut Site::top(named("")), Kind::Input(port), &[], input.ty.width() as u32);
+            let mut low = 0;
+            for (&value, (path, int)) in values.iter().zip(input.ty.scalars()) {
+                let node = match values.len() {
+                    1 => whole,
+                    _ => self.trace.op(&mut Site::top(named(&path)), Op::Slice { low }, &[whole], int.width),
+                };
+                self.bind(frame, Key::Value(value), Binding::Value(node));
+                low += int.width;
+            }
+        }
+    }
+
+    fn load_states(&mut self, frame: FrameId) -> Vec<CellId> {
+        let states =
+            self.program.variables.iter_enumerated().filter(|(_, variable)| variable.reset.is_some());
+        let load = |(id, variable): (VariableId, &Variable)| {
+            let state = self.trace.states.push(id);
+            let mut site = Site::top(self.variable_origin(id, variable.span));
+            let value = self.trace.node(&mut site, Kind::Load(state), &[], variable.width);
+            self.make_cell(frame, id, value)
+        };
+        states.map(load).collect()
+    }
+
+    fn make_cell(&mut self, frame: FrameId, variable: VariableId, value: NodeId) -> CellId {
+        let cell = self.store.cells.push(Cell { variable, call: self.frames[frame].call, value });
+        self.bind(frame, Key::Variable(variable), Binding::Cell(cell));
+        cell
+    }
+
+    fn variable_origin(&self, variable: VariableId, span: Span) -> Origin {
+        Origin { span, name: Some(self.program.variables[variable].name.clone()) }
+    }
+
+    fn bind(&mut self, frame: FrameId, key: Key, binding: Binding<'a>) {
+        self.frames[frame].bound.insert(key, binding);
+    }
+
+    fn lookup(&self, frame: FrameId, key: Key) -> Binding<'a> {
+        let mut frames = std::iter::successors(Some(frame), |&frame| self.frames[frame].parent);
+        *frames.find_map(|frame| self.frames[frame].bound.get(&key)).expect("core terms are well scoped")
+    }
+
+    fn cell(&self, frame: FrameId, variable: VariableId) -> CellId {
+        let Binding::Cell(cell) = self.lookup(frame, Key::Variable(variable)) else { unreachable!() };
+        cell
+    }
+
+    fn value(&mut self, frame: FrameId, id: ValueId, span: Span) -> NodeId {
+        let value = &self.program.values[id];
+        if let Some(bits) = &value.constant {
+            return self.trace.constant(bits.clone(), value.width, span);
+        }
+        let Binding::Value(node) = self.lookup(frame, Key::Value(id)) else { unreachable!() };
+        node
+    }
+
+    /// A value as a step reads it: in the second half of a `seq`, not before the first has finished.
+    fn operand(&mut self, site: &mut Site, frame: FrameId, id: ValueId) -> NodeId {
+        let node = self.value(frame, id, site.origin.span);
+        self.behind_fence(site, node)
+    }
+
+    fn behind_fence(&mut self, site: &mut Site, node: NodeId) -> NodeId {
+        match self.fence {
+            Some(fence)
+                if fence.call == site.call
+                    && node < fence.node
+                    && self.trace.graph.constant(node).is_none() =>
+            {
+                self.trace.node(site, Kind::After, &[node, fence.node], self.trace.width(node))
+            }
+            _ => node,
+        }
+    }
+
+    fn block(&mut self, block: &'a Block, frame: FrameId) -> Values {
+        for step in &block.steps {
+            self.spend(1 + step.results.len(), step.span)?;
+            let results = with_stack(|| self.step(step, frame))?;
+            for (&value, node) in step.results.iter().zip(results) {
+                self.bind(frame, Key::Value(value), Binding::Value(node));
+            }
+        }
+        Ok(block.results.iter().map(|&value| self.value(frame, value, self.program.span)).collect())
+    }
+
+    fn spend(&mut self, steps: usize, span: Span) -> Result<(), Diagnostic> {
+        self.steps += steps as u64 * STEP_COST;
+        if self.steps <= self.step_limit {
+            return Ok(());
+        }
+        Err(Diagnostic::error(format!("the design is past the limit of {} steps", self.step_limit))
+            .label(span, "reached here, with every shared call written out")
+            .help("make the design smaller, or raise the limit with `--max-steps`"))
+    }
+
+    fn step(&mut self, step: &'a Step, frame: FrameId) -> Values {
+        let result = step.results.first().map(|&value| &self.program.values[value]);
+        let origin = Origin { span: step.span, name: result.and_then(|value| value.name.clone()) };
+        let site = &mut Site::new(self.frames[frame].call, address(step), origin);
+        match &step.action {
+            Action::Op(op, operands) => {
+                let operands: Vec<NodeId> =
+                    operands.iter().map(|&id| self.operand(site, frame, id)).collect();
+                let width = result.expect("an operation has a result").width;
+                return Ok(vec![self.trace.op(site, *op, &operands, width)]);
+            }
+            Action::Apply(name, arguments) => return self.apply(site, frame, *name, arguments),
+            Action::Extern(id, arguments) => {
+                return self.call_extern(site, frame, (*id, address(step)), arguments);
+            }
+            Action::If(guard, branches) => return self.branch(site, frame, *guard, branches),
+            Action::Read(variable) => {
+                let value = self.store.cells[self.cell(frame, *variable)].value;
+                return Ok(vec![self.behind_fence(site, value)]);
+            }
+            Action::Fetch(memory, at) => {
+                let at = self.operand(site, frame, *at);
+                return Ok(vec![self.memories[*memory].fetch(&mut self.trace, at, site.origin.clone())]);
+            }
+            Action::Share { name, copies, circuit } => {
+                self.bind(
+                    frame,
+                    Key::Name(*name),
+                    Binding::Shared(Closure { lambda: circuit, frame }, *copies),
+                );
+            }
+            Action::Seq(halves) => self.sequence(site, frame, halves)?,
+            Action::Par(halves) => {
+                self.block(&halves[0], frame)?;
+                self.block(&halves[1], frame)?;
+            }
+            Action::New(variable, value) => {
+                let value = self.value(frame, *value, step.span);
+                self.make_cell(frame, *variable, value);
+            }
+            Action::Write(variable, value) => {
+                let value = self.operand(site, frame, *value);
+                self.trace.name_if_unnamed(value, &self.program.variables[*variable].name);
+                self.store.write(self.cell(frame, *variable), value);
+            }
+            Action::Put(memory, at, word) => {
+                let (at, word) = (self.operand(site, frame, *at), self.operand(site, frame, *word));
+                let guards = self.guards(step.span);
+                self.memories[*memory].put(&mut self.trace, at, word, guards, site.origin.clone());
+            }
+        }
+        Ok(Vec::new())
+    }
+
+    /// The conditions under which the run gets here.
+    fn guards(&mut self, span: Span) -> Vec<NodeId> {
+        let mut site = Site::top(Origin { span, name: None });
+        let holds = |&(guard, set)| if set { guard } else { self.trace.op(&mut site, Op::Not, &[guard], 1) };
+        self.branches.iter().map(holds).collect()
+    }
+
+    fn apply(&mut self, site: &mut Site, frame: FrameId, name: NameId, arguments: &'a [Argument]) -> Values {
+        let mut passed = Vec::new();
+        for argument in arguments {
+            match argument {
+                Argument::Value(values) => {
+                    passed.extend(values.iter().map(|&id| Binding::Value(self.operand(site, frame, id))));
+                }
+                Argument::Lambda(lambda) => passed.push(Binding::Closure(Closure { lambda, frame })),
+            }
+        }
+        let span = site.origin.span;
+        self.spend(passed.len() + 4, span)?;
+        match self.lookup(frame, Key::Name(name)) {
+            Binding::Closure(closure) => self.run_argument(closure, passed, span),
+            Binding::Shared(circuit, copies) => {
+                let call =
+                    self.sharing.enter(&mut self.trace, (name, &self.program.names[name]), copies, span)?;
+                let results = self.enter(circuit, Some(call), passed);
+                self.sharing.leave();
+                results
+            }
+            Binding::Value(_) | Binding::Cell(_) => unreachable!("a name is bound to a λ"),
+        }
+    }
+
+    fn run_argument(&mut self, closure: Closure<'a>, passed: Vec<Binding<'a>>, span: Span) -> Values {
+        let within = self.frames[closure.frame].call;
+        let call = within
+            .map(|call| self.sharing.enter_argument(&mut self.trace, call, address(closure.lambda), span));
+        self.enter(closure, call, passed)
+    }
+
+    fn enter(&mut self, closure: Closure<'a>, call: Option<CallId>, passed: Vec<Binding<'a>>) -> Values {
+        let keys = closure.lambda.parameters.iter().flat_map(|parameter| match parameter {
+            Parameter::Value(values) => values.iter().copied().map(Key::Value).collect(),
+            Parameter::Name(name) => vec![Key::Name(*name)],
+        });
+        let frame =
+            self.frames.push(Frame { parent: Some(closure.frame), call, bound: keys.zip(passed).collect() });
+        let results = self.block(&closure.lambda.body, frame);
+        // Only integers leave a λ, so nothing refers to its frame any more.
+        self.frames.truncate(frame.index());
+        results
+    }
+
+    fn call_extern(
+        &mut self,
+        site: &mut Site,
+        frame: FrameId,
+        (id, step): (ExternId, usize),
+        arguments: &'a [Argument],
+    ) -> Values {
+        let module = &self.program.externs[id];
+        let mut inputs = Vec::new();
+        let mut questions = Vec::new();
+        for (parameter, argument) in module.parameters.iter().zip(arguments) {
+            match argument {
+                Argument::Value(values) => inputs.push(Some(self.operand(site, frame, values[0]))),
+                Argument::Lambda(lambda) => {
+                    for &(asked, _) in parameter.stages.iter().flatten() {
+                        questions.push((asked, inputs.len(), lambda));
+                        inputs.push(None);
+                    }
+                }
+            }
+        }
+        questions.sort_by_key(|&(asked, input, _)| (asked, input));
+        for (_, input, lambda) in questions {
+            inputs[input] =
+                Some(self.run_argument(Closure { lambda, frame }, Vec::new(), site.origin.span)?[0]);
+        }
+        let inputs: Vec<NodeId> = inputs.into_iter().flatten().collect();
+        let instance = self.sharing.instance(&mut self.trace, site.call, step, (id, module));
+        Ok(Vec::from_iter(self.trace.call_fixed(instance, &inputs, Some(module.width), site.origin.clone())))
+    }
+
+    /// Builds both branches, and selects between their results and between what they wrote.
+    fn branch(
+        &mut self,
+        site: &mut Site,
+        frame: FrameId,
+        guard: ValueId,
+        branches: &'a [Block; 2],
+    ) -> Values {
+        let guard = self.operand(site, frame, guard);
+        let mark = self.store.mark();
+        let mut take = |block, set| {
+            self.branches.push((guard, set));
+            let results = self.block(block, frame);
+            self.branches.pop();
+            self.memories.iter_mut().for_each(Ports::leave_branch);
+            results.map(|results| (results, self.store.undo(mark)))
+        };
+        let (then, then_wrote) = take(&branches[0], true)?;
+        let (otherwise, otherwise_wrote) = take(&branches[1], false)?;
+        let results =
+            then.into_iter().zip(otherwise).map(|(a, b)| self.trace.select(site, guard, a, b)).collect();
+
+        let only_otherwise = otherwise_wrote.keys().filter(|cell| !then_wrote.contains_key(cell));
+        for &cell in then_wrote.keys().chain(only_otherwise) {
+            self.spend(2, site.origin.span)?;
+            let Cell { variable, call, value } = self.store.cells[cell];
+            let [a, b] =
+                [&then_wrote, &otherwise_wrote].map(|wrote| wrote.get(&cell).copied().unwrap_or(value));
+            site.origin = self.variable_origin(variable, site.origin.span);
+            // A client's variable is merged by the client: other calls do not have it.
+            let mut outside = Site::top(site.origin.clone());
+            let merged = self.trace.select(if call == site.call { site } else { &mut outside }, guard, a, b);
+            self.store.write(cell, merged);
+        }
+        Ok(results)
+    }
+
+    fn sequence(
+        &mut self,
+        site: &mut Site,
+        frame: FrameId,
+        halves: &'a [Block; 2],
+    ) -> Result<(), Diagnostic> {
+        let (mark, first_node) = (self.store.mark(), self.trace.graph.nodes.len_idx());
+        self.block(&halves[0], frame)?;
+        let mut finished = vec![self.trace.constant(UBig::ZERO, 1, site.origin.span)];
+        finished.extend(self.store.written_since(mark).into_values());
+        finished.extend(self.trace.sent_to_memory_since(first_node));
+        finished.extend(self.fence.filter(|fence| fence.call == site.call).map(|fence| fence.node));
+        self.spend(finished.len(), site.origin.span)?;
+        let fence = Fence { node: self.trace.node(site, Kind::After, &finished, 1), call: site.call };
+        let outer = self.fence.replace(fence);
+        self.block(&halves[1], frame)?;
+        self.fence = outer;
+        Ok(())
+    }
+}
