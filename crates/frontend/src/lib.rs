@@ -5,6 +5,7 @@ pub mod diagnostic;
 pub mod limits;
 pub mod op;
 pub mod source;
+pub mod syntax;
 pub mod value_type;
 
 pub use diagnostic::Diagnostic;
