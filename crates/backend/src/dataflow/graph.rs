@@ -5,7 +5,7 @@ use std::sync::Arc;
 use dashu_int::UBig;
 use gos_frontend::Span;
 use gos_frontend::op::Op;
-use index_vec::{IndexVec, define_index_type};
+use index_vec::{IndexVec, define_index_type, index_vec};
 use smallvec::SmallVec;
 
 use super::{CallId, StateId};
@@ -78,6 +78,16 @@ impl Kind {
     }
 }
 
+impl Node {
+    /// The operation, if it is one.
+    pub fn op(&self) -> Option<Op> {
+        match self.kind {
+            Kind::Op(op) => Some(op),
+            _ => None,
+        }
+    }
+}
+
 impl Graph {
     /// Appends a node.
     pub fn push(&mut self, kind: Kind, operands: &[NodeId], width: u32, origin: Origin) -> NodeId {
@@ -90,6 +100,34 @@ impl Graph {
             Kind::Const(bits) => Some(bits),
             _ => None,
         }
+    }
+
+    /// How many operands each node is.
+    pub fn use_counts(&self) -> IndexVec<NodeId, u32> {
+        let mut counts = index_vec![0; self.nodes.len()];
+        for &operand in self.nodes.iter().flat_map(|node| &node.operands) {
+            counts[operand] += 1;
+        }
+        counts
+    }
+
+    /// Drops the constants and operations that reach no sink. Ports stay, and so does the order.
+    pub fn remove_dead(&mut self) {
+        let mut live: IndexVec<NodeId, bool> = index_vec![false; self.nodes.len()];
+        for (id, node) in self.nodes.iter_enumerated().rev() {
+            live[id] |= !matches!(node.kind, Kind::Const(_) | Kind::Op(_) | Kind::After);
+            if live[id] {
+                node.operands.iter().for_each(|&operand| live[operand] = true);
+            }
+        }
+        let mut moved: IndexVec<NodeId, NodeId> = IndexVec::with_capacity(live.len());
+        let mut next = NodeId::new(0);
+        self.nodes.raw.retain_mut(|node| {
+            node.operands.iter_mut().for_each(|operand| *operand = moved[*operand]);
+            let stays = live[moved.push(next)];
+            next += usize::from(stays);
+            stays
+        });
     }
 }
 

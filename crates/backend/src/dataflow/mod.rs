@@ -5,7 +5,10 @@
 //! order asks of its clients, of the store or of another shared circuit leaves through an output and
 //! comes back through an input, so each move of its arena is one port.
 
+mod builder;
+mod evaluate;
 mod graph;
+mod verify;
 
 use std::sync::Arc;
 
@@ -14,6 +17,8 @@ use gos_frontend::core::{Extern, Input, Memory, MemoryId};
 use gos_frontend::{Span, ValueType};
 use index_vec::{IndexVec, define_index_type};
 
+pub use builder::{Builder, rebuild};
+pub use evaluate::Evaluator;
 pub use graph::{Graph, Kind, Node, NodeId, Operands, Origin};
 
 define_index_type! {
