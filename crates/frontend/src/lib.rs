@@ -1,15 +1,22 @@
 //! The front end of `gos`: text → syntax → shapes → core term, and the interpreter.
 
+mod analysis;
 pub mod core;
 pub mod diagnostic;
 pub mod limits;
+pub mod load;
+pub mod names;
 pub mod op;
+pub mod shapes;
 pub mod source;
 pub mod syntax;
+pub mod text;
 pub mod value_type;
 
+pub use analysis::{Analysis, analyse};
 pub use diagnostic::Diagnostic;
 pub use limits::Limits;
+pub use load::Root;
 pub use source::{Sources, Span};
 pub use value_type::ValueType;
 

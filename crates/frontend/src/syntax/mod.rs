@@ -1,3 +1,44 @@
 //! From text to a syntax tree.
 
 pub mod ast;
+mod builder;
+mod failure;
+mod grammar;
+pub(crate) mod lexer;
+mod literal;
+pub(crate) mod token;
+
+use crate::source::{FileId, Span};
+use crate::{Diagnostic, Limits};
+use ast::{Ast, Item};
+
+/// A run stops looking for errors when it has found this many.
+pub(crate) const MAX_ERRORS: usize = 20;
+
+/// What stands at the top level of a file.
+#[derive(Debug)]
+pub(crate) enum Entry {
+    /// The path of an `import`, and its place.
+    Import(String, Span),
+    Item(Item),
+}
+
+/// Adds the nodes of one file to `ast`. Returns the entries that could be read, and the syntax errors.
+pub(crate) fn parse(
+    text: &str,
+    file: FileId,
+    ast: &mut Ast,
+    limits: &Limits,
+) -> (Vec<Entry>, Vec<Diagnostic>) {
+    match lexer::lex(text, file) {
+        Ok(lexed) => grammar::parse(builder::Builder::new(&lexed, ast, limits)),
+        Err(errors) => (Vec::new(), errors),
+    }
+}
+
+/// The refusal of a term at `span` that is nested too deeply.
+pub(crate) fn too_deep(span: Span, limits: &Limits) -> Diagnostic {
+    Diagnostic::error(format!("this is nested deeper than the limit of {} levels", limits.nesting))
+        .label(span, "")
+        .help("name the inner parts with `let`, or raise the limit with `--max-nesting`")
+}

@@ -1,0 +1,244 @@
+//! The walk that applies the rules of scope.
+
+use index_vec::{IndexSlice, IndexVec, index_vec};
+use rustc_hash::FxHashSet;
+
+use super::Names;
+use super::scope::Scope;
+use crate::load::Member;
+use crate::source::FileId;
+use crate::syntax::ast::*;
+use crate::syntax::{MAX_ERRORS, too_deep};
+use crate::{Diagnostic, Limits, with_stack};
+
+/// Resolves every name. A file sees its own items and those of its imports, but not its importer's.
+pub(crate) fn resolve(
+    ast: &Ast,
+    files: &IndexVec<FileId, Vec<Member>>,
+    limits: &Limits,
+) -> (Names, Vec<Diagnostic>) {
+    let names = Names { targets: index_vec![None; ast.terms.len()], too_deep: false };
+    let mut resolver =
+        Resolver { ast, files, limits, scope: Scope::new(ast), names, errors: Vec::new(), suffixes: 0 };
+    for members in files {
+        let mut imported = FxHashSet::default();
+        for &member in members {
+            if let Member::Item(index) = member {
+                resolver.item(&ast.items[index]);
+            }
+            resolver.expose(member, &mut imported);
+        }
+        resolver.scope.restore(0);
+    }
+    (resolver.names, resolver.errors)
+}
+
+struct Resolver<'a> {
+    ast: &'a Ast,
+    files: &'a IndexSlice<FileId, [Vec<Member>]>,
+    limits: &'a Limits,
+    scope: Scope<'a>,
+    names: Names,
+    errors: Vec<Diagnostic>,
+    /// How many calls, indices and casts apply to the current term. The parser reads them with a loop, so
+    /// their depth is limited here.
+    suffixes: u64,
+}
+
+impl Resolver<'_> {
+    fn report(&mut self, error: impl FnOnce(&Self) -> Diagnostic) {
+        if self.errors.len() < MAX_ERRORS {
+            self.errors.push(error(self));
+        }
+    }
+
+    fn expose(&mut self, member: Member, imported: &mut FxHashSet<FileId>) {
+        match member {
+            Member::Item(index) => _ = self.scope.bind(self.ast.items[index].binder()),
+            Member::Import(file) if imported.insert(file) => {
+                with_stack(|| self.files[file].iter().for_each(|&member| self.expose(member, imported)));
+            }
+            Member::Import(_) => {}
+        }
+    }
+
+    /// Runs `work`, and then takes what it bound out of scope.
+    fn scoped(&mut self, work: impl FnOnce(&mut Self)) {
+        let mark = self.scope.mark();
+        work(self);
+        self.scope.restore(mark);
+    }
+
+    /// Like [`Resolver::scoped`], inside the definition of `binder`.
+    fn defining(&mut self, binder: BinderId, work: impl FnOnce(&mut Self)) {
+        self.scope.defining.push(binder);
+        self.scoped(work);
+        self.scope.defining.pop();
+    }
+
+    fn item(&mut self, item: &Item) {
+        match item {
+            Item::Const(declared) | Item::State(declared) | Item::Memory(declared) => {
+                self.defining(declared.binder, |this| this.annotated(declared.ty, declared.value));
+            }
+            Item::Binding(binding) => self.binding(binding),
+            Item::Extern(module) => self.defining(module.binder, |this| {
+                let types = module.parameters.iter().filter_map(|parameter| parameter.ty);
+                types.chain([module.result]).for_each(|ty| this.ty(ty));
+                this.terms([module.latency].into_iter().chain(module.interval));
+                let mut siblings = FxHashSet::default();
+                module
+                    .parameters
+                    .iter()
+                    .for_each(|parameter| this.bind_once(parameter.binder, &mut siblings));
+                this.terms(module.model);
+            }),
+        }
+    }
+
+    fn binding(&mut self, binding: &Binding) {
+        self.defining(binding.binder, |this| {
+            this.terms(binding.copies);
+            this.parameters(&binding.parameters);
+            this.annotated(binding.result, binding.body);
+        });
+    }
+
+    fn annotated(&mut self, ty: Option<TypeId>, term: TermId) {
+        ty.into_iter().for_each(|ty| self.ty(ty));
+        self.term(term);
+    }
+
+    fn parameters(&mut self, parameters: &[Parameter]) {
+        let mut siblings = FxHashSet::default();
+        for parameter in parameters {
+            parameter.ty.into_iter().for_each(|ty| self.ty(ty));
+            self.bind_once(parameter.binder, &mut siblings);
+        }
+    }
+
+    fn pattern(&mut self, pattern: &Pattern, siblings: &mut FxHashSet<BinderId>) {
+        match pattern {
+            Pattern::Name(binder) => self.bind_once(*binder, siblings),
+            Pattern::Ignore => {}
+            Pattern::Tuple(members, _) => members.iter().for_each(|member| self.pattern(member, siblings)),
+        }
+    }
+
+    /// Binds one name of a list, which must not hide another of the same list.
+    fn bind_once(&mut self, binder: BinderId, siblings: &mut FxHashSet<BinderId>) {
+        let (ast, name) = (self.ast, self.ast.name(binder));
+        if let Some(first) =
+            self.scope.bind(binder).filter(|hidden| siblings.contains(hidden) && &**name != "_")
+        {
+            self.report(|_| {
+                Diagnostic::error(format!("`{name}` is introduced twice in one list"))
+                    .label(ast[binder].span, "")
+                    .label(ast[first].span, "first here")
+                    .help("rename one of them")
+            });
+        }
+        siblings.insert(binder);
+    }
+
+    fn statement(&mut self, statement: &Statement) {
+        match statement {
+            Statement::Let(pattern, ty, value) => {
+                self.annotated(*ty, *value);
+                self.pattern(pattern, &mut FxHashSet::default());
+            }
+            Statement::New(declared) => {
+                self.annotated(declared.ty, declared.value);
+                self.scope.bind(declared.binder);
+            }
+            Statement::Binding(binding) => {
+                self.binding(binding);
+                self.scope.bind(binding.binder);
+            }
+            Statement::Do(command) => self.term(*command),
+        }
+    }
+
+    fn terms(&mut self, terms: impl IntoIterator<Item = TermId>) {
+        terms.into_iter().for_each(|term| self.term(term));
+    }
+
+    fn term(&mut self, term: TermId) {
+        with_stack(|| match &self.ast[term].kind {
+            TermKind::Name(name) => {
+                self.names.targets[term] = self.scope.find(*name);
+                if self.names.targets[term].is_none() {
+                    self.report(|this| this.scope.unknown(*name, this.ast[term].span));
+                }
+            }
+            TermKind::Integer(_) | TermKind::Bool(_) | TermKind::Skip | TermKind::Error => {}
+            TermKind::Tuple(parts) | TermKind::Array(parts) | TermKind::Par(parts) => {
+                self.terms(parts.iter().copied())
+            }
+            TermKind::Comprehension(range, body) | TermKind::For(range, body) => {
+                self.repeat(range, None, *body)
+            }
+            TermKind::Fold(fold) => {
+                self.term(fold.initial);
+                self.repeat(&fold.range, Some(&fold.pattern), fold.next);
+            }
+            TermKind::Block(statements, result) => self.scoped(|this| {
+                statements.iter().for_each(|statement| this.statement(statement));
+                this.term(*result);
+            }),
+            TermKind::Fun(parameters, body) => self.scoped(|this| {
+                this.parameters(parameters);
+                this.term(*body);
+            }),
+            TermKind::If(guard, then, otherwise) => self.terms([*guard, *then].into_iter().chain(*otherwise)),
+            TermKind::Assign(place, value) => self.terms([*place, *value]),
+            TermKind::Chain(first, links) => {
+                self.terms([*first].into_iter().chain(links.iter().map(|link| link.operand)))
+            }
+            TermKind::Unary(_, operand) | TermKind::Read(operand) => self.term(*operand),
+            TermKind::Cast(value, ty) => {
+                self.suffixed(*value, &[]);
+                self.ty(*ty);
+            }
+            TermKind::Call(function, arguments) => self.suffixed(*function, arguments),
+            TermKind::Index(whole, index) => self.suffixed(*whole, &[*index]),
+            TermKind::Slice(whole, low, high) => self.suffixed(*whole, &[*low, *high]),
+        });
+    }
+
+    fn repeat(&mut self, range: &Range, carried: Option<&Pattern>, body: TermId) {
+        self.terms([range.low, range.high]);
+        self.scoped(|this| {
+            this.scope.bind(range.index);
+            carried.into_iter().for_each(|pattern| this.pattern(pattern, &mut FxHashSet::default()));
+            this.term(body);
+        });
+    }
+
+    fn suffixed(&mut self, head: TermId, operands: &[TermId]) {
+        if self.suffixes < self.limits.nesting {
+            self.suffixes += 1;
+            self.term(head);
+            self.suffixes -= 1;
+        } else if !std::mem::replace(&mut self.names.too_deep, true) {
+            self.report(|this| too_deep(this.ast[head].span, this.limits));
+        }
+        self.terms(operands.iter().copied());
+    }
+
+    fn ty(&mut self, ty: TypeId) {
+        with_stack(|| match &self.ast[ty].kind {
+            TypeKind::Int(_) | TypeKind::Com | TypeKind::Exp(None) | TypeKind::Var(None) => {}
+            TypeKind::Sized { width, .. } => self.term(*width),
+            TypeKind::Array(element, length) => self.annotated(Some(*element), *length),
+            TypeKind::Tuple(members) => members.iter().for_each(|&member| self.ty(member)),
+            TypeKind::Exp(Some(inner)) | TypeKind::Var(Some(inner)) | TypeKind::Scheduled(_, inner) => {
+                self.ty(*inner)
+            }
+            TypeKind::Arrow(parameter, result) => {
+                self.ty(*parameter);
+                self.ty(*result);
+            }
+        });
+    }
+}

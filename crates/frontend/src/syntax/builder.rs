@@ -1,0 +1,226 @@
+//! The parser's state: it adds nodes to the tree, and reports the faults that the grammar lets through.
+
+use std::iter::Peekable;
+use std::vec;
+
+use chumsky::span::SimpleSpan;
+
+use super::ast::*;
+use super::failure::Failure;
+use super::lexer::Lexed;
+use super::token::{COMPARISON, Token, precedence};
+use super::{MAX_ERRORS, literal, too_deep};
+use crate::{Diagnostic, Limits, Span};
+
+/// A term, and its place with any parentheses around it.
+pub type Operand = (TermId, Span);
+
+/// An operator, its place, and the operand after it.
+pub type Operation = ((BinaryOp, Span), Operand);
+
+/// Builds the nodes of one file. A `usize` is the index of a token, and a `SimpleSpan` a range of them.
+pub struct Builder<'a> {
+    pub lexed: &'a Lexed<'a>,
+    pub limits: &'a Limits,
+    /// How many forms enclose the next token.
+    pub depth: u64,
+    ast: &'a mut Ast,
+    errors: Vec<Diagnostic>,
+    /// The token of the last failure reported, which gets no second report.
+    failed_at: Option<usize>,
+    too_deep: bool,
+    /// The comprehensions that no pair of square brackets has claimed.
+    unbracketed: Vec<TermId>,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(lexed: &'a Lexed<'a>, ast: &'a mut Ast, limits: &'a Limits) -> Self {
+        let (errors, unbracketed) = (Vec::new(), Vec::new());
+        Builder { lexed, limits, depth: 0, ast, errors, failed_at: None, too_deep: false, unbracketed }
+    }
+
+    /// The errors, in the order of the source.
+    pub fn finish(mut self) -> Vec<Diagnostic> {
+        if let (Some(&term), true) = (self.unbracketed.first(), self.errors.is_empty()) {
+            let error = Diagnostic::error("`for … =>` stands alone in square brackets")
+                .label(self.ast[term].span, "");
+            self.report(error.help("write `[for i in 0..n => element]` for an array, or `do` for a loop"));
+        }
+        self.errors.sort_by_key(|error| error.labels[0].span);
+        self.errors
+    }
+
+    /// Whether to parse no further.
+    pub fn has_given_up(&self) -> bool {
+        self.too_deep || self.errors.len() >= MAX_ERRORS
+    }
+
+    pub fn report(&mut self, error: Diagnostic) {
+        if !self.has_given_up() {
+            self.errors.push(error);
+        }
+    }
+
+    /// The value, or after reporting the error a stand-in.
+    pub fn or_report<T>(&mut self, result: Result<T, Diagnostic>, stand_in: T) -> T {
+        result.unwrap_or_else(|error| {
+            self.report(error);
+            stand_in
+        })
+    }
+
+    pub fn report_failure(&mut self, failure: Failure) {
+        if self.failed_at.replace(failure.at) != Some(failure.at) && !self.has_given_up() {
+            self.report(failure.explain(self.lexed));
+        }
+    }
+
+    /// Goes one level deeper at a token, unless that passes the limit.
+    pub fn descend(&mut self, at: usize) -> Result<(), Failure> {
+        self.depth += 1;
+        if self.depth <= self.limits.nesting {
+            return Ok(());
+        }
+        self.report(too_deep(self.lexed.spans[at], self.limits));
+        self.too_deep = true;
+        Err(Failure::at(at))
+    }
+
+    /// Reports that the statement which begins at `keyword` has no `in` at `at`. Succeeds if the next
+    /// statement seems to begin there.
+    pub fn missing_in(&mut self, keyword: usize, statement: &Statement, at: usize) -> Result<(), Failure> {
+        let lexed = self.lexed;
+        let word = lexed.spelling(keyword);
+        let help = if lexed.tokens[keyword].starts_item() && lexed.is_at_margin(keyword) {
+            format!("if this `{word}` is meant for the top of the file, finish the definition above it")
+        } else if self.runs_over_semicolon(statement) {
+            format!("`;` does not end a `{word}`: write `in` after its value")
+        } else {
+            "write `in` here, and then the term that uses the name".to_string()
+        };
+        let end = lexed.spans[at - 1].end;
+        let error = Diagnostic::error(format!("expected `in` to end this `{word}`"))
+            .label(Span { start: end, end, ..lexed.spans[at] }, "expected `in`")
+            .label(lexed.spans[keyword], "");
+        if self.failed_at.replace(at) != Some(at) {
+            self.report(error.help(help));
+        }
+        let begins_statement = |token: &Token| token.only_starts_term() && lexed.follows_newline(at);
+        lexed.tokens.get(at).filter(|token| begins_statement(token)).map(drop).ok_or(Failure::at(at))
+    }
+
+    fn runs_over_semicolon(&self, statement: &Statement) -> bool {
+        let (Statement::Let(_, _, value) | Statement::New(Declaration { value, .. })) = statement else {
+            return false;
+        };
+        matches!(&self.ast[*value].kind, TermKind::Block(inner, _) if matches!(inner[0], Statement::Do(_)))
+    }
+
+    /// The bytes of one or more tokens.
+    pub fn span(&self, tokens: SimpleSpan) -> Span {
+        Span { end: self.lexed.spans[tokens.end - 1].end, ..self.lexed.spans[tokens.start] }
+    }
+
+    pub fn term(&mut self, kind: TermKind, span: Span) -> TermId {
+        let is_comprehension = matches!(kind, TermKind::Comprehension(..));
+        let term = self.ast.terms.push(Term { kind, span });
+        if is_comprehension {
+            self.unbracketed.push(term);
+        }
+        term
+    }
+
+    pub fn ty(&mut self, kind: TypeKind, span: Span) -> TypeId {
+        self.ast.types.push(Type { kind, span })
+    }
+
+    pub fn symbol(&mut self, token: usize) -> Symbol {
+        self.ast.intern(self.lexed.spelling(token))
+    }
+
+    pub fn binder(&mut self, token: usize, kind: BinderKind) -> BinderId {
+        let name = self.symbol(token);
+        self.ast.binders.push(Binder { name, kind, span: self.lexed.spans[token] })
+    }
+
+    pub fn integer(&mut self, token: usize) -> TermKind {
+        let value = literal::integer(self.lexed.spelling(token), self.lexed.spans[token], self.limits);
+        self.or_report(value.map(TermKind::Integer), TermKind::Error)
+    }
+
+    /// What square brackets around `elements` make.
+    pub fn array(&mut self, elements: Option<Vec<TermId>>, span: Span) -> TermId {
+        match elements.as_deref() {
+            Some([]) => {
+                self.report(
+                    Diagnostic::error("an array cannot be empty").label(span, "").help("give it an element"),
+                );
+                self.term(TermKind::Error, span)
+            }
+            Some(&[only]) if self.unbracketed.pop_if(|last| *last == only).is_some() => {
+                self.ast.terms[only].span = span;
+                only
+            }
+            _ => self.term(elements.map_or(TermKind::Error, TermKind::Array), span),
+        }
+    }
+
+    /// What parentheses around `members` make.
+    pub fn tuple_pattern(&mut self, mut members: Vec<Pattern>, span: Span) -> Pattern {
+        fn depth(members: &[Pattern]) -> usize {
+            let inner =
+                |member: &Pattern| if let Pattern::Tuple(inner, _) = member { depth(inner) } else { 0 };
+            1 + members.iter().map(inner).max().unwrap_or(0)
+        }
+        if members.len() < 2 {
+            return members.pop().unwrap_or(Pattern::Ignore);
+        }
+        if depth(&members) <= Pattern::MAX_DEPTH {
+            return Pattern::Tuple(members, span);
+        }
+        let message =
+            format!("this pattern is nested deeper than the limit of {} levels", Pattern::MAX_DEPTH);
+        self.report(
+            Diagnostic::error(message).label(span, "").help("take the tuple apart with several `let`s"),
+        );
+        Pattern::Ignore
+    }
+
+    /// Reports a type that is not a value type.
+    pub fn require_value(&mut self, ty: TypeId) {
+        if !self.ast[ty].kind.is_value() {
+            let error = Diagnostic::error("expected the type of a value").label(self.ast[ty].span, "");
+            self.report(error.help("write an integer, array or tuple type, such as `u8` or `[s16; 4]`"));
+        }
+    }
+
+    /// Groups a run of operators by their precedence.
+    pub fn chain(&mut self, first: Operand, rest: Vec<Operation>) -> TermId {
+        self.climb(first, &mut rest.into_iter().peekable(), 0).0
+    }
+
+    fn climb(
+        &mut self,
+        first: Operand,
+        rest: &mut Peekable<vec::IntoIter<Operation>>,
+        loosest: u8,
+    ) -> Operand {
+        let mut links: Vec<Link> = Vec::new();
+        let mut whole = first.1;
+        while let Some(((op, span), right)) = rest.next_if(|((op, _), _)| precedence(*op) >= loosest) {
+            let (operand, extent) = self.climb(right, rest, precedence(op) + 1);
+            if let Some(last) = links.last().filter(|last| [last.op, op].map(precedence) == [COMPARISON; 2]) {
+                let error =
+                    Diagnostic::error("comparisons do not chain").label(span, "").label(last.span, "");
+                self.report(error.help("join two comparisons with `and`, or add parentheses"));
+            }
+            whole.end = extent.end;
+            links.push(Link { op, span, operand });
+        }
+        if links.is_empty() {
+            return first;
+        }
+        links.shrink_to_fit();
+        (self.term(TermKind::Chain(first.0, links), whole), whole)
+    }
+}

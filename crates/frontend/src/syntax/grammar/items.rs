@@ -1,0 +1,116 @@
+//! The grammar of items, and of the statements that bind names inside a term.
+
+use chumsky::prelude::*;
+
+use super::types::{Types, types};
+use super::{Parse, Rule, binder, bracketed, index_of, list, nested, optional, terms, word};
+use crate::syntax::Entry;
+use crate::syntax::ast::*;
+use crate::syntax::failure::Construct;
+use crate::syntax::token::Token;
+
+pub(super) fn entry<'a>() -> Rule<'a, Entry> {
+    let term = terms::term();
+    let types = types(&term);
+    let declaration = |keyword, kind, ty: Rule<'a, Option<TypeId>>| {
+        declaration(just(keyword).ignore_then(binder(kind)), ty, Token::Equals, &term)
+    };
+    let typed = just(Token::Colon).ignore_then(types.value.clone()).map(Some).boxed();
+    let item = choice((
+        declaration(Token::Const, BinderKind::Const, optional(Token::Colon, types.value.clone()))
+            .map(Item::Const),
+        declaration(Token::State, BinderKind::State, typed.clone()).map(Item::State),
+        declaration(Token::Memory, BinderKind::Memory, typed).map(Item::Memory),
+        binding(&term, &types).map(Item::Binding),
+        external(&term, &types).map(Item::Extern),
+    ));
+    let path = index_of(Token::Path).labelled(Construct::Path).build(|builder, token, span| {
+        Entry::Import(builder.lexed.spelling(token).trim_matches('"').into(), span)
+    });
+    just(Token::Import).ignore_then(path).or(item.map(Entry::Item)).labelled(Construct::Item).boxed()
+}
+
+fn declaration<'a>(
+    name: impl Parse<'a, BinderId>,
+    ty: Rule<'a, Option<TypeId>>,
+    sign: Token,
+    term: &Rule<'a, TermId>,
+) -> Rule<'a, Declaration> {
+    let parts = name.then(ty).then_ignore(just(sign)).then(term.clone());
+    parts.map(|((binder, ty), value)| Declaration { binder, ty, value }).boxed()
+}
+
+fn binding<'a>(term: &Rule<'a, TermId>, types: &Types<'a>) -> Rule<'a, Binding> {
+    let copies = bracketed(Token::OpenBracket, term.clone()).or_not().map(Option::flatten);
+    let def = just(Token::Def).to(None).then(binder(BinderKind::Def));
+    let share = just(Token::Share).ignore_then(copies).then(binder(BinderKind::Share));
+    let signature = parameters(types).or_not().then(optional(Token::Colon, types.any.clone()));
+    let parts = def.or(share).then(signature).then_ignore(just(Token::Equals)).then(term.clone());
+    parts
+        .map(|(((copies, binder), (parameters, result)), body)| Binding {
+            binder,
+            copies,
+            parameters: parameters.unwrap_or_default(),
+            result,
+            body,
+        })
+        .boxed()
+}
+
+fn external<'a>(term: &Rule<'a, TermId>, types: &Types<'a>) -> Rule<'a, Extern> {
+    let name = just(Token::Extern).ignore_then(binder(BinderKind::Extern));
+    let signature = parameters(types).then_ignore(just(Token::Colon)).then(types.value.clone());
+    let latency = word("latency").labelled(Construct::Latency).ignore_then(term.clone());
+    let interval = word("interval").ignore_then(term.clone()).map(Some).or(word("interval").not().to(None));
+    let parts = name.then(signature).then(latency.then(interval)).then(optional(Token::Equals, term.clone()));
+    parts
+        .map(|(((binder, (parameters, result)), (latency, interval)), model)| Extern {
+            binder,
+            parameters,
+            result,
+            latency,
+            interval,
+            model,
+        })
+        .boxed()
+}
+
+pub(super) fn parameters<'a>(types: &Types<'a>) -> Rule<'a, Vec<Parameter>> {
+    let parameter = binder(BinderKind::Parameter).then(optional(Token::Colon, types.any.clone()));
+    let parameter = parameter.map(|(binder, ty)| Parameter { binder, ty });
+    bracketed(Token::OpenParen, list(parameter, 0)).map(Option::unwrap_or_default).boxed()
+}
+
+pub(super) fn pattern<'a>() -> Rule<'a, Pattern> {
+    recursive(|pattern| {
+        let tuple = bracketed(Token::OpenParen, list(pattern, 1))
+            .build(|builder, members, span| builder.tuple_pattern(members.unwrap_or_default(), span));
+        let name = binder(BinderKind::Let).map(Pattern::Name);
+        choice((word("_").map(|()| Pattern::Ignore), name, tuple)).labelled(Construct::Pattern)
+    })
+    .boxed()
+}
+
+/// A `let`, `new`, `def` or `share`, up to and with its `in`.
+pub(super) fn statement<'a>(term: &Rule<'a, TermId>, types: &Types<'a>) -> Rule<'a, Statement> {
+    let term = &nested(term.clone());
+    let ty = optional(Token::Colon, types.value.clone());
+    let value = just(Token::Equals).ignore_then(term.clone());
+    let bind = just(Token::Let).ignore_then(pattern()).then(ty.clone()).then(value);
+    let variable = just(Token::New).ignore_then(binder(BinderKind::New));
+    let statement = choice((
+        bind.map(|((pattern, ty), value)| Statement::Let(pattern, ty, value)),
+        declaration(variable, ty, Token::Assign, term).map(Statement::New),
+        binding(term, types).map(|binding| Statement::Binding(Box::new(binding))),
+    ));
+    let closed = statement.then(just(Token::In).or_not());
+    closed
+        .try_map_with(|(statement, close), extra| {
+            if close.is_none() {
+                let tokens: SimpleSpan = extra.span();
+                extra.state().missing_in(tokens.start, &statement, tokens.end)?;
+            }
+            Ok(statement)
+        })
+        .boxed()
+}
