@@ -3,6 +3,7 @@
 mod analysis;
 pub mod core;
 pub mod diagnostic;
+pub mod format;
 pub mod limits;
 pub mod load;
 pub mod names;

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::source::FileId;
 use crate::syntax::ast::Ast;
+use crate::syntax::lexer::lex;
 use crate::syntax::{self, Entry};
 use crate::{Diagnostic, Limits, Sources, Span, text, with_stack};
 
@@ -100,7 +101,10 @@ impl Loader<'_> {
     fn add(&mut self, path: &Path, identity: PathBuf, text: String) -> FileId {
         let Loaded { sources, ast, members, errors, .. } = &mut self.loaded;
         let file = sources.add(path.display().to_string(), text);
-        let (entries, faults) = syntax::parse(&sources.file(file).text, file, ast, self.limits);
+        let (entries, faults) = match lex(&sources.file(file).text, file) {
+            Ok(lexed) => syntax::parse(&lexed, ast, self.limits),
+            Err(faults) => (Vec::new(), faults),
+        };
         errors.extend(faults);
         members.push(Vec::new());
         self.seen.insert(identity, file);

@@ -1,5 +1,6 @@
 //! Reading text files as people save them.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
@@ -54,8 +55,43 @@ pub fn unreadable(name: &str, error: &io::Error) -> Diagnostic {
 /// The text of a file in UTF-8, UTF-16 or a legacy code page, with no byte order mark, and with `\n` at
 /// the end of each line.
 pub fn decode(bytes: &[u8]) -> String {
-    let (text, ..) = guess_encoding(bytes).decode(bytes);
-    normalise(&text)
+    normalise(&Saved::of(bytes).text)
+}
+
+/// Saves `text` the way that `original` was: with its encoding, byte order mark and line endings.
+pub fn encode_like(original: &[u8], text: &str) -> Vec<u8> {
+    let saved = Saved::of(original);
+    let text = if saved.text.contains("\r\n") { text.replace('\n', "\r\n") } else { text.to_string() };
+    let mut bytes = saved.mark.to_vec();
+    if saved.encoding == UTF_16LE {
+        bytes.extend(text.encode_utf16().flat_map(u16::to_le_bytes));
+    } else if saved.encoding == UTF_16BE {
+        bytes.extend(text.encode_utf16().flat_map(u16::to_be_bytes));
+    } else {
+        bytes.extend_from_slice(&saved.encoding.encode(&text).0);
+    }
+    bytes
+}
+
+/// How a file was saved, and what it says.
+struct Saved<'a> {
+    /// The byte order mark; may be empty.
+    mark: &'a [u8],
+    encoding: &'static Encoding,
+    text: Cow<'a, str>,
+}
+
+impl<'a> Saved<'a> {
+    fn of(bytes: &'a [u8]) -> Self {
+        let marked = Encoding::for_bom(bytes);
+        let (mark, body) = bytes.split_at(marked.map_or(0, |(_, length)| length));
+        let encoding = match marked {
+            // A file marked as UTF-8 can still hold a comment pasted from a code page.
+            Some((encoding, _)) if encoding != UTF_8 => encoding,
+            _ => guess_encoding(body),
+        };
+        Saved { mark, encoding, text: encoding.decode_without_bom_handling(body).0 }
+    }
 }
 
 /// Drops a byte order mark, and makes `\n` of every line ending.
@@ -63,7 +99,7 @@ pub fn normalise(text: &str) -> String {
     text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n")
 }
 
-/// The encoding to use where there is no byte order mark.
+/// The encoding that the bytes themselves suggest.
 fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
     // In UTF-16 every ASCII character has a zero byte, always on the same side.
     let zeros_from = |first| bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();

@@ -105,6 +105,13 @@ impl<'a> Lexed<'a> {
         self.text[previous_end as usize..self.spans[index].start as usize].contains('\n')
     }
 
+    /// Whether the token before this one can be the last of a term or an item.
+    pub fn follows_term(&self, index: usize) -> bool {
+        use Token::*;
+        let previous = self.tokens[..index].last();
+        matches!(previous, Some(Name | Integer | Path | True | False | Skip | CloseParen | CloseBracket))
+    }
+
     /// Whether the token is in the first column.
     pub fn is_at_margin(&self, index: usize) -> bool {
         self.text[..self.spans[index].start as usize].chars().next_back().is_none_or(|before| before == '\n')

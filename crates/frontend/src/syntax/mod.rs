@@ -8,9 +8,9 @@ pub(crate) mod lexer;
 mod literal;
 pub(crate) mod token;
 
-use crate::source::{FileId, Span};
-use crate::{Diagnostic, Limits};
+use crate::{Diagnostic, Limits, Span};
 use ast::{Ast, Item};
+use lexer::Lexed;
 
 /// A run stops looking for errors when it has found this many.
 pub(crate) const MAX_ERRORS: usize = 20;
@@ -24,16 +24,8 @@ pub(crate) enum Entry {
 }
 
 /// Adds the nodes of one file to `ast`. Returns the entries that could be read, and the syntax errors.
-pub(crate) fn parse(
-    text: &str,
-    file: FileId,
-    ast: &mut Ast,
-    limits: &Limits,
-) -> (Vec<Entry>, Vec<Diagnostic>) {
-    match lexer::lex(text, file) {
-        Ok(lexed) => grammar::parse(builder::Builder::new(&lexed, ast, limits)),
-        Err(errors) => (Vec::new(), errors),
-    }
+pub(crate) fn parse(lexed: &Lexed, ast: &mut Ast, limits: &Limits) -> (Vec<Entry>, Vec<Diagnostic>) {
+    grammar::parse(builder::Builder::new(lexed, ast, limits))
 }
 
 /// The refusal of a term at `span` that is nested too deeply.

@@ -42,19 +42,31 @@ fn bad_imports() {
     insta::assert_snapshot!(project(&[("top.pia", top), ("a.pia", "import \"top.pia\"")]).1);
 }
 
+/// One text in each encoding, with and without a byte order mark.
+fn encodings(text: &str) -> Vec<Vec<u8>> {
+    let mut all = vec![text.chars().map(|latin| latin as u8).collect()];
+    for text in [&format!("\u{feff}{text}"), text] {
+        all.push(text.into());
+        all.extend(
+            [u16::to_le_bytes, u16::to_be_bytes].map(|order| text.encode_utf16().flat_map(order).collect()),
+        );
+    }
+    all
+}
+
+const CLEAN: &str = "// café\n\tdef main = 1\n";
+
 #[test]
 fn every_encoding_gives_the_same_text() {
-    let clean = "// café\n\tdef main = 1\n";
-    for ending in ["\n", "\r\n", "\r"] {
-        let saved = clean.replace('\n', ending);
-        let latin: Vec<u8> = saved.chars().map(|character| character as u8).collect();
-        assert_eq!(text::decode(&latin), clean);
-        for saved in [format!("\u{feff}{saved}"), saved] {
-            assert_eq!(text::decode(saved.as_bytes()), clean);
-            for order in [u16::to_le_bytes, u16::to_be_bytes] {
-                assert_eq!(text::decode(&saved.encode_utf16().flat_map(order).collect::<Vec<_>>()), clean);
-            }
-        }
+    for saved in ["\n", "\r\n", "\r"].iter().flat_map(|ending| encodings(&CLEAN.replace('\n', ending))) {
+        assert_eq!(text::decode(&saved), CLEAN);
+    }
+}
+
+#[test]
+fn a_text_is_saved_as_it_was_found() {
+    for saved in ["\n", "\r\n"].iter().flat_map(|ending| encodings(&CLEAN.replace('\n', ending))) {
+        assert_eq!(text::encode_like(&saved, CLEAN), saved);
     }
 }
 
