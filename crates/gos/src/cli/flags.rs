@@ -1,0 +1,162 @@
+//! The flags that several subcommands share.
+
+use std::path::{Path, PathBuf};
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::value_parser;
+use gos::backend::verilog::module_name;
+use gos::output::Outputs;
+use gos::vectors::Runs;
+use gos::{Compiled, Control, Design, Error, Interface, Loader, Options, Target};
+
+use super::input::{LimitFlags, is_stdin, read_text};
+use super::{Console, Failure};
+
+/// The most runs that `--random` makes; they are all held in memory.
+const MOST_RANDOM_RUNS: i64 = 10_000_000;
+
+/// Which design to read.
+#[derive(clap::Args)]
+pub struct DesignFlags {
+    /// The PIA source file, or - for standard input
+    #[arg(value_name = "DESIGN")]
+    pub path: PathBuf,
+    /// The top definition
+    #[arg(long, value_name = "NAME", default_value = "main")]
+    top: String,
+    #[command(flatten)]
+    pub limits: LimitFlags,
+}
+
+/// What hardware to make.
+#[derive(clap::Args)]
+pub struct BuildFlags {
+    /// The name of the Verilog module [default: that of the output file, or else top]
+    #[arg(long, value_name = "NAME", value_parser = parse_module)]
+    module: Option<String>,
+    /// Accept a run at least every N cycles, and spend the slack on sharing [default: as often as possible]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
+    ii: Option<u32>,
+    /// The clock to aim for
+    #[arg(long, value_name = "MHZ", default_value_t = Options::default().clock_mhz, value_parser = parse_clock)]
+    clock: f64,
+    /// The FPGA family whose delays are assumed
+    #[arg(long, default_value = "ecp5")]
+    #[arg(value_parser = choice(&[("ecp5", Target::Ecp5), ("ice40", Target::Ice40), ("xilinx7", Target::Xilinx7)]))]
+    target: Target,
+    /// How shared circuits learn whose turn it is
+    #[arg(long, default_value = "handshake")]
+    #[arg(value_parser = choice(&[("handshake", Control::Handshake), ("static", Control::Static)]))]
+    control: Control,
+    /// The ports of the module: valid and ready signals, or AXI-Stream
+    #[arg(long, default_value = "valid")]
+    #[arg(value_parser = choice(&[("valid", Interface::Valid), ("axis", Interface::Axis)]))]
+    interface: Interface,
+    /// Add simulation-only assertions on every port and router
+    #[arg(long)]
+    monitors: bool,
+}
+
+/// Where the runs come from.
+#[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("runs").required(true).args(["input", "random"]))]
+pub struct RunFlags {
+    /// A CSV file with a row for each run, or - for standard input
+    #[arg(long, short, value_name = "FILE")]
+    pub input: Option<PathBuf>,
+    /// Make up N runs
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=MOST_RANDOM_RUNS))]
+    random: Option<u32>,
+    /// The seed of everything random
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub seed: u64,
+}
+
+impl DesignFlags {
+    /// Reads a design whose parameters are all values, and prints its warnings.
+    pub fn load(&self, console: &Console) -> Result<Design, Error> {
+        self.load_as(false, console)
+    }
+
+    /// The same, but if `open` its parameters may be of any type.
+    pub fn load_as(&self, open: bool, console: &Console) -> Result<Design, Error> {
+        let loader = Loader { top: self.top.clone(), limits: self.limits.get(), open };
+        let design = if is_stdin(&self.path) {
+            let (name, text) = read_text(&self.path, &loader.limits)?;
+            loader.text(&name, &text)?
+        } else {
+            loader.file(&self.path)?
+        };
+        console.report(&design.warnings, &design.sources);
+        Ok(design)
+    }
+
+    /// A set of outputs that refuses the files of `design`, and `others`.
+    pub fn outputs<'a, 'b>(&self, design: &Design, others: impl IntoIterator<Item = &'b PathBuf>) -> Outputs<'a> {
+        let named = others.into_iter().cloned().chain([self.path.clone()]);
+        // Standard input may be a file too.
+        let named = named.map(|path| if is_stdin(&path) { "/dev/stdin".into() } else { path });
+        Outputs::protecting(&named.chain(design.paths.iter().cloned()).collect::<Vec<_>>())
+    }
+}
+
+impl BuildFlags {
+    /// The options. Without `--module`, the module is named after `output` if that is an ordinary file.
+    pub fn options(&self, output: Option<&Path>) -> Options {
+        let is_device = |path: &Path| path.metadata().is_ok_and(|found| !found.is_file());
+        let stem = output.filter(|path| !gos::output::is_stdout(path) && !is_device(path)).and_then(Path::file_stem);
+        let module = self.module.clone().or_else(|| Some(module_name(&stem?.to_string_lossy())));
+        Options {
+            module: module.unwrap_or_else(|| Options::default().module),
+            ii: self.ii,
+            clock_mhz: self.clock,
+            target: self.target,
+            control: self.control,
+            interface: self.interface,
+            monitors: self.monitors,
+        }
+    }
+}
+
+impl RunFlags {
+    /// Reads a design and its runs, and prints their warnings.
+    pub fn load(&self, flags: &DesignFlags, console: &Console) -> Result<(Design, Runs), Failure> {
+        if is_stdin(&flags.path) && self.input.as_deref().is_some_and(is_stdin) {
+            return Err(Failure::Usage("the design and `--input` cannot both be standard input"));
+        }
+        let design = flags.load(console)?;
+        let runs = match &self.input {
+            None => Runs::random(&design.ports(), self.random.unwrap_or_default() as usize, self.seed),
+            Some(path) => {
+                let (name, csv) = read_text(path, &design.limits)?;
+                Runs::from_csv(&design.ports(), &name, &csv)?
+            }
+        };
+        console.report(&runs.warnings, &runs.sources);
+        Ok((design, runs))
+    }
+}
+
+/// Builds a design, and prints the warnings of that.
+pub fn build(design: &Design, options: &Options, console: &Console) -> Result<Compiled, Error> {
+    design.build(options).inspect(|compiled| console.report(&compiled.warnings, &design.sources))
+}
+
+/// A parser for one of some named values.
+pub fn choice<T: Copy + Send + Sync>(choices: &'static [(&'static str, T)]) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(choices.iter().map(|&(name, _)| name)).try_map(|given| {
+        choices.iter().find(|&&(name, _)| name == given).map(|&(_, value)| value).ok_or("not a choice")
+    })
+}
+
+pub fn parse_clock(text: &str) -> Result<f64, &'static str> {
+    let clock = text.parse().ok().filter(|mhz| (0.001..=10_000.0).contains(mhz));
+    clock.ok_or("give a number of MHz from 0.001 to 10000, such as 100 or 62.5")
+}
+
+fn parse_module(name: &str) -> Result<String, String> {
+    match module_name(name) {
+        legal if legal == name => Ok(legal),
+        legal => Err(format!("a Verilog module cannot have this name; `{legal}` would do")),
+    }
+}

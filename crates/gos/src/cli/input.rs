@@ -1,0 +1,60 @@
+//! Reading files and standard input, within limits.
+
+use std::io;
+use std::path::Path;
+
+use clap::value_parser;
+use gos::frontend::text;
+use gos::{Diagnostic, Limits};
+
+/// What messages call standard input.
+const STDIN: &str = "<stdin>";
+
+/// How much work an input may ask for.
+#[derive(clap::Args)]
+pub struct LimitFlags {
+    /// The most bytes in one source or CSV file
+    #[arg(long, help_heading = "Limits", value_name = "BYTES", value_parser = value_parser!(u64).range(1..))]
+    #[arg(default_value_t = Limits::default().file_size)]
+    max_file_size: u64,
+    /// The greatest depth of brackets and other nested forms
+    #[arg(long, help_heading = "Limits", value_name = "N", value_parser = value_parser!(u64).range(1..))]
+    #[arg(default_value_t = Limits::default().nesting)]
+    max_nesting: u64,
+    /// The most steps of elaboration
+    #[arg(long, help_heading = "Limits", value_name = "N", value_parser = value_parser!(u64).range(1..))]
+    #[arg(default_value_t = Limits::default().steps)]
+    max_steps: u64,
+    /// The most bits in one compile-time integer
+    #[arg(long, help_heading = "Limits", value_name = "N", value_parser = value_parser!(u64).range(1..))]
+    #[arg(default_value_t = Limits::default().constant_bits)]
+    max_constant_bits: u64,
+    /// The most work that Z3 may spend on one question, in its own units
+    #[arg(long, help_heading = "Limits", value_name = "N", value_parser = value_parser!(u64).range(1..))]
+    #[arg(default_value_t = Limits::default().solver_effort)]
+    max_solver_effort: u64,
+}
+
+impl LimitFlags {
+    pub fn get(&self) -> Limits {
+        Limits {
+            file_size: self.max_file_size,
+            nesting: self.max_nesting,
+            steps: self.max_steps,
+            constant_bits: self.max_constant_bits,
+            solver_effort: self.max_solver_effort,
+        }
+    }
+}
+
+pub fn is_stdin(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+/// What messages call a file, which may be `-`, and its text.
+pub fn read_text(path: &Path, limits: &Limits) -> Result<(String, String), Diagnostic> {
+    if is_stdin(path) {
+        return Ok((STDIN.into(), text::read_from(io::stdin(), STDIN, limits)?));
+    }
+    Ok((path.display().to_string(), text::read(path, limits)?))
+}

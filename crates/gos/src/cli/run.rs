@@ -1,0 +1,37 @@
+//! `gos run`
+
+use gos::vectors::Notation;
+
+use super::flags::{DesignFlags, RunFlags};
+use super::{Console, Outcome};
+
+const EXAMPLES: &str = "\
+Examples:
+  gos run filter.pia --input runs.csv
+  printf 'x\\n1\\n-2\\n0xff\\n' | gos run filter.pia --input - --raw
+
+The header of the CSV names a column for each parameter (x) or element (a[0]).
+Columns named after results (out, out_0, out[1]) hold expected values.";
+
+/// Interpret a design, one run for each row of a CSV file, and print the results as CSV
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    #[command(flatten)]
+    runs: RunFlags,
+    /// Print a hexadecimal column for each port, not a decimal one for each element
+    #[arg(long)]
+    raw: bool,
+    #[command(flatten)]
+    design: DesignFlags,
+}
+
+pub fn run(args: &Args, console: &Console) -> Outcome {
+    let (design, runs) = args.runs.load(&args.design, console)?;
+    let progress = console.progress("interpreting", runs.inputs.len());
+    let results = design.run_with_progress(&runs, |done| progress.set_position(done as u64))?;
+    drop(progress);
+    let notation = if args.raw { Notation::Raw } else { Notation::Elements };
+    gos::output::print(&design.ports().results_csv(&results, notation))?;
+    Ok(runs.verify(&results)?)
+}

@@ -1,0 +1,112 @@
+//! The files of a test bench, from the templates in `sim/`.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use askama::Template;
+use dashu_int::UBig;
+
+use super::script::{Action, Line, Script, is_last};
+use super::{Simulation, Simulator, Subject};
+use crate::vectors::{Port, Row, pack};
+
+/// Values pass to and from the bench in pieces of this many bits.
+pub(super) const PIECE_BITS: usize = 1024;
+
+#[derive(Template)]
+#[template(path = "bench.v", escape = "none")]
+struct Bench<'a> {
+    top: &'a str,
+    module: &'a str,
+    axis: bool,
+    inputs: Vec<Slice<'a>>,
+    outputs: Vec<Slice<'a>>,
+    input_bits: usize,
+    output_bits: usize,
+    piece_bits: usize,
+    seed: u32,
+    /// The cycles without a handshake after which the design is taken to hang.
+    patience: u64,
+}
+
+#[derive(Template)]
+#[template(path = "icarus.v", escape = "none")]
+struct IcarusClock<'a> {
+    top: &'a str,
+    waveform: bool,
+}
+
+#[derive(Template)]
+#[template(path = "verilator.cpp", escape = "none")]
+struct VerilatorClock;
+
+/// A port's place in a bus.
+struct Slice<'a> {
+    name: &'a str,
+    offset: u32,
+    width: u32,
+}
+
+/// The name of the bench's module. `$` keeps it apart from the design's modules and from externs.
+pub(super) const TOP: &str = "gos$bench";
+
+/// Writes the bench, its clock and its script into `folder`.
+pub(super) fn write(
+    folder: &Path,
+    subject: &Subject,
+    script: &Script,
+    inputs: &[Row],
+    simulation: &Simulation,
+) -> io::Result<()> {
+    let report = subject.report;
+    let bench = Bench {
+        top: TOP,
+        module: &report.module,
+        axis: subject.is_axis(),
+        inputs: slices(report.inputs.iter().map(|input| (&*input.port, input.width))),
+        outputs: slices(report.outputs.iter().map(|output| (&*output.port, output.width))),
+        input_bits: bus_bits(subject, &subject.ports.inputs),
+        output_bits: bus_bits(subject, &subject.ports.outputs),
+        piece_bits: PIECE_BITS,
+        seed: simulation.seed as u32,
+        patience: u64::from(report.latency) + u64::from(report.ii) + 200,
+    };
+    let clock = match simulation.simulator {
+        Simulator::Icarus => IcarusClock { top: TOP, waveform: simulation.waveform.is_some() }.render(),
+        Simulator::Verilator => VerilatorClock.render(),
+    };
+    fs::write(folder.join(simulation.simulator.clock_file()), clock.map_err(io::Error::other)? + "\n")?;
+    fs::write(folder.join("bench.v"), bench.render().map_err(io::Error::other)? + "\n")?;
+
+    let mut file = BufWriter::new(File::create(folder.join("script.txt"))?);
+    for &Line { action, drain, gap, stall, sink } in &script.lines {
+        let (action, last, row) = match action {
+            Action::Offer { run } => (0, is_last(run), bus(&subject.ports.inputs, &inputs[run])),
+            Action::Reset => (1, false, UBig::ZERO),
+            Action::Finish => (2, false, UBig::ZERO),
+        };
+        write!(file, "{action} {} {gap} {stall} {} {}", u8::from(drain), sink as u8, u8::from(last))?;
+        let pieces = row.to_chunks(PIECE_BITS);
+        for index in 0..bench.input_bits.div_ceil(PIECE_BITS) {
+            write!(file, " {:x}", pieces.get(index).unwrap_or(&UBig::ZERO))?;
+        }
+        writeln!(file)?;
+    }
+    file.flush()
+}
+
+/// The values of `ports` side by side.
+pub(super) fn bus(ports: &[Port], row: &[UBig]) -> UBig {
+    pack(row.iter().zip(ports.iter().map(|port| port.ty.width() as usize)))
+}
+
+fn bus_bits(subject: &Subject, ports: &[Port]) -> usize {
+    let bits = ports.iter().map(|port| port.ty.width() as usize).sum::<usize>().max(1);
+    if subject.is_axis() { bits.next_multiple_of(8) } else { bits }
+}
+
+fn slices<'a>(ports: impl Iterator<Item = (&'a str, u32)>) -> Vec<Slice<'a>> {
+    let place = |next: &mut u32, (name, width)| Some(Slice { name, offset: std::mem::replace(next, *next + width), width });
+    ports.scan(0, place).collect()
+}

@@ -1,0 +1,185 @@
+//! Checks the test bench's log against the results and the timing that were promised.
+
+use std::collections::VecDeque;
+
+use dashu_int::UBig;
+use gos_frontend::Diagnostic;
+
+use super::bench::{PIECE_BITS, bus};
+use super::script::{Script, is_last};
+use super::{Subject, Summary};
+use crate::tool::excerpt;
+use crate::vectors::{Field, Row};
+
+/// How many values of a run a message lists.
+const VALUES_LISTED: usize = 16;
+
+/// How many of the simulator's other lines are kept, to explain an early end.
+const REMARKS_KEPT: usize = 10;
+
+const WHERE_TO_LOOK: &str = "check that each extern keeps to its model and its latency; if so, this is a bug \
+    in gos. `--vcd FILE` saves a waveform";
+
+pub(super) struct Judge<'a> {
+    subject: &'a Subject<'a>,
+    steady: usize,
+    inputs: &'a [Row],
+    results: &'a [Row],
+    /// The number of resets so far, counting the one at the start.
+    resets: usize,
+    /// The cycle in which each run since the last reset was accepted.
+    starts: Vec<u64>,
+    /// The number of results since the last reset.
+    delivered: usize,
+    last_delivery: u64,
+    finished: Option<u64>,
+    remarks: VecDeque<String>,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(subject: &'a Subject, script: &Script, inputs: &'a [Row], results: &'a [Row]) -> Self {
+        Judge {
+            subject,
+            steady: script.steady,
+            inputs,
+            results,
+            resets: 0,
+            starts: Vec::new(),
+            delivered: 0,
+            last_delivery: 0,
+            finished: None,
+            remarks: VecDeque::new(),
+        }
+    }
+
+    /// How many of the runs have been checked.
+    pub fn checked(&self) -> usize {
+        if self.resets > 1 { self.inputs.len() } else { self.delivered }
+    }
+
+    /// Takes one line of the log.
+    pub fn line(&mut self, line: &str) -> Result<(), Diagnostic> {
+        if let Some(at) = line.find("gos monitor:") {
+            return Err(Diagnostic::error(&line[at..]).help(WHERE_TO_LOOK));
+        }
+        let Some((kind, cycle, rest)) = event(line) else {
+            self.remarks.push_back(line.to_owned());
+            self.remarks.drain(..self.remarks.len().saturating_sub(REMARKS_KEPT));
+            return Ok(());
+        };
+        let judged = match kind {
+            "in" => self.accept(cycle, rest.parse().unwrap_or(u64::MAX)),
+            "out" => self.deliver(cycle, rest),
+            "reset" => self.reset(cycle),
+            "finish" => {
+                self.finished = Some(cycle);
+                Ok(())
+            }
+            _ => Err(Diagnostic::error(rest.trim())),
+        };
+        let after_reset = if self.resets > 1 { ", after a reset" } else { "" };
+        judged.map_err(|error| error.note(format!("in cycle {cycle}{after_reset}")).help(WHERE_TO_LOOK))
+    }
+
+    /// The outcome of a log that has ended. `errors` is the simulator's standard error.
+    pub fn verdict(self, errors: &[u8]) -> Result<Summary, Diagnostic> {
+        let Some(cycles) = self.finished else {
+            let said = Vec::from(self.remarks).join("\n") + "\n" + &excerpt(errors);
+            let message = format!("the simulator stopped after {} of {} runs", self.delivered, self.inputs.len());
+            let error = Diagnostic::error(message).note(said.trim());
+            return Err(error.help("check that no extern calls `$finish`, `$stop` or `$fatal`"));
+        };
+        Ok(Summary { runs: self.inputs.len(), cycles })
+    }
+
+    fn accept(&mut self, cycle: u64, waited: u64) -> Result<(), Diagnostic> {
+        let (run, ii) = (self.starts.len(), self.subject.report.ii);
+        if !self.subject.is_axis() {
+            if waited >= u64::from(ii) {
+                return Err(Diagnostic::error(format!("run {} waited {waited} cycles, but the II is {ii}", run + 1)));
+            }
+            self.check_rate(run, cycle - self.starts.last().unwrap_or(&0))?;
+        }
+        self.starts.push(cycle);
+        Ok(())
+    }
+
+    /// `seen` is `tlast`, and then the pieces of the result.
+    fn deliver(&mut self, cycle: u64, seen: &str) -> Result<(), Diagnostic> {
+        let (run, latency) = (self.delivered, self.subject.report.latency);
+        let (last, pieces) = seen.split_once(' ').unwrap_or_default();
+        let start = self.starts.get(run).ok_or_else(|| Diagnostic::error("there is a result with no run in flight"))?;
+        if self.subject.is_axis() {
+            self.check_rate(run, cycle - self.last_delivery)?;
+            if last != if is_last(run) { "1" } else { "0" } {
+                return Err(Diagnostic::error(format!("run {} has the wrong tlast", run + 1)));
+            }
+        } else if cycle - start != u64::from(latency) {
+            let message = format!("run {} took {} cycles, but the latency is {latency}", run + 1, cycle - start);
+            return Err(Diagnostic::error(message));
+        }
+        if self.resets == 1 || !self.subject.has_memory {
+            let pieces: Option<Vec<_>> = pieces.split(' ').map(|piece| UBig::from_str_radix(piece, 16).ok()).collect();
+            self.check_result(run, pieces.map(|pieces| UBig::from_chunks(pieces.iter(), PIECE_BITS)))?;
+        }
+        self.delivered += 1;
+        self.last_delivery = cycle;
+        Ok(())
+    }
+
+    fn reset(&mut self, cycle: u64) -> Result<(), Diagnostic> {
+        let latency = u64::from(self.subject.report.latency);
+        if !self.subject.is_axis() && self.starts.get(self.delivered).is_some_and(|start| start + latency < cycle) {
+            return Err(Diagnostic::error(format!("run {} gave no result", self.delivered + 1)));
+        }
+        self.resets += 1;
+        self.starts.clear();
+        self.delivered = 0;
+        Ok(())
+    }
+
+    /// At full rate, a run comes exactly one II after the run before.
+    fn check_rate(&self, run: usize, distance: u64) -> Result<(), Diagnostic> {
+        let ii = self.subject.report.ii;
+        if self.resets == 1 && (1..self.steady).contains(&run) && distance != u64::from(ii) {
+            let message = format!("run {} came {distance} cycles after run {run}, but the II is {ii}", run + 1);
+            return Err(Diagnostic::error(message));
+        }
+        Ok(())
+    }
+
+    /// `actual` is `None` if it has an X.
+    fn check_result(&self, run: usize, actual: Option<UBig>) -> Result<(), Diagnostic> {
+        let (ports, expected) = (&self.subject.ports, &self.results[run]);
+        if actual.as_ref() == Some(&bus(&ports.outputs, expected)) {
+            return Ok(());
+        }
+        let error = Diagnostic::error(format!("the Verilog and the interpreter disagree on run {}", run + 1));
+        let input = |field: &Field| format!("{} = {}", field.name, field.show(&field.extract(&self.inputs[run])));
+        let error = error.note(format!("inputs: {}", list(Field::integers(&ports.inputs).iter().map(input), ", ")));
+        let fields = Field::integers(&ports.outputs);
+        let differences = fields.iter().scan(actual, |rest, field| {
+            let (simulated, above) = rest.take().map(|rest| rest.split_bits(field.width())).unzip();
+            *rest = above;
+            Some((field, simulated, field.extract(expected)))
+        });
+        let differences = differences.filter(|(_, simulated, expected)| simulated.as_ref() != Some(expected));
+        let mut lines = differences.map(|(field, simulated, expected)| {
+            let simulated = simulated.map_or("a result with X bits".into(), |bits| field.show(&bits));
+            format!("{}: the Verilog gives {simulated}, the interpreter {}", field.name, field.show(&expected))
+        }).peekable();
+        Err(error.note(if lines.peek().is_some() { list(lines, "\n") } else { "the padding is not zero".into() }))
+    }
+}
+
+/// The kind, the cycle and the rest of a line that the bench printed.
+fn event(line: &str) -> Option<(&str, u64, &str)> {
+    let mut words = line.split_once("@gos ")?.1.trim_end().splitn(3, ' ');
+    Some((words.next()?, words.next()?.parse().ok()?, words.next().unwrap_or_default()))
+}
+
+fn list(mut items: impl Iterator<Item = String>, separator: &str) -> String {
+    let mut listed: Vec<_> = items.by_ref().take(VALUES_LISTED).collect();
+    listed.extend(items.next().map(|_| "…".into()));
+    if listed.is_empty() { "none".into() } else { listed.join(separator) }
+}

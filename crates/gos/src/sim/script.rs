@@ -1,0 +1,97 @@
+//! What the test bench does, and when.
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+
+use super::Subject;
+
+/// The lines that the bench plays, after a first reset.
+pub(super) struct Script {
+    pub lines: Vec<Line>,
+    /// This many runs come first, with no bubble or stall.
+    pub steady: usize,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Line {
+    pub action: Action,
+    /// Whether to wait first for the results of all earlier runs.
+    pub drain: bool,
+    /// Idle cycles before the action.
+    pub gap: u32,
+    /// Cycles for which the sink takes nothing.
+    pub stall: u32,
+    pub sink: Sink,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Action {
+    Offer { run: usize },
+    Reset,
+    Finish,
+}
+
+/// When the sink raises `tready`. The numbers are those of the bench.
+#[derive(Clone, Copy)]
+pub(super) enum Sink {
+    Eager = 0,
+    Random = 1,
+    /// Only after it has seen `tvalid`.
+    Lazy = 2,
+}
+
+/// The `tlast` of a run. It has no short period, so a slip by any number of runs shows.
+pub(super) fn is_last(run: usize) -> bool {
+    run.count_ones() % 2 == 1
+}
+
+impl Line {
+    fn at_once(action: Action) -> Self {
+        Line { action, drain: false, gap: 0, stall: 0, sink: Sink::Eager }
+    }
+}
+
+impl Script {
+    /// All the runs; then, if there are `resets`, the first few that many times cut off, and once whole.
+    pub fn plan(subject: &Subject, runs: usize, resets: usize, seed: u64) -> Self {
+        let (ii, latency) = (subject.report.ii, subject.report.latency);
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let steady = (runs / 4).max(4).min(runs);
+        let offer = |run| Line::at_once(Action::Offer { run });
+        let mut lines: Vec<_> = (0..steady).map(offer).collect();
+        lines.extend((steady..runs).take(1).map(|run| Line { drain: true, ..offer(run) }));
+        disturbed(&mut lines, steady + 1..runs, subject, &mut rng);
+
+        // The wait lets a result that nobody asked for show.
+        let settled = |action| Line { drain: true, gap: latency + ii + 4, ..Line::at_once(action) };
+        if resets > 0 {
+            let enough_to_fill = runs.min((latency / ii) as usize + 8);
+            lines.push(settled(Action::Reset));
+            for _ in 0..resets {
+                disturbed(&mut lines, 0..rng.random_range(1..=enough_to_fill), subject, &mut rng);
+                lines.push(Line { gap: rng.random_range(0..latency.max(ii)), ..Line::at_once(Action::Reset) });
+            }
+            lines.extend((0..enough_to_fill).map(offer));
+        }
+        lines.push(settled(Action::Finish));
+        Script { lines, steady }
+    }
+}
+
+/// Offers `runs` with random bubbles and, where the interface allows them, stalls.
+fn disturbed(lines: &mut Vec<Line>, runs: std::ops::Range<usize>, subject: &Subject, rng: &mut impl RngExt) {
+    let (ii, latency) = (subject.report.ii, subject.report.latency);
+    let mut sink = Sink::Eager;
+    for run in runs.clone() {
+        // Long waits are rarer in deep pipelines, so that the cycles per run stay few.
+        let mut rarely = || rng.random_ratio(1, 16 + latency / ii);
+        let (empty, fill) = (rarely(), rarely() || run == runs.start);
+        let longest_gap = if empty { latency + ii } else { 2 * ii };
+        let gap = if rng.random() { rng.random_range(1..=longest_gap) } else { 0 };
+        if subject.is_axis() && rng.random_ratio(1, 8) {
+            sink = [Sink::Eager, Sink::Random, Sink::Lazy][rng.random_range(0..3)];
+        }
+        let stall = if subject.is_axis() && fill { 4 * (latency + 4 * ii) } else { 0 };
+        lines.push(Line { action: Action::Offer { run }, drain: false, gap, stall, sink });
+    }
+}

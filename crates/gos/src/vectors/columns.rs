@@ -1,0 +1,199 @@
+//! Finding the header, and what each of its columns means.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use gos_frontend::{Diagnostic, Sources, Span};
+
+use super::table::{self, Cell, SEPARATORS};
+use super::{Field, Port, Ports};
+
+/// The header is looked for in this many lines that are not blank.
+const LINES_SEARCHED: usize = 50;
+
+/// How many names a message lists.
+const NAMES_LISTED: usize = 12;
+
+/// The row that names the columns.
+pub(super) struct Header {
+    pub separator: u8,
+    pub line: Span,
+    pub cells: Vec<Cell>,
+}
+
+/// What a column holds.
+pub(super) enum Column {
+    Input(Field),
+    Expected(Field),
+    Ignored,
+}
+
+/// The ports by their names in lower case, inputs first.
+pub(super) struct Names<'a> {
+    ports: &'a Ports,
+    folded: BTreeMap<String, Vec<(Side, Field)>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Side {
+    Input,
+    Output,
+}
+
+impl<'a> Names<'a> {
+    pub fn new(ports: &'a Ports) -> Self {
+        let mut folded: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for (side, ports) in [(Side::Input, &ports.inputs), (Side::Output, &ports.outputs)] {
+            for field in Field::whole(ports) {
+                folded.entry(field.name.to_lowercase()).or_default().push((side, field));
+            }
+        }
+        Names { ports, folded }
+    }
+
+    /// The line and separator that name the most ports, and then the fewest other things.
+    pub fn find_header(&self, sources: &Sources, file: Span) -> Option<Header> {
+        let lines = sources.text(file).split_inclusive('\n').scan(file.start, |next, line| {
+            let start = std::mem::replace(next, *next + line.len() as u32);
+            Some(Span { start, end: start + line.trim_end_matches('\n').len() as u32, ..file })
+        });
+        let lines = lines.filter(|&line| !sources.text(line).trim().is_empty()).take(LINES_SEARCHED);
+        let readings = lines.flat_map(|line| {
+            let may_separate = move |separator: &u8| {
+                *separator == SEPARATORS[0] || sources.text(line).as_bytes().contains(separator)
+            };
+            SEPARATORS.into_iter().filter(may_separate).filter_map(move |separator| {
+                Some(Header { separator, line, cells: table::rows(sources, line, separator).next()? })
+            })
+        });
+        readings.min_by_key(|header| {
+            let known = header.cells.iter().filter(|cell| !self.ports_named(cell).is_empty()).count();
+            let unknown = header.cells.iter().filter(|cell| !cell.text.is_empty()).count() - known;
+            (Reverse(known), if known == 0 { 0 } else { unknown })
+        })
+    }
+
+    /// The meaning of each column. Every bit of every parameter is in exactly one.
+    pub fn columns(
+        &self,
+        header: &Header,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Vec<Column>, Diagnostic> {
+        // The bits of each parameter that have a column: (parameter, lowest bit) → (width, heading).
+        let mut given = BTreeMap::new();
+        let mut columns = Vec::new();
+        for cell in &header.cells {
+            let column = self.column(cell, &given)?;
+            match &column {
+                Column::Input(field) => {
+                    drop(given.insert((field.port, field.offset), (field.width(), cell.span)))
+                }
+                Column::Ignored if !cell.text.is_empty() => warnings.push(
+                    Diagnostic::warning(format!("the column {} is ignored", cell.quoted()))
+                        .label(cell.span, "not a parameter or a result")
+                        .help(self.listing()),
+                ),
+                _ => {}
+            }
+            columns.push(column);
+        }
+        let missing =
+            Field::integers(&self.ports.inputs).into_iter().find(|field| overlap(&given, field).is_none());
+        match missing {
+            None => Ok(columns),
+            Some(field) => Err(self.missing(&field, header, &given)),
+        }
+    }
+
+    fn column(&self, cell: &Cell, given: &Given) -> Result<Column, Diagnostic> {
+        let ports = self.ports_named(cell);
+        let (name, path) = split_heading(&cell.text);
+        let exact: Vec<_> = ports.iter().filter(|(_, port)| port.name == name).collect();
+        let meant = if exact.is_empty() { ports.iter().collect() } else { exact };
+        if let Some((_, other)) = meant.iter().find(|(_, port)| port.name != meant[0].1.name) {
+            let message = format!("{} could be `{}` or `{}`", cell.quoted(), meant[0].1.name, other.name);
+            return Err(Diagnostic::error(message).label(cell.span, "").help("write the name exactly"));
+        }
+        // A parameter may be called `out`. Its column is then the first of that name.
+        let mut fault = None;
+        for (side, port) in meant {
+            match (side, element(port, path)) {
+                (_, None) => fault = Some(no_such_element(cell, port)),
+                (Side::Output, Some(field)) => return Ok(Column::Expected(field)),
+                (Side::Input, Some(field)) => match overlap(given, &field) {
+                    None => return Ok(Column::Input(field)),
+                    Some(earlier) => fault = Some(given_twice(cell, earlier)),
+                },
+            }
+        }
+        // To ignore `out` where the results are `out_0` and `out_1` would pass a test that checks nothing.
+        if fault.is_none()
+            && name.to_lowercase().trim_end_matches(|c: char| c == '_' || c.is_ascii_digit()) == "out"
+        {
+            let error = Diagnostic::error(format!("there is no result called {}", cell.quoted()));
+            fault = Some(error.label(cell.span, "").help(self.listing()));
+        }
+        fault.map_or(Ok(Column::Ignored), Err)
+    }
+
+    fn ports_named(&self, cell: &Cell) -> &[(Side, Field)] {
+        self.folded.get(&split_heading(&cell.text).0.to_lowercase()).map_or(&[], Vec::as_slice)
+    }
+
+    fn missing(&self, field: &Field, header: &Header, given: &Given) -> Diagnostic {
+        let partly_given = given.keys().any(|&(port, _)| port == field.port);
+        let name = if partly_given { &field.name } else { &self.ports.inputs[field.port].name };
+        Diagnostic::error(format!("there is no column for `{name}`"))
+            .label(header.line, "this is taken for the header")
+            .help(self.listing())
+    }
+
+    /// The columns that a file may have.
+    pub fn listing(&self) -> String {
+        let list = |ports: &[Port]| {
+            let names = ports.iter().take(NAMES_LISTED).map(|port| format!("`{}`", port.name));
+            let names: Vec<_> = names.chain((ports.len() > NAMES_LISTED).then(|| "…".into())).collect();
+            if names.is_empty() { "none".into() } else { names.join(", ") }
+        };
+        let Ports { inputs, outputs } = self.ports;
+        format!(
+            "the header names each parameter ({}), and may name results ({})",
+            list(inputs),
+            list(outputs)
+        )
+    }
+}
+
+type Given = BTreeMap<(usize, usize), (usize, Span)>;
+
+/// The heading of a column that holds some bit of `field`.
+fn overlap(given: &Given, field: &Field) -> Option<Span> {
+    let mut below_its_end = given.range((field.port, 0)..(field.port, field.offset + field.width()));
+    let (&(_, offset), &(width, heading)) = below_its_end.next_back()?;
+    (offset + width > field.offset).then_some(heading)
+}
+
+/// `a[1][2]` as `a` and `[1][2]`.
+fn split_heading(text: &str) -> (&str, &str) {
+    let (name, path) = text.split_at(text.find('[').unwrap_or(text.len()));
+    (name.trim_end(), path)
+}
+
+fn element(port: &Field, path: &str) -> Option<Field> {
+    path.split_inclusive(']').try_fold(port.clone(), |field, step| {
+        field.element(step.trim().strip_prefix('[')?.strip_suffix(']')?.trim().parse().ok()?)
+    })
+}
+
+fn no_such_element(cell: &Cell, Field { name, ty, .. }: &Field) -> Diagnostic {
+    Diagnostic::error(format!("{} is no element of `{name}: {ty}`", cell.quoted())).label(cell.span, "").help(
+        format!("name the column `{name}`, or count the elements of an array or tuple from `{name}[0]`"),
+    )
+}
+
+fn given_twice(cell: &Cell, earlier: Span) -> Diagnostic {
+    Diagnostic::error(format!("{} is given twice", cell.quoted()))
+        .label(cell.span, "")
+        .label(earlier, "also given here")
+        .help("remove one of the columns")
+}
