@@ -16,6 +16,7 @@ use super::{Graph, Kind, Node, NodeId, Operands, Origin};
 pub struct Builder {
     graph: Graph,
     existing: FxHashMap<(Kind, Operands, u32), NodeId>,
+    moved: Vec<NodeId>,
     /// The origin that new nodes get.
     pub origin: Origin,
 }
@@ -30,14 +31,13 @@ pub fn rebuild(
 ) -> Graph {
     let mut builder = Builder::default();
     builder.existing.reserve(old.nodes.len());
-    let mut moved: Vec<NodeId> = Vec::with_capacity(old.nodes.len());
     for (id, node) in old.nodes.iter_enumerated() {
-        let operands: Operands = node.operands.iter().map(|operand| moved[operand.index()]).collect();
+        let operands: Operands = node.operands.iter().map(|&operand| builder.moved(operand)).collect();
         builder.origin = Origin { span: node.origin.span, name: None };
         let new = rewrite(&mut builder, id, &operands)
             .unwrap_or_else(|| builder.node(node.kind.clone(), &operands, node.width));
         builder.name(new, node.origin.name.as_ref());
-        moved.push(new);
+        builder.moved.push(new);
     }
     builder.finish()
 }
@@ -46,6 +46,11 @@ impl Builder {
     /// The nodes so far.
     pub fn graph(&self) -> &Graph {
         &self.graph
+    }
+
+    /// What [`rebuild`] made of an earlier node of the old graph.
+    pub fn moved(&self, old: NodeId) -> NodeId {
+        self.moved[old.index()]
     }
 
     /// The graph, without its dead nodes.

@@ -1,0 +1,38 @@
+//! Every pass keeps the results of random designs, and has its effect on small programs.
+
+mod random;
+
+use dashu_int::UBig;
+use rand::SeedableRng;
+use rand::rngs::SmallRng;
+
+use super::{ARRANGE, SIMPLIFY, share};
+use crate::dataflow::{Design, Evaluator};
+use crate::options::Options;
+
+/// The results of the same random runs.
+fn results(design: &Design) -> Vec<Vec<UBig>> {
+    let (mut evaluator, mut rng) = (Evaluator::new(design), SmallRng::seed_from_u64(0));
+    let mut run = |_| {
+        let inputs = design.inputs.iter().map(|input| random::bits(&mut rng, input.ty.width() as u32));
+        evaluator.run(&inputs.collect::<Vec<_>>())
+    };
+    (0..24).map(&mut run).collect()
+}
+
+#[test]
+fn every_pass_keeps_the_results_of_random_designs() {
+    let designs = std::env::var("GOS_RANDOM_DESIGNS").map_or(150, |count| count.parse().unwrap());
+    let share: super::Pass = |design, _| _ = share::run(design, 3);
+    let passes = [SIMPLIFY, &[("share", share)], ARRANGE].concat();
+    for seed in 0..designs {
+        let mut design = random::design(seed);
+        assert_eq!(design.verify(), Ok(()), "seed {seed}");
+        let expected = results(&design);
+        for (name, pass) in &passes {
+            pass(&mut design, &Options::default());
+            assert_eq!(design.verify(), Ok(()), "seed {seed}, after {name}");
+            assert_eq!(results(&design), expected, "seed {seed}, after {name}");
+        }
+    }
+}
