@@ -125,7 +125,44 @@ pub enum Role {
     Acceptor,
 }
 
+/// One move of a depth-first walk.
+#[derive(Clone, Copy, Debug)]
+pub enum Visit {
+    /// Before the node's arguments.
+    Enter(NodeId),
+    /// After them.
+    Leave(NodeId),
+}
+
+impl Node {
+    /// Its binders, and the identifiers of its registers if it is a `let`.
+    pub fn bound_names(&self) -> impl Iterator<Item = BinderId> {
+        let registers: &[Register] = match &self.head {
+            Head::Constant(Constant::Let(registers)) => registers,
+            _ => &[],
+        };
+        let acceptors = registers.iter().filter_map(|register| match register.source {
+            Source::Acceptor(acceptor) => Some(acceptor),
+            Source::Argument(_) => None,
+        });
+        self.binders.iter().copied().chain(registers.iter().map(|register| register.reader)).chain(acceptors)
+    }
+}
+
 impl Term {
+    /// Every node from the root down, in program order.
+    pub fn walk(&self) -> impl Iterator<Item = Visit> {
+        let mut pending = vec![Visit::Enter(self.root())];
+        std::iter::from_fn(move || {
+            let visit = pending.pop()?;
+            if let Visit::Enter(node) = visit {
+                pending.push(Visit::Leave(node));
+                pending.extend(self.nodes[node].arguments.iter().rev().copied().map(Visit::Enter));
+            }
+            Some(visit)
+        })
+    }
+
     /// The whole term.
     pub fn root(&self) -> NodeId {
         self.nodes.last_idx()
