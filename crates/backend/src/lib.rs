@@ -5,6 +5,8 @@ pub mod delay;
 pub mod lower;
 pub mod optimise;
 pub mod options;
+mod plan;
 pub mod schedule;
 
 pub use options::{Control, Interface, Options, Target};
+pub use plan::plan;

@@ -1,6 +1,7 @@
 //! Bounded affine type inference, after Ghica and Smith.
 
 pub mod checker;
+pub mod clocked;
 pub mod constraints;
 pub mod derivation;
 pub mod semiring;

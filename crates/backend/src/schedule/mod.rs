@@ -1,9 +1,17 @@
 //! When each operation and call happens, in clock cycles.
 
+mod arrival;
+mod costs;
+mod infer;
+pub(crate) mod shortfall;
+mod term;
+
 use gos_frontend::Span;
 use index_vec::IndexVec;
 
 use crate::dataflow::{CallId, NodeId, StateId, UnitId};
+
+pub use infer::infer;
 
 /// The solved derivation of a [`crate::dataflow::Design`], read in cycles from the start of a run.
 ///

@@ -1,0 +1,124 @@
+//! What the delay model and the fixed ports of externs and memories mean for the solver.
+
+use gos_frontend::core::Extern;
+use gos_inference::clocked::{Cost, Picoseconds, Turns};
+use index_vec::{IndexVec, index_vec};
+
+use crate::dataflow::{Design, Graph, Kind, NodeId, Unit, UnitId, UnitKind};
+use crate::delay::DelayModel;
+use crate::options::Options;
+
+/// Every step takes a picosecond, even wiring. This much at each end of a cycle is set aside for that.
+pub const WIRING_PS: Picoseconds = 32;
+
+pub struct Costs {
+    pub model: DelayModel,
+    pub budget: u32,
+    /// The delay of the multiplexer before each unit.
+    routers: IndexVec<UnitId, u32>,
+}
+
+/// The ports of an extern or a memory.
+pub struct FixedPorts {
+    pub inputs: Vec<Cost>,
+    pub outputs: Vec<Cost>,
+}
+
+impl Costs {
+    pub fn new(design: &Design, options: &Options) -> Self {
+        let model = DelayModel::of(options.target);
+        let mut calls: IndexVec<UnitId, u32> = index_vec![0; design.units.len()];
+        design.calls.iter().for_each(|call| calls[call.unit] += 1);
+        let router = |(unit, calls): (&Unit, u32)| match calls.div_ceil(unit.copies) {
+            0 | 1 => 0,
+            clients => model.router(clients),
+        };
+        let routers = design.units.iter().zip(calls).map(router).collect();
+        Costs { budget: model.budget(options.clock_mhz), model, routers }
+    }
+
+    pub fn period(&self) -> Picoseconds {
+        Picoseconds::from(self.budget) + 2 * WIRING_PS
+    }
+
+    /// The estimated delay of a node of the top graph, or of a logic unit. It may be more than a cycle.
+    pub fn delay(&self, graph: &Graph, unit: Option<UnitId>, id: NodeId) -> u32 {
+        match (&graph[id].kind, unit) {
+            (Kind::Input(_), Some(unit)) => self.routers[unit],
+            _ => self.model.node(graph, id),
+        }
+    }
+
+    /// What is too slow for any cycle has one to itself.
+    fn within_a_cycle(&self, delay: u32) -> Picoseconds {
+        delay.clamp(1, self.budget).into()
+    }
+
+    pub fn step(&self, graph: &Graph, unit: Option<UnitId>, id: NodeId) -> Cost {
+        let in_top = unit.is_none();
+        Cost {
+            delay: self.within_a_cycle(self.delay(graph, unit, id)),
+            bits: graph[id].width,
+            pinned: (in_top && matches!(graph[id].kind, Kind::Input(_))).then_some(0),
+            is_result: in_top && matches!(graph[id].kind, Kind::Output(_)),
+        }
+    }
+
+    /// From a client's value to the register behind an input of an extern or a memory.
+    pub fn into_fixed(&self, unit: UnitId) -> u32 {
+        self.routers[unit] + self.model.extern_port()
+    }
+
+    /// From the clock edge to the output of an extern or a memory.
+    pub fn out_of_fixed(&self, unit: &Unit) -> u32 {
+        if matches!(unit.kind, UnitKind::ReadPort(_)) {
+            self.model.memory_read()
+        } else {
+            self.model.extern_port()
+        }
+    }
+
+    pub fn fixed_ports(&self, id: UnitId, unit: &Unit) -> FixedPorts {
+        let (latency, reads) = match &unit.kind {
+            UnitKind::Extern(module) => (module.latency, read_cycles(module)),
+            _ => (1, vec![0; unit.inputs.len()]),
+        };
+        let pinned = |cycle: u32, phase, delay| Cost {
+            delay,
+            pinned: Some(Picoseconds::from(cycle) * self.period() + phase),
+            ..Cost::default()
+        };
+        let setup = self.within_a_cycle(self.into_fixed(id));
+        // An input that is read in the last cycle may reach the output through logic alone.
+        let phase = |cycle| if cycle == latency { WIRING_PS } else { self.period() - setup };
+        let through = if reads.contains(&latency) { self.into_fixed(id) } else { 0 };
+        let ready = WIRING_PS + self.within_a_cycle(through + self.out_of_fixed(unit));
+        FixedPorts {
+            inputs: reads.iter().map(|&cycle| pinned(cycle, phase(cycle), setup)).collect(),
+            outputs: vec![pinned(latency, ready, 1); unit.outputs.len()],
+        }
+    }
+}
+
+/// The cycle in which an extern reads each input of its unit.
+fn read_cycles(module: &Extern) -> Vec<u32> {
+    let stages =
+        module.parameters.iter().flat_map(|parameter| parameter.stages.as_deref().unwrap_or(&[(0, 0)]));
+    stages.map(|&(_, read)| read).collect()
+}
+
+/// Calls of an extern keep its interval, and never ask or read through one by-name port at once.
+pub fn turns(unit: &Unit) -> Turns {
+    let UnitKind::Extern(module) = &unit.kind else { return Turns { clashes: Vec::new(), occupancy: 1 } };
+    let mut occupancy = module.interval.unwrap_or(1);
+    let mut clashes: Vec<u32> = (1..occupancy).collect();
+    for stages in module.parameters.iter().filter_map(|parameter| parameter.stages.as_ref()) {
+        occupancy = occupancy.max(stages.len() as u32);
+        for (at, early) in stages.iter().enumerate() {
+            clashes.extend(stages[at + 1..].iter().flat_map(|late| [late.0 - early.0, late.1 - early.1]));
+        }
+    }
+    clashes.sort_unstable();
+    clashes.dedup();
+    Turns { clashes, occupancy }
+}

@@ -1,0 +1,141 @@
+//! Iterative modulo scheduling: each call takes the first free turn, and gives it up when it is pushed later.
+
+use index_vec::{IndexVec, index_vec};
+use rustc_hash::FxHashMap;
+
+use super::Picoseconds;
+use super::block::{Block, Circuit, CircuitId, Problem, TaskId, TaskKind, Times};
+use super::paths::{Cycle, settle};
+
+/// How often a call may be placed, on average, before the attempt is given up.
+const TRIES_PER_CALL: usize = 12;
+
+/// A cycle modulo II on one copy of a circuit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Turn {
+    pub residue: u32,
+    pub copy: u32,
+}
+
+pub type Assignment = FxHashMap<TaskId, Turn>;
+
+#[derive(Clone, Debug)]
+pub struct Placement {
+    pub ii: u32,
+    pub times: Times,
+    pub turns: Assignment,
+}
+
+/// Which free turns a call may take.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Packing {
+    Any,
+    /// Multiples of its occupancy, which leaves no gap too short for a call.
+    Tight,
+}
+
+/// For each copy and residue of one circuit, how many calls forbid it.
+struct Table {
+    forbidden: Vec<Vec<u32>>,
+    distances: Vec<u32>,
+    ii: u32,
+    stride: u32,
+}
+
+impl Circuit {
+    /// The distances modulo `ii` that two calls of one copy must not have.
+    pub fn clashes_modulo(&self, ii: u32) -> Vec<u32> {
+        let both_ways =
+            self.turns.clashes.iter().flat_map(|&distance| [distance % ii, (ii - distance % ii) % ii]);
+        let mut distances: Vec<u32> = both_ways.chain([0]).collect();
+        distances.sort_unstable();
+        distances.dedup();
+        distances
+    }
+
+    /// Whether a call would meet itself in a later run.
+    pub fn clashes_with_itself(&self, ii: u32) -> bool {
+        self.turns.clashes.iter().any(|distance| distance % ii == 0)
+    }
+}
+
+impl Table {
+    fn new(circuit: &Circuit, ii: u32, packing: Packing) -> Self {
+        // A circuit with one call needs no table, and a design may have thousands of them.
+        let length = if circuit.calls.len() > 1 { ii as usize } else { 0 };
+        Table {
+            forbidden: vec![vec![0; length]; circuit.calls.len().min(circuit.copies as usize)],
+            distances: circuit.clashes_modulo(ii),
+            ii,
+            stride: if packing == Packing::Tight { circuit.turns.occupancy } else { 1 },
+        }
+    }
+
+    fn mark(&mut self, turn: Turn, change: i32) {
+        for distance in &self.distances {
+            if let Some(count) =
+                self.forbidden[turn.copy as usize].get_mut(((turn.residue + distance) % self.ii) as usize)
+            {
+                *count = count.wrapping_add_signed(change);
+            }
+        }
+    }
+
+    fn first_free(&self, from: u32) -> Option<Turn> {
+        let residues = (from..self.ii).chain(0..from);
+        residues.filter(|residue| residue % self.stride == 0 && residue + self.stride <= self.ii).find_map(
+            |residue| {
+                let is_free =
+                    |counts: &Vec<u32>| counts.get(residue as usize).is_none_or(|&count| count == 0);
+                self.forbidden.iter().position(is_free).map(|copy| Turn { residue, copy: copy as u32 })
+            },
+        )
+    }
+}
+
+/// Places every call, those of `fixed` on the turns that it gives them. A failure proves nothing.
+pub fn place(
+    problem: &Problem,
+    ii: u32,
+    packing: Packing,
+    fixed: &Assignment,
+) -> Result<Placement, Vec<Cycle>> {
+    let run = &problem.run;
+    let mut tables: IndexVec<CircuitId, Table> =
+        problem.circuits.iter().map(|circuit| Table::new(circuit, ii, packing)).collect();
+    let mut turns = fixed.clone();
+    for (id, circuit) in problem.circuits.iter_enumerated() {
+        circuit.calls.iter().filter_map(|call| fixed.get(call)).for_each(|&turn| tables[id].mark(turn, 1));
+    }
+    let calls: usize = problem.circuits.iter().map(|circuit| circuit.calls.len()).sum();
+    let mut tries = TRIES_PER_CALL * calls + 4 * ii as usize + 64;
+    let times = settle(run, Picoseconds::from(ii) * run.period, &urgency(run), |task, time| {
+        let start = run.fit_after(task, time);
+        let TaskKind::Call(circuit) = run.tasks[task].kind else { return Some(start) };
+        let (table, residue) = (&mut tables[circuit], (run.cycle(start) % i64::from(ii)) as u32);
+        if !fixed.contains_key(&task) {
+            tries = tries.checked_sub(1)?;
+            turns.remove(&task).inspect(|&old| table.mark(old, -1));
+            let turn = table.first_free(residue)?;
+            table.mark(turn, 1);
+            turns.insert(task, turn);
+        }
+        Some(start + Picoseconds::from((turns[&task].residue + ii - residue) % ii) * run.period)
+    })?;
+    Ok(Placement { ii, times, turns })
+}
+
+/// Ranks tasks by the length of what waits for them, longest first, but never before what they wait for.
+fn urgency(run: &Block) -> IndexVec<TaskId, u32> {
+    let mut height: Times = index_vec![0; run.tasks.len()];
+    for (id, task) in run.tasks.iter_enumerated().rev() {
+        let forward =
+            task.arcs_out.iter().map(|&arc| &run.arcs[arc]).filter(|arc| arc.to > id && arc.laps == 0);
+        height[id] = forward.map(|arc| height[arc.to] + arc.gap(0).max(0)).max().unwrap_or(0);
+    }
+    let mut order: Vec<TaskId> = run.tasks.indices().collect();
+    order.sort_by_key(|&task| -height[task]);
+    let mut rank = index_vec![0; order.len()];
+    (0..).zip(order).for_each(|(position, task)| rank[task] = position);
+    rank
+}

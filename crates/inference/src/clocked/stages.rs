@@ -1,0 +1,113 @@
+//! From start times back to a typing in ℕ[Aff]: a stage is one interval divided by another.
+
+use dashu_int::{IBig, UBig};
+use dashu_ratio::RBig;
+use index_vec::{IndexVec, index_vec};
+use rustc_hash::FxHashMap;
+
+use super::block::{Block, Problem, TaskKind, Times};
+use super::search::Found;
+use crate::constraints::{BoundId, Extent, System};
+use crate::derivation::Derivation;
+use crate::semiring::{Schedule, Stage};
+use crate::term::{NodeId, Term};
+
+/// Time is cut finer than picoseconds, to leave room for the readers inside a step and a gap between steps.
+pub const TICKS_PER_PS: i64 = 8;
+
+/// A derivation, and what ties its relative times to a clock.
+#[derive(Clone, Debug)]
+pub struct Typing {
+    pub derivation: Derivation<Schedule>,
+    /// The ticks of the whole term.
+    pub duration: i64,
+    pub ii: u32,
+    /// The copy that serves each call.
+    pub copies: FxHashMap<NodeId, u32>,
+}
+
+/// In ticks from the start of the run, or of the circuit that the node is in.
+#[derive(Clone, Copy, Default)]
+struct Interval {
+    start: i64,
+    end: i64,
+}
+
+impl Interval {
+    fn of(start_ps: i64, delay_ps: i64) -> Self {
+        Interval { start: start_ps * TICKS_PER_PS, end: (start_ps + delay_ps) * TICKS_PER_PS }
+    }
+
+    fn inside(self) -> Self {
+        Interval { start: self.start + 1, end: self.end - 1 }
+    }
+
+    fn stage_in(self, whole: Interval) -> Stage {
+        let fraction =
+            |ticks: i64| RBig::from_parts(IBig::from(ticks), UBig::from((whole.end - whole.start) as u64));
+        Stage { scale: fraction(self.end - self.start), phase: fraction(self.start - whole.start) }
+    }
+}
+
+pub fn typing(term: &Term, system: &System, found: &Found) -> Typing {
+    let (problem, times) = (&found.problem, &found.placement.times);
+    let end = problem.run.tasks.iter().zip(times).map(|(task, start)| start + task.delay).max().unwrap_or(1);
+    let mut spread = Spread { term, problem, intervals: index_vec![Interval::of(0, end); term.nodes.len()] };
+    for circuit in &problem.circuits {
+        spread.block(&circuit.body, &circuit.times, circuit.duration());
+    }
+    spread.block(&problem.run, times, end);
+    let intervals = spread.intervals;
+
+    let mut model: IndexVec<BoundId, Schedule> = index_vec![Schedule::default(); system.bounds.len()];
+    for (node, position) in system.positions.iter_enumerated() {
+        let is_whole = matches!(system.bounds[position.bound].extent, Extent::Whole);
+        let parent = position.parent.filter(|_| !is_whole).unwrap_or(node);
+        model[position.bound] = Schedule::from_iter([intervals[node].stage_in(intervals[parent])]);
+    }
+    for entry in system.entries.iter().filter(|entry| !entry.uses.is_empty()) {
+        let stages = entry.uses.iter().map(|&node| intervals[node].stage_in(intervals[entry.home]));
+        model[entry.ty.bound] = stages.collect();
+    }
+    let turns = found.placement.turns.iter();
+    Typing {
+        derivation: Derivation::new(system, &model),
+        duration: end * TICKS_PER_PS,
+        ii: found.placement.ii,
+        copies: turns.map(|(&call, turn)| (problem.run.tasks[call].node, turn.copy)).collect(),
+    }
+}
+
+/// Gives every node an interval.
+struct Spread<'a> {
+    term: &'a Term,
+    problem: &'a Problem,
+    intervals: IndexVec<NodeId, Interval>,
+}
+
+impl Spread<'_> {
+    fn block(&mut self, block: &Block, times: &Times, duration: i64) {
+        let node = &self.term.nodes[block.node];
+        self.intervals[block.node] = Interval::of(0, duration);
+        self.intervals[node.arguments[node.arguments.len() - 1]] = Interval::of(0, duration);
+        for (task, &start) in block.tasks.iter().zip(times) {
+            let TaskKind::Call(circuit) = task.kind else {
+                self.step(task.node, Interval::of(start, task.delay).inside());
+                continue;
+            };
+            self.intervals[task.node] = Interval::of(start, task.delay);
+            for (port, &argument) in (0..).zip(&self.term.nodes[task.node].arguments) {
+                let (from, to) = self.problem.circuits[circuit].port_times(port);
+                self.step(argument, Interval::of(start + from, to - from).inside());
+            }
+        }
+    }
+
+    /// The operands of a step start with it, and end a little sooner.
+    fn step(&mut self, node: NodeId, interval: Interval) {
+        self.intervals[node] = interval;
+        for &operand in &self.term.nodes[node].arguments {
+            self.step(operand, Interval { end: interval.end - 1, ..interval });
+        }
+    }
+}

@@ -1,0 +1,211 @@
+use gos_frontend::Span;
+use gos_frontend::core::{Ground, ParameterType, Signature};
+
+use super::search::Found;
+use super::*;
+use crate::term::{Constant, Register, Role, Source};
+
+const PERIOD: Picoseconds = 1000;
+
+/// A run with one state and one shared circuit `f`, which has one input and one output.
+struct Run {
+    term: Term,
+    clocking: Clocking,
+    steps: Vec<NodeId>,
+    registers: Vec<Register>,
+    state: [BinderId; 2],
+    f: BinderId,
+    circuit: NodeId,
+}
+
+fn ty(parameters: Vec<ParameterType>, result: Ground) -> ParameterType {
+    ParameterType { by_value: false, schedule: None, signature: Signature { parameters, result } }
+}
+
+impl Run {
+    /// `f` takes most of one cycle.
+    fn new(clashes: &[u32], occupancy: u32) -> Self {
+        let (mut term, span) = (Term::default(), Span::default());
+        let exp = || ty(vec![], Ground::Exp);
+        let signature = Box::new(ty(vec![exp(), ty(vec![exp()], Ground::Com)], Ground::Com).signature);
+        let f = term.binder("f".into(), span, Role::Shared { signature, copies: 1 });
+        let state = [Role::Reader, Role::Acceptor].map(|role| term.binder("s".into(), span, role));
+        term.binders[state[1]].reader = Some(state[0]);
+        let mut clocking = Clocking { period: PERIOD, lead: 10, effort: 5_000_000, ..Clocking::default() };
+        clocking.turns.insert(f, Turns { clashes: clashes.to_vec(), occupancy });
+        let mut run =
+            Run { term, clocking, steps: vec![], registers: vec![], state, f, circuit: NodeId::new(0) };
+
+        let ports = [run.binder(Role::Parameter), run.binder(Role::Parameter)];
+        let x = run.step(Head::Name(ports[0]), &[], 1);
+        let y = run.op(x, 900);
+        run.step(Head::Name(ports[1]), &[y], 1);
+        run.circuit = run.close(ports.to_vec());
+        run
+    }
+
+    fn binder(&mut self, role: Role) -> BinderId {
+        self.term.binder("_".into(), Span::default(), role)
+    }
+
+    fn step(&mut self, head: Head, operands: &[BinderId], delay: Picoseconds) -> BinderId {
+        let reads: Vec<NodeId> =
+            operands.iter().map(|&name| self.term.name(name, &[], Span::default())).collect();
+        let step = self.term.constant(Constant::Op, &reads, Span::default());
+        self.term.nodes[step].head = head;
+        self.clocking.costs.resize(self.term.nodes.len(), Cost::default());
+        self.clocking.costs[step] = Cost { delay, bits: 8, ..Cost::default() };
+        let reader = self.binder(Role::Reader);
+        self.registers.push(Register { reader, source: Source::Argument(self.steps.len() as u32) });
+        self.steps.push(step);
+        reader
+    }
+
+    fn op(&mut self, operand: BinderId, delay: Picoseconds) -> BinderId {
+        self.step(Head::Constant(Constant::Op), &[operand], delay)
+    }
+
+    fn load(&mut self) -> BinderId {
+        self.step(Head::Name(self.state[0]), &[], 1)
+    }
+
+    fn store(&mut self, value: BinderId) {
+        self.step(Head::Name(self.state[1]), &[value], 1);
+    }
+
+    fn call(&mut self, argument: BinderId) -> BinderId {
+        let [value, acceptor, reader] =
+            [Role::Parameter, Role::Acceptor, Role::Reader].map(|role| self.binder(role));
+        let span = Span::default();
+        let (sent, received) = (self.term.name(argument, &[], span), self.term.name(value, &[], span));
+        let write = self.term.name(acceptor, &[received], span);
+        let write = self.term.lambda(vec![value], write);
+        self.steps.push(self.term.name(self.f, &[sent, write], span));
+        self.registers.push(Register { reader, source: Source::Acceptor(acceptor) });
+        reader
+    }
+
+    fn close(&mut self, binders: Vec<BinderId>) -> NodeId {
+        self.steps.push(self.term.constant(Constant::Literal(Ground::Com), &[], Span::default()));
+        let registers = std::mem::take(&mut self.registers).into();
+        let block =
+            self.term.constant(Constant::Let(registers), &std::mem::take(&mut self.steps), Span::default());
+        self.term.lambda(binders, block)
+    }
+
+    fn finish(mut self) -> (Term, Clocking) {
+        let body = self.close(vec![self.f]);
+        let share = self.term.constant(Constant::Share, &[self.circuit, body], Span::default());
+        let share = self.term.lambda(self.state.to_vec(), share);
+        self.term.constant(Constant::State, &[share], Span::default());
+        self.clocking.costs.resize(self.term.nodes.len(), Cost::default());
+        (self.term, self.clocking)
+    }
+}
+
+/// A loop of `slow` cycles of logic through the state, and `calls` calls beside it.
+fn beside_a_loop(mut run: Run, slow: usize, calls: usize) -> (Term, Clocking) {
+    let loaded = run.load();
+    let next = (0..slow).fold(loaded, |value, _| run.op(value, 900));
+    run.store(next);
+    for _ in 0..calls {
+        run.call(loaded);
+    }
+    run.finish()
+}
+
+fn solve((term, clocking): &(Term, Clocking)) -> Solution {
+    infer(term, clocking).unwrap()
+}
+
+#[test]
+fn the_ii_is_set_by_the_loop_or_the_turns_whichever_is_longer() {
+    let by_loop = solve(&beside_a_loop(Run::new(&[], 1), 5, 3));
+    assert_eq!((by_loop.timetable.ii, by_loop.least), (5, true));
+    assert!(matches!(by_loop.limit, Limit::Loop(steps) if steps.len() == 7));
+    let by_turns = solve(&beside_a_loop(Run::new(&[], 1), 2, 3));
+    assert_eq!((by_turns.timetable.ii, by_turns.least), (3, true));
+    assert!(matches!(by_turns.limit, Limit::Turns(_)));
+}
+
+#[test]
+fn calls_with_an_interval_are_packed_without_gaps() {
+    let mut run = Run::new(&[1], 2);
+    let loaded = run.load();
+    run.store(loaded);
+    (0..3).fold(loaded, |value, _| {
+        let answer = run.call(value);
+        let later = run.op(answer, 900);
+        run.op(later, 900)
+    });
+    assert_eq!(solve(&run.finish()).timetable.ii, 6);
+}
+
+/// Two calls side by side on a loop of two cycles: the bounds allow II 2, but the calls cannot both be first.
+fn crowded_loop() -> (Term, Clocking) {
+    let mut run = Run::new(&[], 1);
+    let loaded = run.load();
+    let answers = [run.call(loaded), run.call(loaded)];
+    let sum = run.step(Head::Constant(Constant::Op), &answers, 900);
+    run.store(sum);
+    run.finish()
+}
+
+#[test]
+fn z3_proves_that_a_crowded_loop_needs_another_cycle() {
+    let solution = solve(&crowded_loop());
+    assert_eq!((solution.timetable.ii, solution.least), (3, true));
+}
+
+#[test]
+fn a_search_that_gives_up_does_not_claim_the_least_ii() {
+    let (term, clocking) = crowded_loop();
+    let solution = solve(&(term, Clocking { effort: 1, ..clocking }));
+    assert_eq!((solution.timetable.ii, solution.least), (3, false));
+}
+
+/// What the checker says of a schedule after `corrupt`.
+fn verdict((term, clocking): &(Term, Clocking), corrupt: impl FnOnce(&mut Found)) -> Result<(), String> {
+    let system = generate(term);
+    let mut found = search::search(block::Problem::new(term, &system, clocking)).unwrap();
+    corrupt(&mut found);
+    check(term, clocking, &stages::typing(term, &system, &found)).map(drop)
+}
+
+#[test]
+fn the_checker_rejects_corrupted_schedules() {
+    let rejects = |design: &(Term, Clocking), corrupt: fn(&mut Found), fault: &str| {
+        let said = verdict(design, corrupt).unwrap_err();
+        assert!(said.contains(fault), "{said}");
+    };
+    let by_turns = beside_a_loop(Run::new(&[], 1), 1, 3);
+    assert_eq!(verdict(&by_turns, |_| ()), Ok(()));
+    rejects(&by_turns, |found| found.placement.ii = 2, "one turn");
+    rejects(&by_turns, |found| *found.placement.times.last_mut().unwrap() += 7, "start with a cycle");
+    rejects(&by_turns, |found| found.problem.run.tasks[1].delay = 500, "less time");
+    rejects(&beside_a_loop(Run::new(&[1], 2), 1, 2), |found| found.placement.ii = 3, "one port");
+
+    let by_loop = beside_a_loop(Run::new(&[], 1), 3, 1);
+    rejects(&by_loop, |found| found.placement.ii = 2, "next run");
+    rejects(&by_loop, |found| found.placement.times[2] = PERIOD - 50, "clock edge");
+    assert!(
+        verdict(&by_loop, |found| found.placement.times[2] = 0).is_err(),
+        "a value is read before it is written"
+    );
+}
+
+#[test]
+fn accesses_to_a_memory_keep_their_order_against_the_next_run() {
+    let mut run = Run::new(&[], 1);
+    let loaded = run.load();
+    run.store(loaded);
+    let word = run.call(loaded);
+    let changed = (0..3).fold(word, |value, _| run.op(value, 900));
+    run.call(changed);
+    let (read, write) = (run.steps[2], run.steps[6]);
+    run.clocking.memories =
+        vec![vec![Access { call: read, writes: false }, Access { call: write, writes: true }]];
+    let design = run.finish();
+    assert_eq!(solve(&design).timetable.ii, 5);
+    assert!(verdict(&design, |found| found.placement.ii = 3).unwrap_err().contains("overtakes a write"));
+}
