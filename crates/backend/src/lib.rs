@@ -7,6 +7,7 @@ pub mod optimise;
 pub mod options;
 mod plan;
 pub mod schedule;
+pub mod split;
 
 pub use options::{Control, Interface, Options, Target};
 pub use plan::plan;

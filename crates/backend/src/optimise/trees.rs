@@ -166,7 +166,7 @@ impl Tree<'_, '_> {
 
     fn join_by_arrival(&mut self, terms: Vec<Term>) -> Term {
         let fan_in = if self.op == Op::Add { 2 } else { LUT_INPUTS };
-        let level = u64::from(self.timing.model.router(2));
+        let level = u64::from(self.timing.model.lut());
         let mut waiting: BinaryHeap<_> = terms.into_iter().map(Reverse).collect();
         loop {
             let mut group: Vec<Term> = Vec::new();
