@@ -20,6 +20,7 @@ use index_vec::{IndexVec, define_index_type};
 pub use builder::{Builder, rebuild};
 pub use evaluate::Evaluator;
 pub use graph::{Graph, Kind, Node, NodeId, Operands, Origin};
+pub(crate) use verify::operation_fits;
 
 define_index_type! {
     /// A [`Unit`].

@@ -90,7 +90,8 @@ fn operands_fit(node: &Node, widths: &[u32]) -> bool {
     }
 }
 
-fn operation_fits(op: Op, widths: &[u32], width: u32) -> bool {
+/// Whether an operation can make `width` bits from operands of these widths.
+pub fn operation_fits(op: Op, widths: &[u32], width: u32) -> bool {
     let as_wide = |widths: &[u32]| widths.iter().all(|&each| each == width);
     match (op, widths) {
         (Op::Add | Op::Sub, [_, _] | [_, _, 1]) => as_wide(&widths[..2]),

@@ -1,0 +1,201 @@
+//! Reads a scheduled design as hardware.
+
+use dashu_int::UBig;
+use gos_frontend::op::Op;
+use index_vec::{IndexVec, index_vec};
+use petgraph::graph::DiGraph;
+use smallvec::SmallVec;
+
+use super::netlist::Netlist;
+use super::storage::{Line, Rhythm, Stored, Tap};
+use super::units::Units;
+use super::{CellId, Circuit, Inputs, Kind, Place, Ports, Site, monitors};
+use crate::dataflow::{self, Design, Graph, NodeId, Origin, StateId};
+use crate::options::Options;
+use crate::schedule::{Schedule, Time};
+
+/// What the ports of a graph are joined to.
+pub trait Boundary {
+    /// The wire of a node that brings a value in.
+    fn source(&mut self, net: &mut Netlist, kind: &dataflow::Kind, cycle: u32) -> Tap;
+
+    /// Takes the operands of a sink.
+    fn sink(&mut self, net: &mut Netlist, kind: &dataflow::Kind, operands: &[CellId], cycle: u32);
+
+    /// The cycle in which a node reads its operands.
+    fn reading_cycle(&self, _kind: &dataflow::Kind, scheduled: u32) -> u32 {
+        scheduled
+    }
+
+    /// A state register that holds the value of a node anyway.
+    fn stored(&self, _node: NodeId) -> Option<Stored> {
+        None
+    }
+}
+
+/// Builds the operations of a graph and the delay lines between them.
+pub fn graph(
+    net: &mut Netlist,
+    graph: &Graph,
+    times: &IndexVec<NodeId, Time>,
+    rhythm: &Rhythm,
+    boundary: &mut impl Boundary,
+) {
+    let cycles: IndexVec<NodeId, u32> = graph
+        .nodes
+        .iter()
+        .zip(times)
+        .map(|(node, time)| boundary.reading_cycle(&node.kind, time.cycle))
+        .collect();
+    let mut reads: IndexVec<NodeId, SmallVec<[u32; 4]>> = index_vec![SmallVec::new(); graph.nodes.len()];
+    for (node, &cycle) in graph.nodes.iter().zip(&cycles) {
+        data_operands(node).iter().for_each(|&operand| reads[operand].push(cycle));
+    }
+    let mut lines: IndexVec<NodeId, Line> = IndexVec::with_capacity(graph.nodes.len());
+    for (id, node) in graph.nodes.iter_enumerated() {
+        let cycle = cycles[id];
+        let taps: SmallVec<[Tap; 4]> =
+            data_operands(node).iter().map(|&operand| lines[operand].at(cycle)).collect();
+        let wires: Inputs = taps.iter().map(|tap| tap.wire).collect();
+        let source = match &node.kind {
+            dataflow::Kind::Const(bits) => {
+                Tap { wire: net.constant(bits.clone(), node.width), until: u32::MAX }
+            }
+            dataflow::Kind::After => taps[0],
+            &dataflow::Kind::Op(op) => {
+                // Bits of registers stay for as long as those do. Logic may not be read in a later cycle, since
+                // that would lengthen the reader's path.
+                let lasts = taps.iter().map(|tap| tap.until).min().filter(|_| op.is_wiring());
+                let wire = net.op(op, &wires, node.width, &rhythm.site(cycle, &node.origin));
+                Tap { wire, until: lasts.unwrap_or(cycle) }
+            }
+            sink if sink.is_sink() => {
+                boundary.sink(net, sink, &wires, cycle);
+                lines.push(Line::default());
+                continue;
+            }
+            source => boundary.source(net, source, cycle),
+        };
+        reads[id].sort_unstable();
+        lines.push(rhythm.line(net, source, &reads[id], boundary.stored(id), &node.origin));
+    }
+}
+
+fn data_operands(node: &dataflow::Node) -> &[NodeId] {
+    if node.kind == dataflow::Kind::After { &node.operands[..1] } else { &node.operands }
+}
+
+/// The circuit of a design, with its control still abstract.
+pub fn run(design: &Design, schedule: &Schedule, options: &Options) -> Circuit {
+    let mut net = Netlist::new(Circuit {
+        graph: DiGraph::new(),
+        ii: schedule.ii,
+        ports: Ports::of(design, &options.module),
+        instances: Vec::new(),
+        memories: design.memories.clone(),
+        externs: Vec::new(),
+    });
+    let mut top = Top::new(&mut net, design, schedule);
+    graph(&mut net, &design.top, &schedule.top, &Rhythm::new(vec![0], schedule.ii, None), &mut top);
+    top.units.steer(&mut net);
+    if options.monitors {
+        monitors::add(&mut net, &top.units, schedule.latency);
+    }
+    top.outputs(&mut net);
+    net.circuit
+}
+
+/// The boundary of the top graph.
+struct Top<'a> {
+    latency: u32,
+    units: Units<'a>,
+    states: IndexVec<StateId, Stored>,
+    /// The state that each node is stored in by every run.
+    always_stored: IndexVec<NodeId, Option<StateId>>,
+    results: Vec<(u32, CellId)>,
+}
+
+impl<'a> Top<'a> {
+    fn new(net: &mut Netlist, design: &'a Design, schedule: &'a Schedule) -> Self {
+        let register = |state: &dataflow::State| {
+            let site = Site {
+                place: Place::State,
+                origin: Origin { span: state.span, name: Some(state.name.clone()) },
+            };
+            let kind = Kind::Register { depth: 1, reset: Some(state.reset.clone()) };
+            Stored { register: net.circuit.add(kind, &[], state.width, &site), cycle: 0 }
+        };
+        let mut states: IndexVec<StateId, Stored> = design.states.iter().map(register).collect();
+        let mut always_stored = index_vec![None; design.top.nodes.len()];
+        for (node, time) in design.top.nodes.iter().zip(&schedule.top) {
+            let dataflow::Kind::Store(state) = node.kind else { continue };
+            states[state].cycle = time.cycle;
+            if design.top.constant(node.operands[1]) == Some(&UBig::ONE) {
+                always_stored[node.operands[0]] = Some(state);
+            }
+        }
+        let units = Units::new(net, design, schedule);
+        Top { latency: schedule.latency, units, states, always_stored, results: Vec::new() }
+    }
+
+    fn outputs(mut self, net: &mut Netlist) {
+        let site = Site { place: Place::Boundary, origin: Origin::default() };
+        let mut drivers =
+            vec![("in_ready".into(), net.ready()), ("out_valid".into(), net.pulse(self.latency))];
+        self.results.sort_unstable();
+        let mut results = self.results.into_iter().map(|(_, wire)| wire);
+        for output in net.circuit.ports.outputs.clone() {
+            let (mut parts, mut filled) = (Vec::new(), 0);
+            while filled < output.width {
+                let part = results.next().expect("the integers of the result fill its ports");
+                filled += net.width(part);
+                parts.push(part);
+            }
+            drivers.push((output.port, net.op(Op::Concat, &parts, output.width, &site.named("result"))));
+        }
+        for (port, driver) in drivers {
+            net.cell(Kind::Output(port.into()), &[driver], net.width(driver), &site);
+        }
+    }
+}
+
+impl Boundary for Top<'_> {
+    fn source(&mut self, net: &mut Netlist, kind: &dataflow::Kind, cycle: u32) -> Tap {
+        match *kind {
+            dataflow::Kind::Input(at) => {
+                let input = net.circuit.ports.inputs[at as usize].clone();
+                Tap { wire: net.input(&input.port, input.width), until: 0 }
+            }
+            // A state keeps what the run before left until this run stores it.
+            dataflow::Kind::Load(state) => {
+                Tap { wire: self.states[state].register, until: self.states[state].cycle }
+            }
+            dataflow::Kind::Receive(call, at) => Tap { wire: self.units.output(call, at), until: cycle },
+            _ => unreachable!("{kind:?} brings no value in"),
+        }
+    }
+
+    fn sink(&mut self, net: &mut Netlist, kind: &dataflow::Kind, operands: &[CellId], cycle: u32) {
+        match *kind {
+            dataflow::Kind::Output(at) => self.results.push((at, operands[0])),
+            dataflow::Kind::Send(call, at) => self.units.send(call, at, operands[0]),
+            dataflow::Kind::Store(state) => {
+                let register = self.states[state].register;
+                let site = Site { place: Place::State, origin: net.circuit[register].origin.clone() };
+                let conditions = [net.pulse(cycle), operands[1]];
+                let enable = net.all(&conditions, &site.suffixed("enable"));
+                net.circuit.connect(register, &[operands[0], enable]);
+            }
+            _ => unreachable!("{kind:?} is no sink"),
+        }
+    }
+
+    /// Reading a result a cycle after it is captured puts it behind a register.
+    fn reading_cycle(&self, kind: &dataflow::Kind, scheduled: u32) -> u32 {
+        if matches!(kind, dataflow::Kind::Output(_)) { self.latency } else { scheduled }
+    }
+
+    fn stored(&self, node: NodeId) -> Option<Stored> {
+        self.always_stored[node].map(|state| self.states[state])
+    }
+}

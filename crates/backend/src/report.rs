@@ -1,0 +1,225 @@
+//! The figures of a build, as `--report` writes them.
+
+use gos_frontend::{Sources, Span};
+use rustc_hash::FxHashMap;
+use serde::Serialize;
+
+pub use crate::circuit::{InputPort, OutputPort};
+
+use crate::circuit::Circuit;
+use crate::dataflow::{CallId, Design, Graph, Kind, NodeId, UnitKind};
+use crate::delay::DelayModel;
+use crate::options::Options;
+use crate::schedule::{Limit, Schedule, Time};
+
+/// What a user needs to connect a module and to judge it.
+#[derive(Clone, Debug, Serialize)]
+pub struct Report {
+    /// The name of the module.
+    pub module: String,
+    /// The cycles between runs.
+    pub ii: u32,
+    /// The cycles from accepting a run to its result.
+    pub latency: u32,
+    /// The parameters.
+    pub inputs: Vec<InputPort>,
+    /// The result.
+    pub outputs: Vec<OutputPort>,
+    /// The circuits that several calls take turns on.
+    pub shared: Vec<Shared>,
+    /// What keeps the II from being smaller; `None` at an II of 1.
+    pub limit: Option<String>,
+    /// Whether no smaller II is proved to exist.
+    pub ii_is_least: bool,
+    /// The bits in pipeline, state and control registers, before synthesis trims them.
+    pub register_bits: u64,
+    /// The slowest cycle, by the delay model.
+    pub critical_path: CriticalPath,
+}
+
+/// One copy of a shared circuit.
+#[derive(Clone, Debug, Serialize)]
+pub struct Shared {
+    /// Its name in the source, with the port of a memory or the number of the copy.
+    pub name: String,
+    /// The cycle of a run in which each of its calls starts.
+    pub cycles: Vec<u32>,
+    /// The cycles from the start of a call to its last port.
+    pub latency: u32,
+}
+
+/// The longest chain of logic between two registers.
+#[derive(Clone, Debug, Serialize)]
+pub struct CriticalPath {
+    /// The fastest clock that it allows.
+    pub estimated_mhz: f64,
+    /// The lines of source that it runs through, in order.
+    pub steps: Vec<PathStep>,
+}
+
+/// The part of a path that one line of source accounts for.
+#[derive(Clone, Debug, Serialize)]
+pub struct PathStep {
+    /// The file.
+    pub file: String,
+    /// The line, counted from 1.
+    pub line: usize,
+    /// The picoseconds from the start of the cycle to the end of this part.
+    pub end_ps: u32,
+}
+
+impl Report {
+    /// The report of one build.
+    pub fn new(
+        design: &Design,
+        schedule: &Schedule,
+        circuit: &Circuit,
+        sources: &Sources,
+        options: &Options,
+    ) -> Report {
+        let shared = circuit.instances.iter().filter(|instance| instance.calls.len() > 1).map(|instance| {
+            let timing = &schedule.units[instance.unit];
+            Shared {
+                name: instance.name.to_string(),
+                cycles: instance.calls.iter().map(|&call| schedule.calls[call].cycle).collect(),
+                latency: timing.inputs.iter().chain(&timing.outputs).copied().max().unwrap_or(0),
+            }
+        });
+        Report {
+            module: options.module.clone(),
+            ii: schedule.ii,
+            latency: schedule.latency,
+            inputs: circuit.ports.inputs.clone(),
+            outputs: circuit.ports.outputs.clone(),
+            shared: shared.collect(),
+            limit: describe(&schedule.limit, design),
+            ii_is_least: schedule.ii_is_least,
+            register_bits: circuit.register_bits(),
+            critical_path: critical_path(design, schedule, sources, options),
+        }
+    }
+}
+
+/// A loop's description names this many of its states.
+const STATES_NAMED: usize = 4;
+
+fn describe(limit: &Limit, design: &Design) -> Option<String> {
+    Some(match limit {
+        Limit::Nothing => return None,
+        Limit::Unit(unit) => {
+            let unit = &design.units[*unit];
+            match unit.kind {
+                UnitKind::ReadPort(_) => format!("the read port of {}", unit.name),
+                UnitKind::WritePort(_) => format!("the write port of {}", unit.name),
+                _ => format!("the calls of {}", unit.name),
+            }
+        }
+        Limit::Loop { states, span, .. } if states.is_empty() => {
+            let memory = design.memories.iter().find(|memory| memory.span == *span);
+            format!("the loop through {}", memory.map_or("memory", |memory| &memory.name))
+        }
+        Limit::Loop { states, .. } => {
+            let names: Vec<&str> =
+                states.iter().take(STATES_NAMED).map(|&state| &*design.states[state].name).collect();
+            format!(
+                "the loop through {}{}",
+                names.join(", "),
+                if states.len() > STATES_NAMED { " and more" } else { "" }
+            )
+        }
+    })
+}
+
+fn critical_path(design: &Design, schedule: &Schedule, sources: &Sources, options: &Options) -> CriticalPath {
+    let path = Paths::new(design, schedule).longest();
+    let mut steps: Vec<PathStep> = Vec::new();
+    for &(span, end_ps) in &path {
+        let (file, line) = (&sources.file(span.file).name, sources.line(span));
+        match steps.last_mut() {
+            Some(last) if (&last.file, last.line) == (file, line) => last.end_ps = end_ps,
+            _ => steps.push(PathStep { file: file.clone(), line, end_ps }),
+        }
+    }
+    let mhz = DelayModel::of(options.target).clock_mhz(path.last().map_or(0, |&(_, end_ps)| end_ps.into()));
+    CriticalPath { estimated_mhz: (mhz * 10.0).round() / 10.0, steps }
+}
+
+/// A node of the top graph, or of a unit as one call runs it.
+type Point = (Option<CallId>, NodeId);
+
+/// The design as one graph, in which each call leads through its unit.
+struct Paths<'a> {
+    design: &'a Design,
+    schedule: &'a Schedule,
+    sends: FxHashMap<(CallId, u32), NodeId>,
+}
+
+impl<'a> Paths<'a> {
+    fn new(design: &'a Design, schedule: &'a Schedule) -> Self {
+        let sends = design.top.nodes.iter_enumerated().filter_map(|(id, node)| match node.kind {
+            Kind::Send(call, at) => Some(((call, at), id)),
+            _ => None,
+        });
+        Paths { design, schedule, sends: sends.collect() }
+    }
+
+    /// `None` for a call of an extern or a memory.
+    fn graph(&self, call: Option<CallId>) -> Option<&'a Graph> {
+        match call.map(|call| &self.design.units[self.design.calls[call].unit].kind) {
+            None => Some(&self.design.top),
+            Some(UnitKind::Logic(graph)) => Some(graph),
+            Some(_) => None,
+        }
+    }
+
+    fn time(&self, (call, id): Point) -> Time {
+        let Some(call) = call else { return self.schedule.top[id] };
+        let time = self.schedule.units[self.design.calls[call].unit].nodes[id];
+        Time { cycle: self.schedule.calls[call].cycle + time.cycle, ..time }
+    }
+
+    /// The points of a graph, apart from constants, which have no time.
+    fn points(&self, call: Option<CallId>) -> impl Iterator<Item = Point> {
+        let timed = |graph: &'a Graph| graph.nodes.indices().filter(|&id| graph.constant(id).is_none());
+        self.graph(call).into_iter().flat_map(timed).map(move |id| (call, id))
+    }
+
+    /// What a point waits for last in its own cycle.
+    fn before(&self, point @ (call, id): Point) -> Option<Point> {
+        let graph = self.graph(call)?;
+        let sources: Vec<Point> = match (&graph[id].kind, call) {
+            (&Kind::Input(at), Some(call)) => {
+                self.sends.get(&(call, at)).map(|&send| (None, send)).into_iter().collect()
+            }
+            (&Kind::Receive(call, at), _) => {
+                let inside = self.graph(Some(call))?;
+                self.points(Some(call)).filter(|&(_, id)| inside[id].kind == Kind::Output(at)).collect()
+            }
+            _ => graph[id]
+                .operands
+                .iter()
+                .filter(|&&id| graph.constant(id).is_none())
+                .map(|&id| (call, id))
+                .collect(),
+        };
+        let same_cycle =
+            sources.into_iter().filter(|&source| self.time(source).cycle == self.time(point).cycle);
+        same_cycle.max_by_key(|&source| self.time(source).end_ps)
+    }
+
+    /// The source and the end of each step that takes time, on the path that ends latest in its cycle.
+    fn longest(&self) -> Vec<(Span, u32)> {
+        let one_call_each: std::collections::BTreeMap<_, _> =
+            self.design.calls.iter_enumerated().map(|(id, call)| (call.unit, Some(id))).collect();
+        let points = one_call_each.into_values().chain([None]).flat_map(|call| self.points(call));
+        let end = points.max_by_key(|&point| self.time(point).end_ps);
+        let step = |point @ (call, id): Point| {
+            let time = self.time(point);
+            Some((self.graph(call)?[id].origin.span, time.end_ps)).filter(|_| time.end_ps - time.start_ps > 1)
+        };
+        let mut path: Vec<_> =
+            std::iter::successors(end, |&point| self.before(point)).filter_map(step).collect();
+        path.reverse();
+        path
+    }
+}

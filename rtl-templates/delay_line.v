@@ -1,0 +1,6 @@
+{%- if let Some(range) = range %}
+  reg {{ range }}{{ register }};
+{%- endif %}
+  always @(posedge clk)
+{%- if let Some(reset) = reset %} if (rst) {{ register }} <= {{ reset }}; else{% endif %}
+{%- if let Some(enable) = enable %} if ({{ enable }}){% endif %} {{ register }} <= {{ next }};

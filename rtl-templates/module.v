@@ -1,0 +1,41 @@
+// Module {{ report.module }}, written by gos. Change the PIA source, not this file.
+//
+// II {{ report.ii }}, latency {{ report.latency }}.
+{%- if let Some(limit) = report.limit %} The II is set by {{ self::inert(limit) }}.{% endif %}
+{%- if adapter.is_some() %}
+// Both sides are AXI-Stream, which adds a cycle. Each tdata holds these, the first in its lowest bits.
+{%- else %}
+// A run is accepted when in_valid and in_ready are high, and its result is there when out_valid is.
+// The reset is synchronous: one cycle of rst drops the runs in flight.
+{%- endif %}
+{%- for input in report.inputs %}
+//   input  {{ input.port }}: {{ input.ty }}
+{%- endfor %}
+{%- for output in report.outputs %}
+//   output {{ output.port }}: {{ output.ty }}
+{%- endfor %}
+{%- for shared in report.shared %}
+//   shared {{ self::inert(shared.name) }}: {{ shared.cycles.len() }} calls, latency {{ shared.latency }}
+{%- endfor %}
+{% if let Some(adapter) = adapter %}
+{{ adapter }}
+{% endif %}
+module {{ core }} (
+  input  wire clk,
+  input  wire rst,
+  input  wire in_valid,
+  output wire in_ready,
+{%- for input in report.inputs %}
+  input  wire {{ self::range(*input.width) }}{{ input.port }},
+{%- endfor %}
+  output wire out_valid
+{%- for output in report.outputs %},
+  output wire {{ self::range(*output.width) }}{{ output.port }}
+{%- endfor %}
+);
+{{- body -}}
+endmodule
+{%- for helper in helpers %}
+
+{{ helper }}
+{%- endfor %}
