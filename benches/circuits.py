@@ -1,0 +1,154 @@
+"""The tables about the circuits that gos builds: area, speed and latency."""
+
+import csv
+import json
+import math
+import statistics
+import sys
+import tempfile
+from collections.abc import Collection
+from dataclasses import dataclass
+from pathlib import Path
+
+import flow
+from table import markdown
+
+PROGRAMS = flow.ROOT / "tests" / "programs"
+REFERENCE = flow.ROOT / "benches" / "reference"
+# A carry cell fills two LUTs of a slice, and a 16 × 4 distributed RAM six.
+LUTS_IN_CELL = {"LUT4": 1, "CCU2C": 2, "TRELLIS_DPR16X4": 6}
+CLOCKS = [(flow.ECP5_85K, 50), (flow.ECP5_85K, 100), (flow.ECP5_85K, 150), (flow.ICE40_HX8K, 50)]
+SHARING = ["core/shared_horner", "sharing/by_name_argument", "sharing/nested", "stream/shared_filter"]
+
+
+@dataclass(frozen=True)
+class Design:
+    """A program under tests/programs, with its flags."""
+
+    name: str
+    program: str
+    flags: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Figures:
+    """The measures of one circuit. Only those of an ECP5 have an area."""
+
+    ii: int
+    latency: int
+    luts: int
+    ffs: int
+    dsps: int
+    mhz: float
+
+
+def references() -> dict[Design, Figures]:
+    with (REFERENCE / "figures.csv").open() as file:
+        return {
+            Design(row["name"], f"kernels/{row['case']}", tuple(row["flags"].split())): Figures(
+                int(row["ii"]), int(row["latency"]), int(row["luts"]), int(row["ffs"]), int(row["dsps"]),
+                float(row["fmax_mhz"]),
+            )
+            for row in csv.DictReader(file)
+        }
+
+
+def mean_ratio(pairs: list[tuple[Figures, Figures]], field: str) -> str:
+    ratios = (getattr(first, field) / getattr(second, field) for first, second in pairs)
+    return f"{statistics.geometric_mean(ratios):.2f}×"
+
+
+def comparison(title: str, rows: dict[str, tuple[Figures, Figures]]) -> str:
+    """Two circuits side by side in each cell, then totals and geometric means of their ratios."""
+    fields = ["ii", "latency", "luts", "ffs", "dsps", "mhz"]
+    lines = [
+        [name, *(" / ".join(f"{getattr(side, field):g}" for side in pair) for field in fields)]
+        for name, pair in rows.items()
+    ]
+    pairs = list(rows.values())
+
+    def total(field: str) -> str:
+        return " / ".join(str(sum(getattr(figures, field) for figures in side)) for side in zip(*pairs))
+
+    means = {field: mean_ratio(pairs, field) for field in ["luts", "ffs", "mhz"]}
+    lines.append(["total", "", total("latency"), "", "", total("dsps"), ""])
+    lines.append(["geometric mean", *(means.get(field, "") for field in fields)])
+    return markdown([title, "II", "latency", "LUTs", "flip-flops", "DSPs", "MHz"], lines)
+
+
+@dataclass(frozen=True)
+class Bench:
+    """Which compiler to measure, on which designs, with how many placements of each."""
+
+    gos: Path
+    only: list[str]
+    seeds: int
+
+    def chosen(self, designs: Collection[Design]) -> list[Design]:
+        wanted = [design for design in designs if not self.only or design.name in self.only]
+        if not wanted:
+            sys.exit(f"--only names no row of this table: {', '.join(design.name for design in designs)}")
+        return wanted
+
+    def build(self, design: Design, *flags: str) -> tuple[str, int, int]:
+        """The Verilog, the II and the latency."""
+        source = PROGRAMS / f"{design.program}.pia"
+        with tempfile.TemporaryDirectory() as folder:
+            verilog, report = Path(folder) / "top.v", Path(folder) / "top.json"
+            outputs = ["-o", str(verilog), "--report", str(report)]
+            flow.run([str(self.gos), "build", source.name, *outputs, *design.flags, *flags], source.parent)
+            timing = json.loads(report.read_text())
+            return verilog.read_text(), timing["ii"], timing["latency"]
+
+    def measure(
+        self, design: Design, seeds: int, *flags: str, device: flow.Device = flow.ECP5_85K, clock_mhz: int = 100
+    ) -> Figures:
+        flags = (*flags, "--target", device.family, "--clock", str(clock_mhz))
+        print(f"measuring {design.name} {' '.join(flags)}", file=sys.stderr)
+        verilog, ii, latency = self.build(design, *flags)
+        netlist = flow.synthesize(verilog, device)
+        cells = flow.cells(netlist)
+        luts = sum(cells[cell] * size for cell, size in LUTS_IN_CELL.items())
+        reports = [flow.route(netlist, device, clock_mhz, seed + 1) for seed in range(seeds)]
+        mhz = statistics.median(min(flow.fmax(report).values()) for report in reports)
+        return Figures(ii, latency, luts, cells["TRELLIS_FF"], cells["MULT18X18D"], math.floor(10 * mhz) / 10)
+
+    def kernels(self) -> str:
+        figures = references()
+        rows = {design.name: (self.measure(design, self.seeds), figures[design]) for design in self.chosen(figures)}
+        return comparison("gos / reference", rows)
+
+    def control(self) -> str:
+        shared = [design for design, reference in references().items() if reference.ii > 1]
+        shared += [Design(Path(program).name, program) for program in SHARING]
+        rows = {
+            design.name: (self.measure(design, self.seeds, "--control", "static"), self.measure(design, self.seeds))
+            for design in self.chosen(shared)
+        }
+        return comparison("static / handshake", rows)
+
+    def clocks(self) -> str:
+        rows, verdicts = [], []
+        for design in self.chosen(references()):
+            row = [design.name]
+            for device, clock_mhz in CLOCKS:
+                cell, met = self.try_clock(design, device, clock_mhz)
+                row.append(cell)
+                verdicts += [] if met is None else [met]
+            rows.append(row)
+        header = ["MHz reached (latency)", *(f"{device.family} at {clock_mhz}" for device, clock_mhz in CLOCKS)]
+        share = f"{sum(verdicts)} of {len(verdicts)} placements ({statistics.mean(verdicts):.0%})"
+        return markdown(header, rows, f"The clock asked for is met in {share}.")
+
+    def try_clock(self, design: Design, device: flow.Device, clock_mhz: int) -> tuple[str, bool | None]:
+        """A cell of the sweep, and whether the clock is met; `None` where the chip is too small."""
+        try:
+            figures = self.measure(design, 1, device=device, clock_mhz=clock_mhz)
+        except flow.ToolError as error:
+            if "no BELs remaining" in str(error) or "Failed to expand region" in str(error):
+                return "too large", None
+            if error.tool == str(self.gos):
+                return "refused", False
+            raise
+        met = figures.mhz >= clock_mhz
+        return f"{figures.mhz:g} ({figures.latency}){'' if met else ' missed'}", met
