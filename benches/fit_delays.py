@@ -76,7 +76,7 @@ def logic_probes() -> Iterator[Probe]:
     for clients in [2, 4, 16]:
         stage = "assign y = " + " | ".join(
             f"{{16{{x[{at}]}}}} & s[{16 * at} +: 16]" for at in range(clients)) + ";"
-        yield Probe(f"router{clients}", 16, 16 * clients, stage, {"lut": levels(2 * clients), "fan_out": 4})
+        yield Probe(f"one of {clients}", 16, 16 * clients, stage, {"lut": levels(2 * clients), "fan_out": 4})
 
 
 def carry_probes() -> Iterator[Probe]:

@@ -59,7 +59,6 @@ impl DelayModel {
             Op::And | Op::Or | Op::Xor | Op::Not => self.gate(graph, operands, variables),
             Op::Parity => self.gate(graph, operands, bits(0)),
             Op::Eq => self.tree(variables * bits(0)),
-            Op::Less { .. } if variables * bits(0) <= self.fabric.lut_inputs => delays.lut,
             Op::Less { .. } => delays.compare + delays.ripple * bits(0),
             Op::Add | Op::Sub => self.adder(width - overlap(graph, operands, width)),
             Op::Mul { .. } if self.fabric.dsp_ports.is_some() => delays.multiply,
@@ -119,9 +118,9 @@ impl DelayModel {
         self.delays.lut
     }
 
-    /// The time through a router's one-hot multiplexer with this many clients.
+    /// The time through a router's multiplexer with this many clients.
     pub fn router(&self, clients: u32) -> u32 {
-        if clients < 2 { 0 } else { self.steered(self.tree(clients.saturating_mul(2)), ROUTED_BITS) }
+        if clients < 2 { 0 } else { self.steered(self.delays.index * address_width(clients), ROUTED_BITS) }
     }
 
     /// The time from the clock edge to the word at a block RAM's output.
