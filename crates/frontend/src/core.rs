@@ -232,6 +232,12 @@ pub struct Block {
     pub results: Vec<ValueId>,
 }
 
+impl Drop for Block {
+    fn drop(&mut self) {
+        crate::with_stack(|| self.steps.clear());
+    }
+}
+
 /// One action and the values it binds.
 #[derive(Clone, Debug)]
 pub struct Step {

@@ -1,9 +1,12 @@
 //! The front end of `gos`: text → syntax → shapes → core term, and the interpreter.
 
 mod analysis;
+mod compile;
 pub mod core;
 pub mod diagnostic;
+mod elaborate;
 pub mod format;
+pub mod interpret;
 pub mod limits;
 pub mod load;
 pub mod names;
@@ -15,7 +18,9 @@ pub mod text;
 pub mod value_type;
 
 pub use analysis::{Analysis, analyse};
+pub use compile::{Compilation, compile, compile_text};
 pub use diagnostic::Diagnostic;
+pub use elaborate::{Mode, elaborate};
 pub use limits::Limits;
 pub use load::Root;
 pub use source::{Sources, Span};

@@ -1,0 +1,229 @@
+//! `extern`: its declaration, its model and its calls.
+
+use std::rc::Rc;
+
+use dashu_int::IBig;
+use dashu_ratio::RBig;
+
+use super::annotations::Interface;
+use super::casts::word_type;
+use super::env::{Argument, Demand, Env, Meaning, Outcome};
+use super::failure::{Result, refuse};
+use super::types::Type;
+use super::value::Value;
+use super::{Copying, Elaborator};
+use crate::core::{self, Action, ExternId, ExternParameter, Lambda, WrittenSchedule};
+use crate::shapes::Base;
+use crate::syntax::ast::{Extern, Parameter};
+use crate::{Diagnostic, Span};
+
+/// The longest latency and interval.
+const MAX_CYCLES: u32 = 1 << 16;
+
+/// What a call needs to know of an extern.
+pub struct Module {
+    id: ExternId,
+    ports: Vec<Port>,
+    result: Type,
+    /// Whether the model evaluates its by-name parameters as often as the module does, and in its order.
+    is_faithful: bool,
+}
+
+struct Port {
+    ty: Type,
+    span: Span,
+    is_by_name: bool,
+}
+
+impl<'a> Elaborator<'a> {
+    pub(super) fn declare_extern(&mut self, written: &Extern, env: &Env<'a>) -> Result<Meaning<'a>> {
+        let (name, span) = (self.ast.name(written.binder).clone(), self.ast[written.binder].span);
+        let latency = self.count(written.latency, env, "a latency", 0..=MAX_CYCLES)?;
+        let interval =
+            written.interval.map(|term| self.count(term, env, "an interval", 1..=MAX_CYCLES)).transpose()?;
+        if latency == 0 && interval.is_some() {
+            let help = "remove the `interval`, or give the module a latency";
+            return refuse("a module of latency 0 has no clock, and so no interval", span, "", help);
+        }
+        let ports = written.parameters.iter().map(|parameter| self.port(parameter, latency, env));
+        let (ports, parameters): (Vec<_>, Vec<_>) = ports.collect::<Result<_>>()?;
+        let result = self.value_type(written.result, env)?;
+        let width = word_type(&result, span)?.width;
+        let model = self.model(written, &ports, &result, env)?;
+        let is_faithful = model.as_ref().is_none_or(|model| self.is_faithful(model, &parameters));
+        let module = core::Extern { name, span, parameters, width, latency, interval, model };
+        let id = self.code.program.externs.push(module);
+        Ok(Meaning::Extern(Rc::new(Module { id, ports, result, is_faithful })))
+    }
+
+    fn port(
+        &mut self,
+        parameter: &Parameter,
+        latency: u32,
+        env: &Env<'a>,
+    ) -> Result<(Port, ExternParameter)> {
+        let (name, span) = (self.ast.name(parameter.binder).clone(), self.ast[parameter.binder].span);
+        let interface = parameter.ty.map(|ty| self.interface(ty, env, true)).transpose()?;
+        let interface =
+            interface.filter(|interface| interface.base == Base::Exp && interface.parameters.is_empty());
+        let Some(Interface { ty: Some(ty), schedule, .. }) = interface else {
+            let help = format!("write `{name}: u16`, or by name `{name}: [(0.5, 0.1)] exp u16`");
+            return refuse(format!("the port `{name}` of an extern needs a value type"), span, "", help);
+        };
+        let is_by_name = parameter.ty.is_some_and(|ty| !self.ast[ty].kind.is_value());
+        if is_by_name && schedule.is_none() {
+            let help = format!(
+                "say when the module evaluates it, as in `[(0.5, 0.1)] exp {ty}`, or write just `{ty}`"
+            );
+            return refuse(
+                format!("the by-name parameter `{name}` of an extern needs a schedule"),
+                span,
+                "",
+                help,
+            );
+        }
+        let stages = schedule.map(|schedule| cycles(&schedule, latency)).transpose()?;
+        let width = word_type(&ty, span)?.width;
+        Ok((Port { ty, span, is_by_name }, ExternParameter { name, width, stages }))
+    }
+
+    fn model(
+        &mut self,
+        written: &Extern,
+        ports: &[Port],
+        result: &Type,
+        env: &Env<'a>,
+    ) -> Result<Option<Lambda>> {
+        let Some(body) = written.model else { return Ok(None) };
+        let span = self.ast[body].span;
+        // A model is never built, so it has no use for shared circuits, and its effects do happen.
+        let copying = std::mem::replace(&mut self.copying, Copying::All);
+        let was_scratch = std::mem::replace(&mut self.code.is_scratch, false);
+        let model = self.touching(|this| {
+            this.lambda(span, |this, parameters| {
+                let env = env.inner(env.path().then(written.binder));
+                for (parameter, port) in written.parameters.iter().zip(ports) {
+                    let name = this.ast.name(parameter.binder).clone();
+                    let word = Some(Type::Int(word_type(&port.ty, span)?));
+                    let interface = Rc::new(Interface::ground(Base::Exp, word, name, port.span));
+                    let word = this.parameter(&interface, !port.is_by_name, parameters)?;
+                    env.bind(parameter.binder, Meaning::Packed(Rc::new((word, port.ty.clone()))));
+                }
+                let value = this.eval(body, &env, Demand::default())?.value();
+                this.word(&value, span, result, this.ast[written.result].span).map(|id| vec![id])
+            })
+        });
+        (self.copying, self.code.is_scratch) = (copying, was_scratch);
+        match model? {
+            (model, None) => Ok(Some(model)),
+            _ => refuse(
+                "the model of an extern cannot use a `state` or a `memory`",
+                span,
+                "an extern keeps nothing from one call to the next",
+                "pass what it needs as a parameter",
+            ),
+        }
+    }
+
+    /// The value of a port inside a model.
+    pub(super) fn unpack_port(&mut self, word: &Argument<'a>, ty: &Type, span: Span) -> Result<Outcome> {
+        let (word, _) = self.force_value(word)?;
+        self.unpack(&word, ty, span).map(Outcome::Value)
+    }
+
+    fn is_faithful(&self, model: &Lambda, ports: &[ExternParameter]) -> bool {
+        let (mut asked, mut uses) = (Vec::new(), 0);
+        for (parameter, port) in model.parameters.iter().zip(ports) {
+            if let core::Parameter::Name(name) = *parameter {
+                asked.extend(port.stages.iter().flatten().map(|&(start, _)| (start, name)));
+                uses += self.code.uses[name] as usize;
+            }
+        }
+        asked.sort();
+        let evaluated = model.body.steps.iter().filter_map(|step| match step.action {
+            Action::Apply(name, _) => Some(name),
+            _ => None,
+        });
+        uses == asked.len() && evaluated.eq(asked.into_iter().map(|(_, name)| name))
+    }
+
+    /// A value of the type that `source` asks for, packed.
+    fn word(&mut self, value: &Value, span: Span, ty: &Type, source: Span) -> Result<core::ValueId> {
+        let value = self.expect(value, span, ty, source)?;
+        let word = self.pack(&value, span)?;
+        Ok(self.wire(&word, span)?.id)
+    }
+
+    #[inline(never)]
+    pub(super) fn call_extern(
+        &mut self,
+        module: &Module,
+        arguments: &[Argument<'a>],
+        span: Span,
+    ) -> Result<Value> {
+        let mut passed = Vec::new();
+        for (argument, port) in arguments.iter().zip(&module.ports) {
+            let evaluate = |this: &mut Self| {
+                let (value, at) = this.force_value(argument)?;
+                this.word(&value, at, &port.ty, port.span).map(|id| vec![id])
+            };
+            let suspend = |this: &mut Self| this.lambda(span, |this, _| evaluate(this));
+            passed.push(if !port.is_by_name {
+                core::Argument::Value(evaluate(self)?)
+            } else if module.is_faithful {
+                core::Argument::Lambda(suspend(self)?)
+            } else {
+                let (lambda, write) = self.writing(suspend)?;
+                write.into_iter().for_each(|write| self.hazard(unfaithful(write, span, port.span)));
+                core::Argument::Lambda(lambda)
+            });
+        }
+        let word = self.code.wire(word_type(&module.result, span)?);
+        self.emit(Action::Extern(module.id, passed), &[word.id], span)?;
+        self.unpack(&Value::Wire(word), &module.result, span)
+    }
+}
+
+fn unfaithful(write: Span, call: Span, port: Span) -> Diagnostic {
+    Diagnostic::error("this argument has effects, which the extern and its model would not repeat alike")
+        .label(write, "it writes a variable")
+        .label(call, "")
+        .label(port, "the module evaluates this once for each stage")
+        .help(
+            "evaluate the argument first with `let`, or make the model use it once for each stage, in order",
+        )
+}
+
+/// The first and last cycle of each stage, earliest first.
+fn cycles(schedule: &WrittenSchedule, latency: u32) -> Result<Vec<(u32, u32)>> {
+    let span = schedule.span;
+    let mut stages = Vec::new();
+    for (scale, phase) in &schedule.stages {
+        let (stage, end) = (format!("the stage ({scale}, {phase})"), scale + phase);
+        if *scale <= RBig::ZERO || *phase < RBig::ZERO || end > RBig::ONE || latency == 0 {
+            let help =
+                "give it a scale above 0, a phase of 0 or more, a sum of at most 1, and the module a latency";
+            return refuse(format!("{stage} does not take some cycles within the call"), span, "", help);
+        }
+        let times = [phase, &end].map(|time| time * IBig::from(latency));
+        let whole =
+            |time: &RBig| u32::try_from(time.numerator()).ok().filter(|_| time.denominator().is_one());
+        let Some(stage) = whole(&times[0]).zip(whole(&times[1])) else {
+            let remark =
+                format!("with latency {latency} it runs from cycle {} to cycle {}", times[0], times[1]);
+            let help = format!("make its scale and its phase multiples of 1/{latency}");
+            return refuse(format!("{stage} does not fall on whole cycles"), span, remark, help);
+        };
+        stages.push(stage);
+    }
+    stages.sort_unstable();
+    match stages.windows(2).find(|pair| pair[0].0 == pair[1].0 || pair[0].1 >= pair[1].1) {
+        Some([(a, b), (c, d)]) => refuse(
+            "the stages of this schedule are not first in, first out",
+            span,
+            format!("one runs from cycle {a} to {b}, and another from {c} to {d}"),
+            "let each stage start later and end later than the one before",
+        ),
+        _ => Ok(stages),
+    }
+}

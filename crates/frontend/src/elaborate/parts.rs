@@ -1,0 +1,200 @@
+//! Indexing, slicing and joining of arrays and integers.
+
+use std::ops::Range;
+
+use dashu_int::IBig;
+use dashu_int::ops::BitTest;
+
+use super::Elaborator;
+use super::builtins::no_width;
+use super::env::Selector;
+use super::failure::{Result, refuse};
+use super::terms::{HALF_OPEN, known_number};
+use super::types::{BOOL, Type, unsigned};
+use super::untyped::{Form, show};
+use super::value::{Placed, Value, one_type};
+use crate::Span;
+use crate::op::{Op, wrap};
+use crate::value_type::MAX_WIDTH;
+
+/// An evaluated selector. What is known at compile time is in range.
+pub enum Pick {
+    At(usize),
+    Range(Range<usize>),
+    /// A typed run-time index.
+    Dynamic(Value),
+}
+
+impl Pick {
+    /// The type of what it picks from a value of this type.
+    pub fn narrow(&self, whole: &Type) -> Type {
+        match (whole, self) {
+            (Type::Array(element, _), Pick::Range(range)) => Type::Array(element.clone(), range.len()),
+            (Type::Array(element, _), _) => (**element).clone(),
+            (_, Pick::Range(range)) => Type::Int(unsigned(range.len() as u32)),
+            _ => Type::Int(BOOL),
+        }
+    }
+}
+
+impl Selector<'_> {
+    pub fn span(&self) -> Span {
+        match self {
+            Selector::Index(index) => index.span,
+            Selector::Slice(low, high) => Span { end: high.span.end, ..low.span },
+        }
+    }
+}
+
+impl<'a> Elaborator<'a> {
+    /// Evaluates a selector of a value of this type.
+    pub(super) fn pick(&mut self, selector: &Selector<'a>, whole: &Type) -> Result<Pick> {
+        match whole {
+            Type::Array(_, length) => self.pick_among(selector, *length, whole),
+            Type::Tuple(_) => refuse(
+                format!("the tuple `{whole}` cannot be indexed"),
+                selector.span(),
+                "",
+                "take it apart with `let (a, b) = …`",
+            ),
+            _ => self.pick_among(selector, whole.int().width as usize, &Type::Int(whole.int())),
+        }
+    }
+
+    fn pick_among(&mut self, selector: &Selector<'a>, count: usize, whole: &Type) -> Result<Pick> {
+        let span = selector.span();
+        let beyond = |what: String| {
+            let (unit, last) = (if whole.is_integer() { "bits" } else { "elements" }, count - 1);
+            let help = format!("keep within `0..{count}`: the {unit} are numbered from 0 to {last}");
+            refuse(format!("{what} is out of range for `{whole}`"), span, "", help)
+        };
+        match selector {
+            Selector::Index(index) => {
+                let index = self.force_value(index)?;
+                let index = self.natural(&index, "an index")?;
+                let Some(number) = index.number() else { return Ok(Pick::Dynamic(index)) };
+                match usize::try_from(&number) {
+                    Ok(at) if at < count => Ok(Pick::At(at)),
+                    _ => beyond(format!("the index {}", show(&number))),
+                }
+            }
+            Selector::Slice(low, high) => {
+                let mut bound = |bound| known_number(&self.force_value(bound)?, "the bound of a slice");
+                let (low, high) = (bound(low)?, bound(high)?);
+                let text = || format!("the slice `{}..{}`", show(&low), show(&high));
+                match (usize::try_from(&low), usize::try_from(&high)) {
+                    _ if low >= high => refuse(format!("{} is empty", text()), span, "", HALF_OPEN),
+                    (Ok(low), Ok(high)) if high <= count => Ok(Pick::Range(low..high)),
+                    _ => beyond(text()),
+                }
+            }
+        }
+    }
+
+    /// A part of a value.
+    pub(super) fn select(&mut self, whole: &Value, selector: &Selector<'a>, span: Span) -> Result<Value> {
+        let pick = match whole {
+            Value::Exact(exact) => {
+                self.pick_among(selector, exact.bit_len().max(MAX_WIDTH as usize), &Type::Untyped)?
+            }
+            _ => self.pick(selector, &whole.ty())?,
+        };
+        self.take(whole, &pick, span)
+    }
+
+    pub(super) fn take(&mut self, whole: &Value, pick: &Pick, span: Span) -> Result<Value> {
+        match (whole, pick) {
+            (Value::Compound(array), Pick::At(at)) => Ok(array.parts[*at].clone()),
+            (Value::Compound(array), Pick::Range(range)) => {
+                self.spend(range.len() as u64, span)?;
+                Ok(Value::compound(pick.narrow(&array.ty), array.parts[range.clone()].to_vec()))
+            }
+            (Value::Compound(array), Pick::Dynamic(index)) => {
+                self.choose(Op::Index, index, &array.parts, span)
+            }
+            (_, Pick::At(at)) => self.bits(whole, *at..at + 1, span),
+            (_, Pick::Range(range)) => {
+                check_width(range.len() as u64, span)?;
+                self.bits(whole, range.clone(), span)
+            }
+            (_, Pick::Dynamic(index)) => {
+                let whole = match whole {
+                    Value::Exact(exact) if **exact > IBig::ZERO => {
+                        self.bits(whole, 0..exact.bit_len(), span)?
+                    }
+                    _ => self.typed(whole, span)?,
+                };
+                let ty = whole.ty().int();
+                let shifted = self.compute(Op::Shr { signed: false }, &[whole, index.clone()], ty, span)?;
+                self.bits(&shifted, 0..1, span)
+            }
+        }
+    }
+
+    /// Some bits of an integer, as an unsigned one.
+    pub(super) fn bits(&mut self, whole: &Value, range: Range<usize>, span: Span) -> Result<Value> {
+        let ty = unsigned(range.len() as u32);
+        if let Value::Exact(exact) = whole {
+            self.spend(exact.bit_len().max(range.len()) as u64 / 64, span)?;
+            return Ok(Value::known(ty, wrap(&**exact >> range.start, ty.width)));
+        }
+        let whole = self.typed(whole, span)?;
+        if whole.ty().int().width == ty.width {
+            return self.resize(&whole, ty, span);
+        }
+        self.compute(Op::Slice { low: range.start as u32 }, &[whole], ty, span)
+    }
+
+    /// One of some values of one type, as a run-time guard or index says.
+    pub(super) fn choose(&mut self, op: Op, by: &Value, candidates: &[Value], span: Span) -> Result<Value> {
+        let operands = || std::iter::once(by).chain(candidates).cloned().collect::<Vec<_>>();
+        match (candidates[0].ty(), candidates) {
+            (Type::Int(_), [Value::Wire(a), Value::Wire(b)]) if op == Op::Select && a.id == b.id => {
+                Ok(Value::Wire(*a))
+            }
+            (Type::Int(int), _) => self.compute(op, &operands(), int, span),
+            (Type::Untyped, _) => self.pending(Form::Choice(op), operands(), span),
+            (ty, _) => {
+                let column = |at: usize| candidates.iter().map(|c| c.parts()[at].clone()).collect::<Vec<_>>();
+                let parts = (0..candidates[0].parts().len()).map(|at| self.choose(op, by, &column(at), span));
+                Ok(Value::compound(ty, parts.collect::<Result<_>>()?))
+            }
+        }
+    }
+
+    pub(super) fn concatenate(&mut self, left: &Placed, right: &Placed, span: Span) -> Result<Value> {
+        match (left.0.ty(), right.0.ty()) {
+            (Type::Array(a, m), Type::Array(b, n)) => {
+                let element = one_type("the elements of the arrays", (&a, left.1), (&b, right.1))?;
+                let ty = Type::array(element.clone(), m + n);
+                self.admit(&ty, span)?;
+                let left = self.meet(&left.0, &Type::array(element.clone(), m), left.1)?;
+                let right = self.meet(&right.0, &Type::array(element, n), right.1)?;
+                Ok(Value::compound(ty, [left.parts(), right.parts()].concat()))
+            }
+            (a, b) if a.is_integer() && b.is_integer() => {
+                let mut sized = |(value, at): &Placed| match value {
+                    Value::Exact(_) => no_width(*at),
+                    _ => self.typed(value, *at),
+                };
+                let (top, bottom) = (sized(left)?, sized(right)?);
+                let width = check_width(a.width() + b.width(), span)?;
+                self.compute(Op::Concat, &[bottom, top], unsigned(width), span)
+            }
+            (a, b) => refuse(
+                format!("`++` joins two arrays or two integers, not `{a}` and `{b}`"),
+                span,
+                "",
+                "to add one element to an array, put it in brackets: `[x] ++ a`",
+            ),
+        }
+    }
+}
+
+fn check_width(width: u64, span: Span) -> Result<u32> {
+    if width <= MAX_WIDTH.into() {
+        return Ok(width as u32);
+    }
+    let message = format!("an integer has at most {MAX_WIDTH} bits");
+    refuse(message, span, format!("this has {width}"), "keep the parts in an array")
+}

@@ -1,0 +1,146 @@
+//! A variable that is passed by name in the core term, as a reader and an acceptor.
+//!
+//! The reader gives the whole value. The acceptor takes one by name, and for an array a mask before it that
+//! says which integers to write. Where a `memory` may be passed, both take an index first and deal in
+//! elements. Each access is one call, so the effects of the place happen once, and before those of its index.
+
+use std::rc::Rc;
+
+use dashu_int::ops::BitTest;
+
+use super::Elaborator;
+use super::annotations::Interface;
+use super::env::{Access, Argument, Outcome, Selector, Write};
+use super::failure::Result;
+use super::opaque::{Half, Opaque};
+use super::store::Place;
+use super::types::{BOOL, Type, unsigned};
+use super::value::Value;
+use crate::Span;
+use crate::core::{self, Action, ValueId};
+use crate::shapes::Base;
+use crate::value_type::IntType;
+
+/// What one call of a variable's reader or acceptor carries.
+struct Protocol {
+    /// The type of the index, if there is one. It can hold an index that is out of range.
+    index: Option<IntType>,
+    content: Type,
+}
+
+impl Protocol {
+    fn is_masked(&self) -> bool {
+        matches!(self.content, Type::Array(..))
+    }
+
+    fn payload(&self) -> Type {
+        if !self.is_masked() {
+            return self.content.clone();
+        }
+        let mask = Type::array(Type::Int(BOOL), self.content.scalars() as usize);
+        Type::Tuple([mask, self.content.clone()].into())
+    }
+}
+
+impl<'a> Elaborator<'a> {
+    fn protocol(&self, variable: &Interface) -> Protocol {
+        match self.settled.type_of(variable).unwrap_or(Type::Untyped) {
+            Type::Array(element, length) if self.settled.is_memory(variable) => {
+                Protocol { index: Some(unsigned(length.bit_len() as u32)), content: (*element).clone() }
+            }
+            content => Protocol { index: None, content },
+        }
+    }
+
+    /// The parameters that a reader or an acceptor has after those of its interface.
+    pub(super) fn port_parameters(&self, variable: &Interface, half: Half) -> Vec<Rc<Interface>> {
+        if half == Half::Whole {
+            return Vec::new();
+        }
+        let protocol = self.protocol(variable);
+        let types = protocol
+            .index
+            .map(Type::Int)
+            .into_iter()
+            .chain((half == Half::Acceptor).then(|| protocol.payload()));
+        types
+            .map(|ty| Rc::new(Interface::ground(Base::Exp, Some(ty), variable.name.clone(), variable.span)))
+            .collect()
+    }
+
+    /// The access that a reader or an acceptor makes, given those parameters.
+    pub(super) fn port_access(
+        &self,
+        variable: &Interface,
+        half: Half,
+        extra: &[Argument<'a>],
+        span: Span,
+    ) -> Access<'a> {
+        let protocol = self.protocol(variable);
+        let selectors = protocol.index.map(|_| Selector::Index(extra[0].clone())).into_iter().collect();
+        let payload = extra.last().filter(|_| half == Half::Acceptor);
+        let write = payload.map(|value| Write { value: value.clone(), is_masked: protocol.is_masked() });
+        Access { selectors, write, span }
+    }
+
+    /// Makes an access by calling a reader or an acceptor.
+    pub(super) fn access_ports(
+        &mut self,
+        opaque: &Opaque,
+        mut arguments: Vec<core::Argument>,
+        access: Option<&Access<'a>>,
+    ) -> Result<Outcome> {
+        let (ty, protocol) = (self.content(&opaque.interface)?, self.protocol(&opaque.interface));
+        let Some(access) = access else {
+            return Ok(Outcome::Place { ty, is_memory: protocol.index.is_some() });
+        };
+        let (mut selectors, span) = (&access.selectors[..], access.span);
+        if let Some(index) = protocol.index {
+            let lambda = self.lambda(span, |this, _| {
+                let address = this.address(&ty, &mut selectors, span)?;
+                let address = this.clamp(&address, 0..ty.parts().count(), index, span)?;
+                this.ids(&address, span)
+            })?;
+            arguments.push(core::Argument::Lambda(lambda));
+        }
+        let locate = |this: &mut Self| -> Result<Place> {
+            let place = this.locate(&protocol.content, selectors, access.write.is_some())?;
+            if let (Some(age), None) = (opaque.touches, protocol.index) {
+                this.effects.access(age, &opaque.interface.name, place.scalars.clone(), access);
+            }
+            Ok(place)
+        };
+        let Some(write) = &access.write else {
+            let whole = self.receive(opaque.names[0], arguments, &protocol.content, span)?;
+            let place = locate(self)?;
+            return self.follow(whole, &place.picks, span).map(Outcome::Value);
+        };
+        let payload = self.lambda(span, |this, _| {
+            let place = locate(this)?;
+            this.payload(&protocol, &place, write, opaque.interface.span, span)
+        })?;
+        arguments.push(core::Argument::Lambda(payload));
+        self.emit(Action::Apply(opaque.names[1], arguments), &[], span).map(|()| Outcome::Done)
+    }
+
+    fn payload(
+        &mut self,
+        protocol: &Protocol,
+        place: &Place,
+        write: &Write<'a>,
+        declared: Span,
+        span: Span,
+    ) -> Result<Vec<ValueId>> {
+        let updates = self.updates(place, write, declared, span)?;
+        let mut values = self.zero(&protocol.content, span)?.integers();
+        let mut mask = vec![Value::bool(false); if protocol.is_masked() { values.len() } else { 0 }];
+        for update in updates {
+            values[update.scalar] = update.value;
+            if let Some(bit) = mask.get_mut(update.scalar) {
+                *bit = update.guard;
+            }
+        }
+        let ids = mask.iter().chain(&values).map(|integer| self.ids(integer, span));
+        Ok(ids.collect::<Result<Vec<_>>>()?.concat())
+    }
+}

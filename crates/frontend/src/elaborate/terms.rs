@@ -1,0 +1,310 @@
+//! Evaluation of each form of term.
+
+use std::rc::Rc;
+
+use dashu_int::IBig;
+use dashu_int::ops::BitTest;
+
+use super::Elaborator;
+use super::env::{Access, Demand, Env, Meaning, Outcome, Selector, Write};
+use super::failure::{Failure, Result, refuse};
+use super::operators::require_integer;
+use super::types::Type;
+use super::value::{Placed, Value};
+use crate::syntax::ast::{
+    BinderKind, Binding, Fold, Link, Pattern, Range, Statement, TermId, TermKind, TypeId,
+};
+use crate::{Span, with_stack};
+
+/// The steps that one turn of a loop counts for, besides its body.
+const STEPS_PER_TURN: u64 = 4;
+
+impl<'a> Elaborator<'a> {
+    pub(super) fn eval(&mut self, term: TermId, env: &Env<'a>, demand: Demand<'_, 'a>) -> Result<Outcome> {
+        self.deeper(self.ast[term].span, |this| this.form(term, env, demand))
+            .map_err(|failure| failure.within(env))
+    }
+
+    /// Takes one step, one level further in.
+    pub(super) fn deeper<T>(&mut self, span: Span, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.spend(1, span)?;
+        self.check_depth(self.depth, span)?;
+        self.depth += 1;
+        let result = with_stack(|| work(self));
+        self.depth -= 1;
+        result
+    }
+
+    pub(super) fn value(&mut self, term: TermId, env: &Env<'a>) -> Result<Value> {
+        self.eval(term, env, Demand::default()).map(Outcome::value)
+    }
+
+    pub(super) fn placed(&mut self, term: TermId, env: &Env<'a>) -> Result<Placed> {
+        Ok((self.value(term, env)?, self.ast[term].span))
+    }
+
+    fn form(&mut self, term: TermId, env: &Env<'a>, demand: Demand<'_, 'a>) -> Result<Outcome> {
+        let span = self.ast[term].span;
+        match &self.ast[term].kind {
+            TermKind::Name(_) => self.name(term, env, demand),
+            TermKind::Call(function, arguments) => self.call(*function, arguments, env, demand),
+            TermKind::Fun(parameters, body) => self.enter(parameters, None, *body, env, demand),
+            TermKind::Block(statements, result) => self.block(statements, *result, env, demand),
+            TermKind::If(guard, then, otherwise) => {
+                self.branch(*guard, (*then, *otherwise), env, demand, span)
+            }
+            TermKind::Chain(first, links) => self.chain(*first, links, env).map(Outcome::Value),
+            TermKind::Index(whole, index) => self.part(*whole, (*index, None), env, demand, span),
+            TermKind::Slice(whole, low, high) => self.part(*whole, (*low, Some(*high)), env, demand, span),
+            TermKind::Read(place) => self.use_place(*place, None, env, span),
+            TermKind::Assign(place, value) => self.use_place(*place, Some(*value), env, span),
+            TermKind::Skip => Ok(Outcome::Done),
+            TermKind::Par(commands) => self.parallel_terms(commands, env, span),
+            TermKind::For(range, command) => self.repeat(range, *command, env),
+            _ => self.expression(term, env).map(Outcome::Value),
+        }
+    }
+
+    /// Kept apart from `form`, whose stack frame is paid for at every level of a deep term.
+    #[inline(never)]
+    fn expression(&mut self, term: TermId, env: &Env<'a>) -> Result<Value> {
+        let span = self.ast[term].span;
+        match &self.ast[term].kind {
+            TermKind::Integer(number) => self.exact(number.clone().into(), span),
+            TermKind::Bool(truth) => Ok(Value::bool(*truth)),
+            TermKind::Tuple(members) => {
+                let members = self.each(members, env)?.into_iter().map(|(value, _)| value).collect();
+                self.tuple(members, span)
+            }
+            TermKind::Array(elements) => {
+                let elements = self.each(elements, env)?;
+                self.array(elements, span)
+            }
+            TermKind::Comprehension(range, element) => self.comprehension(range, *element, env, span),
+            TermKind::Fold(fold) => self.fold(fold, env),
+            TermKind::Unary(op, operand) => {
+                let operand = self.placed(*operand, env)?;
+                self.unary(*op, &operand, span)
+            }
+            TermKind::Cast(value, ty) => {
+                let (value, ty) = (self.value(*value, env)?, self.value_type(*ty, env)?);
+                self.cast(&value, &ty, span)
+            }
+            _ => unreachable!("every other form is a command, may be a function or a place, or is an error"),
+        }
+    }
+
+    /// Evaluates all the terms, so as to report an error in each.
+    fn each(&mut self, terms: &[TermId], env: &Env<'a>) -> Result<Vec<Placed>> {
+        let mut values = Vec::with_capacity(terms.len());
+        for &term in terms {
+            let value = self.placed(term, env);
+            values.extend(self.recover(value, env)?);
+        }
+        if values.len() == terms.len() { Ok(values) } else { Err(Failure::REPORTED) }
+    }
+
+    #[inline(never)]
+    fn chain(&mut self, first: TermId, links: &[Link], env: &Env<'a>) -> Result<Value> {
+        let mut left = self.placed(first, env)?;
+        for link in links {
+            let right = self.placed(link.operand, env)?;
+            let span = Span { end: right.1.end, ..left.1 };
+            left = (self.binary(link.op, &left, &right, span)?, span);
+        }
+        Ok(left.0)
+    }
+
+    #[inline(never)]
+    fn use_place(
+        &mut self,
+        place: TermId,
+        value: Option<TermId>,
+        env: &Env<'a>,
+        span: Span,
+    ) -> Result<Outcome> {
+        let write = value.map(|value| Write { value: self.argument(value, env), is_masked: false });
+        self.eval(place, env, Demand::access(&Access { selectors: Vec::new(), write, span }))
+    }
+
+    #[inline(never)]
+    fn part(
+        &mut self,
+        whole: TermId,
+        (low, high): (TermId, Option<TermId>),
+        env: &Env<'a>,
+        demand: Demand<'_, 'a>,
+        span: Span,
+    ) -> Result<Outcome> {
+        let selector = match high {
+            None => Selector::Index(self.argument(low, env)),
+            Some(high) => Selector::Slice(self.argument(low, env), self.argument(high, env)),
+        };
+        if let Some(access) = demand.access {
+            self.spend(access.selectors.len() as u64, span)?;
+            let mut access = access.clone();
+            access.selectors.insert(0, selector);
+            return self.eval(whole, env, Demand::access(&access));
+        }
+        match self.eval(whole, env, demand)? {
+            Outcome::Place { ty, is_memory } => {
+                let ty = self.pick(&selector, &ty)?.narrow(&ty);
+                Ok(Outcome::Place { ty, is_memory: is_memory && high.is_some() })
+            }
+            outcome => self.select(&outcome.value(), &selector, span).map(Outcome::Value),
+        }
+    }
+
+    #[inline(never)]
+    fn block(
+        &mut self,
+        statements: &'a [Statement],
+        result: TermId,
+        env: &Env<'a>,
+        demand: Demand<'_, 'a>,
+    ) -> Result<Outcome> {
+        let env = env.inner(env.path());
+        statements.iter().try_for_each(|statement| self.statement(statement, &env))?;
+        self.eval(result, &env, demand)
+    }
+
+    fn statement(&mut self, statement: &'a Statement, env: &Env<'a>) -> Result<()> {
+        match statement {
+            Statement::Let(pattern, ty, term) => {
+                let value = self.annotated(*term, *ty, env).and_then(|value| fits_pattern(pattern, value));
+                let value = self.recover(value, env)?;
+                self.bind_pattern(pattern, value.as_ref().map(|(value, _)| value), env);
+            }
+            Statement::New(declared) => {
+                let variable = self.new_variable(declared, env);
+                env.bind(declared.binder, self.recover(variable, env)?.unwrap_or(Meaning::Failed));
+            }
+            Statement::Binding(binding) => self.define(binding, env),
+            Statement::Do(command) => {
+                let done = self.eval(*command, env, Demand::default());
+                self.recover(done, env)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn define(&mut self, binding: &'a Binding, env: &Env<'a>) {
+        let meaning = match self.ast[binding.binder].kind {
+            BinderKind::Share => self.share(binding),
+            _ => Meaning::Def(binding, Rc::default()),
+        };
+        env.bind(binding.binder, meaning);
+    }
+
+    /// The value of a term, which has the type written for it if there is one.
+    pub(super) fn annotated(&mut self, term: TermId, ty: Option<TypeId>, env: &Env<'a>) -> Result<Placed> {
+        let (value, span) = self.placed(term, env)?;
+        let Some(written) = ty else { return Ok((value, span)) };
+        let ty = self.value_type(written, env)?;
+        Ok((self.expect(&value, span, &ty, self.ast[written].span)?, span))
+    }
+
+    fn bind_pattern(&mut self, pattern: &Pattern, value: Option<&Value>, env: &Env<'a>) {
+        match (pattern, value) {
+            (Pattern::Ignore, _) => {}
+            (Pattern::Name(binder), None) => env.bind(*binder, Meaning::Failed),
+            (Pattern::Name(binder), Some(value)) => {
+                self.code.christen(value, self.ast.name(*binder));
+                env.bind(*binder, Meaning::Value(value.clone()));
+            }
+            (Pattern::Tuple(members, _), _) => {
+                for (index, member) in members.iter().enumerate() {
+                    self.bind_pattern(member, value.map(|value| &value.parts()[index]), env);
+                }
+            }
+        }
+    }
+
+    /// Calls `turn` with a frame for each index of a loop.
+    fn turns(
+        &mut self,
+        range: &Range,
+        (low, high): (IBig, IBig),
+        env: &Env<'a>,
+        mut turn: impl FnMut(&mut Self, &Env<'a>) -> Result<()>,
+    ) -> Result<()> {
+        let count = u64::try_from((high - &low).max(IBig::ZERO)).unwrap_or(u64::MAX);
+        let each = STEPS_PER_TURN + low.bit_len() as u64 / 64;
+        self.spend(count.saturating_mul(each), self.range_span(range))?;
+        for offset in 0..count {
+            let env = env.inner(env.path().then(offset));
+            env.bind(range.index, Meaning::Value(Value::exact(&low + offset)));
+            turn(self, &env)?;
+        }
+        Ok(())
+    }
+
+    fn range_span(&self, range: &Range) -> Span {
+        Span { end: self.ast[range.high].span.end, ..self.ast[range.low].span }
+    }
+
+    fn bounds(&mut self, range: &Range, env: &Env<'a>) -> Result<(IBig, IBig)> {
+        let mut bound = |term| known_number(&self.placed(term, env)?, "the bound of a loop");
+        Ok((bound(range.low)?, bound(range.high)?))
+    }
+
+    #[inline(never)]
+    fn repeat(&mut self, range: &Range, command: TermId, env: &Env<'a>) -> Result<Outcome> {
+        let bounds = self.bounds(range, env)?;
+        self.turns(range, bounds, env, |this, env| this.eval(command, env, Demand::default()).map(drop))?;
+        Ok(Outcome::Done)
+    }
+
+    fn comprehension(&mut self, range: &Range, element: TermId, env: &Env<'a>, span: Span) -> Result<Value> {
+        let (low, high) = self.bounds(range, env)?;
+        if low >= high {
+            let remark = format!("`{low}..{high}` has no index");
+            return refuse("an array cannot be empty", self.range_span(range), remark, HALF_OPEN);
+        }
+        let mut elements = Vec::new();
+        self.turns(range, (low, high), env, |this, env| this.placed(element, env).map(|e| elements.push(e)))?;
+        self.array(elements, span)
+    }
+
+    fn fold(&mut self, fold: &Fold, env: &Env<'a>) -> Result<Value> {
+        let bounds = self.bounds(&fold.range, env)?;
+        let mut current = fits_pattern(&fold.pattern, self.placed(fold.initial, env)?)?.0;
+        self.turns(&fold.range, bounds, env, |this, env| {
+            this.bind_pattern(&fold.pattern, Some(&current), env);
+            current = fits_pattern(&fold.pattern, this.placed(fold.next, env)?)?.0;
+            Ok(())
+        })?;
+        Ok(current)
+    }
+}
+
+pub const HALF_OPEN: &str = "a range stops before its upper bound, so make that greater than the lower one";
+
+fn fits_pattern(pattern: &Pattern, (value, span): Placed) -> Result<Placed> {
+    let Pattern::Tuple(members, at) = pattern else { return Ok((value, span)) };
+    let ty = value.ty();
+    if !matches!(&ty, Type::Tuple(types) if types.len() == members.len()) {
+        let message = format!("this pattern needs a tuple of {}, but the value is `{ty}`", members.len());
+        return refuse(message, *at, "", "give the pattern one name, or `_`, for each member of a tuple")
+            .map_err(|failure| failure.explain(|error| error.label(span, format!("this is `{ty}`"))));
+    }
+    for (member, part) in members.iter().zip(value.parts()) {
+        fits_pattern(member, (part.clone(), span))?;
+    }
+    Ok((value, span))
+}
+
+/// The number, where the language needs one at compile time.
+pub fn known_number(placed: &Placed, what: &str) -> Result<IBig> {
+    require_integer(placed, what)?;
+    placed.0.number().map_or_else(|| not_known(what, placed.1), Ok)
+}
+
+pub fn not_known<T>(what: &str, span: Span) -> Result<T> {
+    refuse(
+        format!("{what} must be known at compile time"),
+        span,
+        "this is known only at run time",
+        "compute it from literals, `const`s, loop indices, `len` and `width`, with no `!` and no shared circuit",
+    )
+}

@@ -1,0 +1,116 @@
+//! The types of values while some of their integers may still be untyped.
+
+use std::fmt;
+use std::rc::Rc;
+
+use crate::ValueType;
+use crate::value_type::IntType;
+
+pub const BOOL: IntType = unsigned(1);
+
+/// The type of a run-time integer that meets no other.
+pub const DEFAULT: IntType = unsigned(32);
+
+pub const fn unsigned(width: u32) -> IntType {
+    IntType { signed: false, width }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Type {
+    Untyped,
+    Int(IntType),
+    Array(Rc<Type>, usize),
+    Tuple(Rc<[Type]>),
+}
+
+impl Type {
+    pub fn array(element: Type, length: usize) -> Type {
+        Type::Array(Rc::new(element), length)
+    }
+
+    /// The type of each element or member.
+    pub fn parts(&self) -> impl Iterator<Item = &Type> {
+        let (distinct, count) = match self {
+            Type::Untyped | Type::Int(_) => (&[][..], 0),
+            Type::Array(element, length) => (std::slice::from_ref(&**element), *length),
+            Type::Tuple(members) => (&members[..], members.len()),
+        };
+        distinct.iter().cycle().take(count)
+    }
+
+    pub fn is_integer(&self) -> bool {
+        matches!(self, Type::Untyped | Type::Int(_))
+    }
+
+    /// The type of an integer, if it meets no other.
+    pub fn int(&self) -> IntType {
+        if let Type::Int(int) = self { *int } else { DEFAULT }
+    }
+
+    fn sum(&self, of_integer: &impl Fn(&Type) -> u64) -> u64 {
+        match self {
+            Type::Untyped | Type::Int(_) => of_integer(self),
+            Type::Array(element, length) => element.sum(of_integer).saturating_mul(*length as u64),
+            Type::Tuple(members) => members.iter().map(|ty| ty.sum(of_integer)).fold(0, u64::saturating_add),
+        }
+    }
+
+    /// How many integers it splits into.
+    pub fn scalars(&self) -> u64 {
+        self.sum(&|_| 1)
+    }
+
+    pub fn width(&self) -> u64 {
+        self.sum(&|ty| ty.int().width.into())
+    }
+
+    pub fn is_typed(&self) -> bool {
+        self.sum(&|ty| u64::from(*ty == Type::Untyped)) == 0
+    }
+
+    pub fn depth(&self) -> usize {
+        match self {
+            Type::Untyped | Type::Int(_) => 0,
+            Type::Array(element, _) => element.depth() + 1,
+            Type::Tuple(members) => members.iter().map(Type::depth).max().unwrap_or(0) + 1,
+        }
+    }
+
+    /// The one type that values of both can take.
+    pub fn join(&self, other: &Type) -> Option<Type> {
+        match (self, other) {
+            _ if self == other => Some(self.clone()),
+            (Type::Untyped, int @ Type::Int(_)) | (int @ Type::Int(_), Type::Untyped) => Some(int.clone()),
+            (Type::Array(a, m), Type::Array(b, n)) if m == n => Some(Type::array(a.join(b)?, *n)),
+            (Type::Tuple(a), Type::Tuple(b)) if a.len() == b.len() => {
+                a.iter().zip(&**b).map(|(a, b)| a.join(b)).collect::<Option<_>>().map(Type::Tuple)
+            }
+            _ => None,
+        }
+    }
+
+    pub fn value_type(&self) -> ValueType {
+        match self {
+            Type::Untyped | Type::Int(_) => ValueType::Int(self.int()),
+            Type::Array(element, length) => ValueType::Array(Box::new(element.value_type()), *length as u32),
+            Type::Tuple(members) => ValueType::Tuple(members.iter().map(Type::value_type).collect()),
+        }
+    }
+}
+
+impl fmt::Display for Type {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const MAX_SHOWN: u64 = 64;
+        match self {
+            Type::Untyped => f.write_str("integer"),
+            Type::Int(int) => int.fmt(f),
+            Type::Array(element, length) => write!(f, "[{element}; {length}]"),
+            Type::Tuple(members) if members.len() > 2 && self.scalars() > MAX_SHOWN => {
+                write!(f, "({}, and {} more)", members[0], members.len() - 1)
+            }
+            Type::Tuple(members) => {
+                write!(f, "({})", members.iter().map(ToString::to_string).collect::<Vec<_>>().join(", "))
+            }
+        }
+    }
+}

@@ -1,0 +1,184 @@
+//! What an expression evaluates to.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use dashu_int::{IBig, UBig};
+
+use super::Elaborator;
+use super::code::{BlockId, ROOT};
+use super::failure::{Result, check_type_depth, refuse};
+use super::types::{BOOL, Type};
+use super::untyped::Pending;
+use crate::Span;
+use crate::core::ValueId;
+use crate::op::number;
+use crate::value_type::IntType;
+
+#[derive(Clone)]
+pub enum Value {
+    /// An untyped integer that is known at compile time.
+    Exact(Rc<IBig>),
+    /// A typed integer that is known at compile time.
+    Known(IntType, Rc<UBig>),
+    /// A typed run-time integer.
+    Wire(Wire),
+    /// An untyped run-time integer.
+    Pending(Rc<Pending>),
+    /// An array or a tuple.
+    Compound(Rc<Compound>),
+}
+
+#[derive(Clone, Copy)]
+pub struct Wire {
+    pub ty: IntType,
+    pub id: ValueId,
+    /// The block that binds it.
+    pub home: BlockId,
+}
+
+pub struct Compound {
+    pub ty: Type,
+    pub parts: Vec<Value>,
+    pub is_named: Cell<bool>,
+    home: BlockId,
+    is_known: bool,
+}
+
+impl Value {
+    pub fn exact(number: impl Into<IBig>) -> Value {
+        Value::Exact(Rc::new(number.into()))
+    }
+
+    pub fn known(ty: IntType, bits: impl Into<UBig>) -> Value {
+        Value::Known(ty, Rc::new(bits.into()))
+    }
+
+    pub fn bool(truth: bool) -> Value {
+        Value::known(BOOL, truth)
+    }
+
+    /// An array or a tuple whose parts already have the types that `ty` says.
+    pub fn compound(ty: Type, parts: Vec<Value>) -> Value {
+        let home = parts.iter().map(Value::home).max().unwrap_or(ROOT);
+        let is_known = parts.iter().all(Value::is_known);
+        Value::Compound(Rc::new(Compound { ty, parts, is_named: Cell::new(false), home, is_known }))
+    }
+
+    /// An array or a tuple, as `model` is, whose parts agree in type.
+    pub fn like(model: &Type, parts: Vec<Value>) -> Value {
+        let ty = match model {
+            Type::Tuple(_) => Type::Tuple(parts.iter().map(Value::ty).collect()),
+            _ => Type::array(parts[0].ty(), parts.len()),
+        };
+        Value::compound(ty, parts)
+    }
+
+    /// A value of this type, from its integers, lowest first.
+    pub fn assemble(ty: &Type, next: &mut impl FnMut(&Type) -> Result<Value>) -> Result<Value> {
+        if ty.is_integer() {
+            return next(ty);
+        }
+        let parts = ty.parts().map(|part| Value::assemble(part, next)).collect::<Result<_>>()?;
+        Ok(Value::compound(ty.clone(), parts))
+    }
+
+    pub fn ty(&self) -> Type {
+        match self {
+            Value::Exact(_) | Value::Pending(_) => Type::Untyped,
+            Value::Known(ty, _) | Value::Wire(Wire { ty, .. }) => Type::Int(*ty),
+            Value::Compound(compound) => compound.ty.clone(),
+        }
+    }
+
+    /// The innermost block that it needs.
+    pub fn home(&self) -> BlockId {
+        match self {
+            Value::Exact(_) | Value::Known(..) => ROOT,
+            Value::Wire(wire) => wire.home,
+            Value::Pending(pending) => pending.home,
+            Value::Compound(compound) => compound.home,
+        }
+    }
+
+    /// Whether all of it is known at compile time.
+    pub fn is_known(&self) -> bool {
+        match self {
+            Value::Exact(_) | Value::Known(..) => true,
+            Value::Wire(_) | Value::Pending(_) => false,
+            Value::Compound(compound) => compound.is_known,
+        }
+    }
+
+    /// The number, if it is an integer that is known at compile time.
+    pub fn number(&self) -> Option<IBig> {
+        match self {
+            Value::Exact(exact) => Some((**exact).clone()),
+            Value::Known(ty, bits) => Some(number((bits, ty.width), ty.signed)),
+            _ => None,
+        }
+    }
+
+    /// Its elements or members; none for an integer.
+    pub fn parts(&self) -> &[Value] {
+        if let Value::Compound(compound) = self { &compound.parts } else { &[] }
+    }
+
+    /// Its integers, lowest first.
+    pub fn integers(&self) -> Vec<Value> {
+        match self {
+            Value::Compound(compound) => compound.parts.iter().flat_map(Value::integers).collect(),
+            integer => vec![integer.clone()],
+        }
+    }
+}
+
+/// A value, and the term that gave it.
+pub type Placed = (Value, Span);
+
+impl Elaborator<'_> {
+    pub(super) fn tuple(&mut self, members: Vec<Value>, span: Span) -> Result<Value> {
+        let ty = Type::Tuple(members.iter().map(Value::ty).collect());
+        self.admit(&ty, span)?;
+        Ok(Value::compound(ty, members))
+    }
+
+    pub(super) fn array(&mut self, elements: Vec<Placed>, span: Span) -> Result<Value> {
+        let (mut element, mut decided_at) = (elements[0].0.ty(), elements[0].1);
+        for (value, at) in &elements[1..] {
+            let joined = one_type("the elements of an array", (&element, decided_at), (&value.ty(), *at))?;
+            if joined != element {
+                (element, decided_at) = (joined, *at);
+            }
+        }
+        let ty = Type::array(element.clone(), elements.len());
+        self.admit(&ty, span)?;
+        let parts =
+            elements.iter().map(|(value, at)| self.meet(value, &element, *at)).collect::<Result<_>>()?;
+        Ok(Value::compound(ty, parts))
+    }
+
+    /// Counts a new array or tuple against the limits.
+    pub(super) fn admit(&mut self, ty: &Type, span: Span) -> Result<()> {
+        self.spend(ty.scalars(), span)?;
+        check_type_depth(ty.depth(), span)
+    }
+}
+
+/// The type that two values take when they must have one.
+pub fn one_type(what: &str, (a, at_a): (&Type, Span), (b, at_b): (&Type, Span)) -> Result<Type> {
+    if let Some(joined) = a.join(b) {
+        return Ok(joined);
+    }
+    let help = match (a, b) {
+        (Type::Int(a), Type::Int(b)) => {
+            let (from, to) = if a.width < b.width { (a, b) } else { (b, a) };
+            format!("no type changes by itself: convert the `{from}` with `as {to}`")
+        }
+        _ => "give both the same lengths and the same types of integer".to_owned(),
+    };
+    refuse(format!("{what} have different types: `{a}` and `{b}`"), at_b, format!("this is `{b}`"), help)
+        .map_err(|failure| {
+            if at_a == at_b { failure } else { failure.explain(|e| e.label(at_a, format!("this is `{a}`"))) }
+        })
+}

@@ -1,0 +1,306 @@
+//! The meaning of a core term: plain sequential evaluation, with no notion of time.
+//!
+//! No λ outlives the block that made it, so activations live on one stack, linked to their lexical parents.
+
+use dashu_int::UBig;
+use index_vec::{IndexVec, index_vec};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::core::{
+    Action, Argument, Block, Lambda, MemoryId, NameId, Parameter, Program, Step, ValueId, VariableId,
+};
+use crate::op::{Bits, Op};
+use crate::{Diagnostic, Limits, Span, with_stack};
+
+/// Runs a closed program, and keeps its `state` and `memory` from one run to the next.
+pub struct Machine<'a> {
+    program: &'a Program,
+    limit: u64,
+    steps: u64,
+    layout: Layout,
+    states: IndexVec<VariableId, UBig>,
+    /// The words written since power-up.
+    memories: IndexVec<MemoryId, FxHashMap<usize, UBig>>,
+    frames: Vec<Frame>,
+    cells: Vec<Cell<'a>>,
+}
+
+type Integers = SmallVec<[UBig; 1]>;
+
+/// One activation of a λ.
+#[derive(Clone, Copy)]
+struct Frame {
+    first_cell: usize,
+    depth: u32,
+    parent: usize,
+}
+
+#[derive(Clone)]
+enum Cell<'a> {
+    Integer(UBig),
+    Closure(&'a Lambda, usize),
+}
+
+/// How many λs are around a binder, and which cell of the innermost is its own.
+#[derive(Clone, Copy, Default)]
+struct Slot {
+    depth: u32,
+    cell: u32,
+}
+
+struct Layout {
+    values: IndexVec<ValueId, Slot>,
+    names: IndexVec<NameId, Slot>,
+    variables: IndexVec<VariableId, Slot>,
+}
+
+impl Slot {
+    fn take(&mut self) -> Slot {
+        std::mem::replace(self, Slot { cell: self.cell + 1, ..*self })
+    }
+}
+
+impl Layout {
+    fn of(program: &Program) -> Self {
+        let mut layout = Layout {
+            values: index_vec![Slot::default(); program.values.len()],
+            names: index_vec![Slot::default(); program.names.len()],
+            variables: index_vec![Slot::default(); program.variables.len()],
+        };
+        layout.lambda(&program.main, 0);
+        program.externs.iter().flat_map(|module| &module.model).for_each(|model| layout.lambda(model, 1));
+        layout
+    }
+
+    fn lambda(&mut self, lambda: &Lambda, depth: u32) {
+        let mut next = Slot { depth, cell: 0 };
+        for parameter in &lambda.parameters {
+            match parameter {
+                Parameter::Value(values) => values.iter().for_each(|&id| self.values[id] = next.take()),
+                Parameter::Name(name) => self.names[*name] = next.take(),
+            }
+        }
+        self.block(&lambda.body, &mut next);
+    }
+
+    fn block(&mut self, block: &Block, next: &mut Slot) {
+        with_stack(|| block.steps.iter().for_each(|step| self.step(step, next)));
+    }
+
+    fn step(&mut self, step: &Step, next: &mut Slot) {
+        step.results.iter().for_each(|&id| self.values[id] = next.take());
+        match &step.action {
+            Action::Apply(_, arguments) | Action::Extern(_, arguments) => {
+                for argument in arguments {
+                    if let Argument::Lambda(lambda) = argument {
+                        self.lambda(lambda, next.depth + 1);
+                    }
+                }
+            }
+            Action::Share { name, circuit, .. } => {
+                self.names[*name] = next.take();
+                self.lambda(circuit, next.depth + 1);
+            }
+            Action::If(_, blocks) | Action::Seq(blocks) | Action::Par(blocks) => {
+                blocks.iter().for_each(|block| self.block(block, next));
+            }
+            Action::New(variable, _) => self.variables[*variable] = next.take(),
+            Action::Op(..) | Action::Read(_) | Action::Write(..) | Action::Fetch(..) | Action::Put(..) => {}
+        }
+    }
+}
+
+impl<'a> Machine<'a> {
+    /// The design at power-up.
+    pub fn new(program: &'a Program, limits: &Limits) -> Self {
+        let mut machine = Machine {
+            program,
+            limit: limits.steps,
+            steps: 0,
+            layout: Layout::of(program),
+            states: IndexVec::new(),
+            memories: index_vec![FxHashMap::default(); program.memories.len()],
+            frames: Vec::new(),
+            cells: Vec::new(),
+        };
+        machine.reset();
+        machine
+    }
+
+    /// Gives every `state` its initial value. Memories keep their contents.
+    pub fn reset(&mut self) {
+        let variables = self.program.variables.iter();
+        self.states = variables.map(|variable| variable.reset.clone().unwrap_or_default()).collect();
+    }
+
+    /// One run: from the packed bits of each parameter to the integers of the result, lowest first.
+    ///
+    /// # Panics
+    /// If the program is open, or there is not one input for each parameter.
+    pub fn run(&mut self, inputs: &[UBig]) -> Result<Vec<UBig>, Diagnostic> {
+        let program = self.program;
+        assert_eq!(inputs.len(), program.main.parameters.len(), "a run takes one input for each parameter");
+        self.steps = 0;
+        self.cells.clear();
+        self.frames = vec![Frame { first_cell: 0, depth: 0, parent: 0 }];
+        for (parameter, input) in program.main.parameters.iter().zip(inputs) {
+            let Parameter::Value(values) = parameter else { panic!("an open program cannot be run") };
+            let mut low = 0;
+            for &id in values {
+                let width = program.values[id].width;
+                let part = Op::Slice { low }.apply(&[(input, low + width)], width);
+                self.bind(self.layout.values[id], Cell::Integer(part));
+                low += width;
+            }
+        }
+        Ok(self.block(&program.main.body)?.into_vec())
+    }
+
+    fn position(&self, slot: Slot) -> usize {
+        let mut frame = self.frames[self.frames.len() - 1];
+        while frame.depth != slot.depth {
+            frame = self.frames[frame.parent];
+        }
+        frame.first_cell + slot.cell as usize
+    }
+
+    fn bind(&mut self, slot: Slot, cell: Cell<'a>) {
+        let position = self.position(slot);
+        if position >= self.cells.len() {
+            self.cells.resize(position + 1, Cell::Integer(UBig::ZERO));
+        }
+        self.cells[position] = cell;
+    }
+
+    fn integer(&self, slot: Slot) -> &UBig {
+        match &self.cells[self.position(slot)] {
+            Cell::Integer(bits) => bits,
+            Cell::Closure(..) => unreachable!("a value's cell holds an integer"),
+        }
+    }
+
+    fn value(&self, id: ValueId) -> &UBig {
+        self.program.values[id].constant.as_ref().unwrap_or_else(|| self.integer(self.layout.values[id]))
+    }
+
+    fn closure(&self, lambda: &'a Lambda) -> Cell<'a> {
+        Cell::Closure(lambda, self.frames.len() - 1)
+    }
+
+    fn block(&mut self, block: &'a Block) -> Result<Integers, Diagnostic> {
+        with_stack(|| {
+            for step in &block.steps {
+                self.spend(1, step.span)?;
+                for (bits, &id) in self.step(step)?.into_iter().zip(&step.results) {
+                    self.bind(self.layout.values[id], Cell::Integer(bits));
+                }
+            }
+            Ok(block.results.iter().map(|&id| self.value(id).clone()).collect())
+        })
+    }
+
+    fn spend(&mut self, steps: u64, span: Span) -> Result<(), Diagnostic> {
+        self.steps += steps;
+        if self.steps <= self.limit {
+            return Ok(());
+        }
+        Err(Diagnostic::error(format!("one run takes more than the limit of {} steps", self.limit))
+            .label(span, "it had got this far")
+            .help("make fewer calls of shared circuits, or raise the limit with `--max-steps`"))
+    }
+
+    fn step(&mut self, step: &'a Step) -> Result<Integers, Diagnostic> {
+        let program = self.program;
+        let one = |bits: UBig| Ok(SmallVec::from_buf([bits]));
+        match &step.action {
+            Action::Op(op, operands) => {
+                let bits = |&id| (self.value(id), program.values[id].width);
+                let operands: SmallVec<[Bits; 4]> = operands.iter().map(bits).collect();
+                return one(op.apply(&operands, program.values[step.results[0]].width));
+            }
+            Action::Apply(name, arguments) => {
+                let Cell::Closure(lambda, frame) = self.cells[self.position(self.layout.names[*name])] else {
+                    unreachable!("a name's cell holds a closure")
+                };
+                return self.call(lambda, frame, arguments);
+            }
+            Action::Extern(id, arguments) => {
+                let module = &program.externs[*id];
+                let model = module.model.as_ref().ok_or_else(|| {
+                    Diagnostic::error(format!("the extern `{}` has no model to run", module.name))
+                        .label(step.span, "called here")
+                        .label(module.span, "declared here")
+                        .help("end its declaration with `= term`, saying what the module computes")
+                })?;
+                return self.call(model, 0, arguments);
+            }
+            Action::If(guard, blocks) => {
+                return self.block(&blocks[usize::from(self.value(*guard).is_zero())]);
+            }
+            Action::Read(variable) => return one(self.variable(*variable).clone()),
+            Action::Fetch(memory, address) => return one(self.fetch(*memory, *address)),
+            Action::Share { name, circuit, .. } => self.bind(self.layout.names[*name], self.closure(circuit)),
+            Action::Seq(blocks) | Action::Par(blocks) => {
+                self.block(&blocks[0])?;
+                self.block(&blocks[1])?;
+            }
+            Action::New(variable, value) | Action::Write(variable, value) => {
+                let bits = self.value(*value).clone();
+                match program.variables[*variable].reset {
+                    Some(_) => self.states[*variable] = bits,
+                    None => self.bind(self.layout.variables[*variable], Cell::Integer(bits)),
+                }
+            }
+            Action::Put(memory, address, word) => {
+                let word = self.value(*word).clone();
+                if let Some(address) = self.address(*memory, *address) {
+                    self.memories[*memory].insert(address, word);
+                }
+            }
+        }
+        Ok(Integers::new())
+    }
+
+    fn call(
+        &mut self,
+        lambda: &'a Lambda,
+        parent: usize,
+        arguments: &'a [Argument],
+    ) -> Result<Integers, Diagnostic> {
+        // The parameters have the first cells of the new frame, in order.
+        let first_cell = self.cells.len();
+        for argument in arguments {
+            match argument {
+                Argument::Lambda(lambda) => self.cells.push(self.closure(lambda)),
+                Argument::Value(values) => {
+                    values.iter().for_each(|&id| self.cells.push(Cell::Integer(self.value(id).clone())));
+                }
+            }
+        }
+        self.frames.push(Frame { first_cell, depth: self.frames[parent].depth + 1, parent });
+        let results = self.block(&lambda.body);
+        self.frames.pop();
+        self.cells.truncate(first_cell);
+        results
+    }
+
+    fn variable(&self, variable: VariableId) -> &UBig {
+        match self.program.variables[variable].reset {
+            Some(_) => &self.states[variable],
+            None => self.integer(self.layout.variables[variable]),
+        }
+    }
+
+    fn address(&self, memory: MemoryId, address: ValueId) -> Option<usize> {
+        let depth = self.program.memories[memory].depth as usize;
+        usize::try_from(self.value(address)).ok().filter(|&address| address < depth)
+    }
+
+    fn fetch(&self, memory: MemoryId, address: ValueId) -> UBig {
+        let word = self.address(memory, address).and_then(|address| {
+            self.memories[memory].get(&address).or(self.program.memories[memory].contents.get(address))
+        });
+        word.cloned().unwrap_or_default()
+    }
+}
