@@ -57,6 +57,8 @@ module {{ top }}(input wire clk);
 
   task load_line;
     begin
+      // Unless something but $fscanf reads `script`, Verilator 5.006 loses its value.
+      if (script == 0) fault("the test bench cannot open its script");
       fields = $fscanf(script, "%d %d %d %d %d %d",
                        next_action, next_drain, next_gap, next_stall, next_sink, next_last);
       for (at = 0; at < {{ input_bits }}; at = at + PIECE) begin

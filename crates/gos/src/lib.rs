@@ -1,13 +1,40 @@
 //! A hardware compiler from Pipelined Idealized Algol (PIA) to Verilog, with inferred schedules.
+//!
+//! A [`Loader`] reads a program into a [`Design`], which can be built, interpreted or type-checked. The
+//! `gos` command is a thin layer over this library.
+//!
+//! ```
+//! use gos::{Loader, Options, UBig, vectors::Runs};
+//!
+//! let design = Loader::default().text(
+//!     "dot.pia",
+//!     "share mul(a: u16, b: u16): u16 = a * b
+//!      def main(x: u16, y: u16): u16 = mul(x, x) + mul(y, y)",
+//! )?;
+//!
+//! // Two uses take turns on one multiplier.
+//! let compiled = design.build(&Options { module: "dot".into(), ..Options::default() })?;
+//! assert_eq!(compiled.schedule.ii, 2);
+//! assert!(compiled.verilog.contains("module dot"));
+//!
+//! let runs = Runs::from(vec![vec![UBig::from(3u8), UBig::from(4u8)]]);
+//! assert_eq!(design.run(&runs)?, [[UBig::from(25u8)]]);
+//! # Ok::<(), gos::Error>(())
+//! ```
+//!
+//! [`sim`] compares the Verilog with those results in a simulator.
 
+mod design;
 mod error;
 pub mod output;
+pub mod sim;
 pub mod tool;
 pub mod vectors;
 
 pub use dashu_int::UBig;
-pub use gos_backend::{self as backend, Control, Interface, Options, Target};
-pub use gos_frontend::{self as frontend, Diagnostic, Limits, Sources};
+pub use gos_backend::{self as backend, Compiled, Control, Interface, Options, Target};
+pub use gos_frontend::{self as frontend, Diagnostic, Limits, Mode, Sources};
 pub use gos_inference as inference;
 
+pub use design::{Design, Loader};
 pub use error::Error;

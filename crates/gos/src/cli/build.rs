@@ -54,8 +54,10 @@ pub fn run(args: &Args, console: &Console) -> Outcome {
     }
     outputs.write()?;
 
-    let (module, ii, latency, least) = (&report.module, report.ii, report.latency, compiled.schedule.ii_is_least);
-    let doubt = if least { "" } else { " (a smaller II may exist: the search gave up; see `--max-solver-effort`)" };
+    let (module, ii, latency, least) =
+        (&report.module, report.ii, report.latency, compiled.schedule.ii_is_least);
+    let doubt =
+        if least { "" } else { " (a smaller II may exist: the search gave up; see `--max-solver-effort`)" };
     Ok(console.summary(
         &format!("{module}: II {ii}, latency {latency}{doubt}"),
         &json!({"kind": "build", "module": module, "ii": ii, "latency": latency, "ii_is_least": least}),

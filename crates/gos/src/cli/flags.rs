@@ -7,7 +7,7 @@ use clap::value_parser;
 use gos::backend::verilog::module_name;
 use gos::output::Outputs;
 use gos::vectors::Runs;
-use gos::{Compiled, Control, Design, Error, Interface, Loader, Options, Target};
+use gos::{Compiled, Control, Design, Error, Interface, Loader, Mode, Options, Target};
 
 use super::input::{LimitFlags, is_stdin, read_text};
 use super::{Console, Failure};
@@ -75,12 +75,12 @@ pub struct RunFlags {
 impl DesignFlags {
     /// Reads a design whose parameters are all values, and prints its warnings.
     pub fn load(&self, console: &Console) -> Result<Design, Error> {
-        self.load_as(false, console)
+        self.load_as(Mode::Closed, console)
     }
 
-    /// The same, but if `open` its parameters may be of any type.
-    pub fn load_as(&self, open: bool, console: &Console) -> Result<Design, Error> {
-        let loader = Loader { top: self.top.clone(), limits: self.limits.get(), open };
+    /// The same, in either mode.
+    pub fn load_as(&self, mode: Mode, console: &Console) -> Result<Design, Error> {
+        let loader = Loader { top: self.top.clone(), limits: self.limits.get(), mode };
         let design = if is_stdin(&self.path) {
             let (name, text) = read_text(&self.path, &loader.limits)?;
             loader.text(&name, &text)?
@@ -92,7 +92,11 @@ impl DesignFlags {
     }
 
     /// A set of outputs that refuses the files of `design`, and `others`.
-    pub fn outputs<'a, 'b>(&self, design: &Design, others: impl IntoIterator<Item = &'b PathBuf>) -> Outputs<'a> {
+    pub fn outputs<'a, 'b>(
+        &self,
+        design: &Design,
+        others: impl IntoIterator<Item = &'b PathBuf>,
+    ) -> Outputs<'a> {
         let named = others.into_iter().cloned().chain([self.path.clone()]);
         // Standard input may be a file too.
         let named = named.map(|path| if is_stdin(&path) { "/dev/stdin".into() } else { path });
@@ -104,7 +108,8 @@ impl BuildFlags {
     /// The options. Without `--module`, the module is named after `output` if that is an ordinary file.
     pub fn options(&self, output: Option<&Path>) -> Options {
         let is_device = |path: &Path| path.metadata().is_ok_and(|found| !found.is_file());
-        let stem = output.filter(|path| !gos::output::is_stdout(path) && !is_device(path)).and_then(Path::file_stem);
+        let stem =
+            output.filter(|path| !gos::output::is_stdout(path) && !is_device(path)).and_then(Path::file_stem);
         let module = self.module.clone().or_else(|| Some(module_name(&stem?.to_string_lossy())));
         Options {
             module: module.unwrap_or_else(|| Options::default().module),
@@ -143,7 +148,9 @@ pub fn build(design: &Design, options: &Options, console: &Console) -> Result<Co
 }
 
 /// A parser for one of some named values.
-pub fn choice<T: Copy + Send + Sync>(choices: &'static [(&'static str, T)]) -> impl TypedValueParser<Value = T> {
+pub fn choice<T: Copy + Send + Sync>(
+    choices: &'static [(&'static str, T)],
+) -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(choices.iter().map(|&(name, _)| name)).try_map(|given| {
         choices.iter().find(|&&(name, _)| name == given).map(|&(_, value)| value).ok_or("not a choice")
     })

@@ -1,8 +1,12 @@
 //! The command line. Each subcommand has a file, with its `Args` and a `run` function.
 
+mod build;
 mod completions;
 mod console;
+mod flags;
 mod input;
+mod run;
+mod sim;
 
 use std::process::ExitCode;
 
@@ -33,6 +37,9 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Build(build::Args),
+    Run(run::Args),
+    Sim(sim::Args),
     Completions(completions::Args),
 }
 
@@ -57,6 +64,9 @@ pub fn main() -> ExitCode {
     let cli = Cli::parse();
     let console = Console::new(cli.message_format);
     let outcome = match &cli.command {
+        Command::Build(args) => build::run(args, &console),
+        Command::Run(args) => run::run(args, &console),
+        Command::Sim(args) => sim::run(args, &console),
         Command::Completions(args) => completions::run(args),
     };
     match outcome {

@@ -97,5 +97,5 @@ fn refuse_externs(design: &Design, compiled: &Compiled) -> Result<(), Error> {
     let error = Diagnostic::error(format!("the simulation needs the Verilog of `{}`", unit.name))
         .label(unit.span, "")
         .help("give the file that holds its module with `--verilog FILE`");
-    Err(Error::new(&design.sources, error))
+    Err(design.error(error))
 }

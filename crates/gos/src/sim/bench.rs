@@ -107,6 +107,8 @@ fn bus_bits(subject: &Subject, ports: &[Port]) -> usize {
 }
 
 fn slices<'a>(ports: impl Iterator<Item = (&'a str, u32)>) -> Vec<Slice<'a>> {
-    let place = |next: &mut u32, (name, width)| Some(Slice { name, offset: std::mem::replace(next, *next + width), width });
+    let place = |next: &mut u32, (name, width)| {
+        Some(Slice { name, offset: std::mem::replace(next, *next + width), width })
+    };
     ports.scan(0, place).collect()
 }

@@ -85,7 +85,8 @@ impl<'a> Judge<'a> {
     pub fn verdict(self, errors: &[u8]) -> Result<Summary, Diagnostic> {
         let Some(cycles) = self.finished else {
             let said = Vec::from(self.remarks).join("\n") + "\n" + &excerpt(errors);
-            let message = format!("the simulator stopped after {} of {} runs", self.delivered, self.inputs.len());
+            let message =
+                format!("the simulator stopped after {} of {} runs", self.delivered, self.inputs.len());
             let error = Diagnostic::error(message).note(said.trim());
             return Err(error.help("check that no extern calls `$finish`, `$stop` or `$fatal`"));
         };
@@ -96,7 +97,10 @@ impl<'a> Judge<'a> {
         let (run, ii) = (self.starts.len(), self.subject.report.ii);
         if !self.subject.is_axis() {
             if waited >= u64::from(ii) {
-                return Err(Diagnostic::error(format!("run {} waited {waited} cycles, but the II is {ii}", run + 1)));
+                return Err(Diagnostic::error(format!(
+                    "run {} waited {waited} cycles, but the II is {ii}",
+                    run + 1
+                )));
             }
             self.check_rate(run, cycle - self.starts.last().unwrap_or(&0))?;
         }
@@ -108,18 +112,23 @@ impl<'a> Judge<'a> {
     fn deliver(&mut self, cycle: u64, seen: &str) -> Result<(), Diagnostic> {
         let (run, latency) = (self.delivered, self.subject.report.latency);
         let (last, pieces) = seen.split_once(' ').unwrap_or_default();
-        let start = self.starts.get(run).ok_or_else(|| Diagnostic::error("there is a result with no run in flight"))?;
+        let start = self
+            .starts
+            .get(run)
+            .ok_or_else(|| Diagnostic::error("there is a result with no run in flight"))?;
         if self.subject.is_axis() {
             self.check_rate(run, cycle - self.last_delivery)?;
             if last != if is_last(run) { "1" } else { "0" } {
                 return Err(Diagnostic::error(format!("run {} has the wrong tlast", run + 1)));
             }
         } else if cycle - start != u64::from(latency) {
-            let message = format!("run {} took {} cycles, but the latency is {latency}", run + 1, cycle - start);
+            let message =
+                format!("run {} took {} cycles, but the latency is {latency}", run + 1, cycle - start);
             return Err(Diagnostic::error(message));
         }
         if self.resets == 1 || !self.subject.has_memory {
-            let pieces: Option<Vec<_>> = pieces.split(' ').map(|piece| UBig::from_str_radix(piece, 16).ok()).collect();
+            let pieces: Option<Vec<_>> =
+                pieces.split(' ').map(|piece| UBig::from_str_radix(piece, 16).ok()).collect();
             self.check_result(run, pieces.map(|pieces| UBig::from_chunks(pieces.iter(), PIECE_BITS)))?;
         }
         self.delivered += 1;
@@ -129,7 +138,9 @@ impl<'a> Judge<'a> {
 
     fn reset(&mut self, cycle: u64) -> Result<(), Diagnostic> {
         let latency = u64::from(self.subject.report.latency);
-        if !self.subject.is_axis() && self.starts.get(self.delivered).is_some_and(|start| start + latency < cycle) {
+        if !self.subject.is_axis()
+            && self.starts.get(self.delivered).is_some_and(|start| start + latency < cycle)
+        {
             return Err(Diagnostic::error(format!("run {} gave no result", self.delivered + 1)));
         }
         self.resets += 1;
@@ -142,7 +153,8 @@ impl<'a> Judge<'a> {
     fn check_rate(&self, run: usize, distance: u64) -> Result<(), Diagnostic> {
         let ii = self.subject.report.ii;
         if self.resets == 1 && (1..self.steady).contains(&run) && distance != u64::from(ii) {
-            let message = format!("run {} came {distance} cycles after run {run}, but the II is {ii}", run + 1);
+            let message =
+                format!("run {} came {distance} cycles after run {run}, but the II is {ii}", run + 1);
             return Err(Diagnostic::error(message));
         }
         Ok(())
@@ -155,8 +167,10 @@ impl<'a> Judge<'a> {
             return Ok(());
         }
         let error = Diagnostic::error(format!("the Verilog and the interpreter disagree on run {}", run + 1));
-        let input = |field: &Field| format!("{} = {}", field.name, field.show(&field.extract(&self.inputs[run])));
-        let error = error.note(format!("inputs: {}", list(Field::integers(&ports.inputs).iter().map(input), ", ")));
+        let input =
+            |field: &Field| format!("{} = {}", field.name, field.show(&field.extract(&self.inputs[run])));
+        let error =
+            error.note(format!("inputs: {}", list(Field::integers(&ports.inputs).iter().map(input), ", ")));
         let fields = Field::integers(&ports.outputs);
         let differences = fields.iter().scan(actual, |rest, field| {
             let (simulated, above) = rest.take().map(|rest| rest.split_bits(field.width())).unzip();
@@ -164,11 +178,21 @@ impl<'a> Judge<'a> {
             Some((field, simulated, field.extract(expected)))
         });
         let differences = differences.filter(|(_, simulated, expected)| simulated.as_ref() != Some(expected));
-        let mut lines = differences.map(|(field, simulated, expected)| {
-            let simulated = simulated.map_or("a result with X bits".into(), |bits| field.show(&bits));
-            format!("{}: the Verilog gives {simulated}, the interpreter {}", field.name, field.show(&expected))
-        }).peekable();
-        Err(error.note(if lines.peek().is_some() { list(lines, "\n") } else { "the padding is not zero".into() }))
+        let mut lines = differences
+            .map(|(field, simulated, expected)| {
+                let simulated = simulated.map_or("a result with X bits".into(), |bits| field.show(&bits));
+                format!(
+                    "{}: the Verilog gives {simulated}, the interpreter {}",
+                    field.name,
+                    field.show(&expected)
+                )
+            })
+            .peekable();
+        Err(error.note(if lines.peek().is_some() {
+            list(lines, "\n")
+        } else {
+            "the padding is not zero".into()
+        }))
     }
 }
 

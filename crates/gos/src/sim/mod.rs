@@ -108,7 +108,7 @@ impl Simulation<'_> {
         let folder = tool::scratch(&[(simulator::DESIGN, subject.verilog)])?;
         let folder = folder.path();
         bench::write(folder, subject, &script, inputs, self).map_err(scratch_error)?;
-        self.simulator.compile(folder, subject, self.waveform.is_some())?;
+        self.simulator.compile(folder, subject.externs, self.waveform.is_some())?;
         let verdict = self.watch(folder, Judge::new(subject, &script, inputs, results));
         if let (Some(mut waveform), Ok(mut dump)) = (self.waveform, File::open(folder.join("waveform.vcd"))) {
             io::copy(&mut dump, &mut waveform).map_err(scratch_error)?;

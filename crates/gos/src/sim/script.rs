@@ -69,7 +69,8 @@ impl Script {
             lines.push(settled(Action::Reset));
             for _ in 0..resets {
                 disturbed(&mut lines, 0..rng.random_range(1..=enough_to_fill), subject, &mut rng);
-                lines.push(Line { gap: rng.random_range(0..latency.max(ii)), ..Line::at_once(Action::Reset) });
+                lines
+                    .push(Line { gap: rng.random_range(0..latency.max(ii)), ..Line::at_once(Action::Reset) });
             }
             lines.extend((0..enough_to_fill).map(offer));
         }

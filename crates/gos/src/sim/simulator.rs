@@ -2,12 +2,11 @@
 
 use std::ffi::OsString;
 use std::fs::File;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 
 use gos_frontend::{Diagnostic, text};
 
-use super::Subject;
 use super::bench::TOP;
 use crate::Error;
 use crate::tool::{self, Tool};
@@ -40,10 +39,15 @@ impl Simulator {
     }
 
     /// Compiles the bench in `folder`.
-    pub(super) fn compile(self, folder: &Path, subject: &Subject, waveform: bool) -> Result<(), Diagnostic> {
+    pub(super) fn compile(
+        self,
+        folder: &Path,
+        externs: &[PathBuf],
+        waveform: bool,
+    ) -> Result<(), Diagnostic> {
         let (tool, flags) = match self {
             Simulator::Icarus => {
-                let system_verilog = subject.externs.iter().any(|path| path.extension() == Some("sv".as_ref()));
+                let system_verilog = externs.iter().any(|path| path.extension() == Some("sv".as_ref()));
                 let year = if system_verilog { 2012 } else { 2005 };
                 (Tool::IVERILOG, format!("-g{year} -grelative-include -o bench.vvp -s {TOP}_clock"))
             }
@@ -52,11 +56,13 @@ impl Simulator {
                 (Tool::VERILATOR, format!("{VERILATOR_BUILD} --relative-includes {trace}"))
             }
         };
-        let arguments = arguments(&format!("{flags} {} bench.v", self.clock_file()), subject)?;
+        let arguments = arguments(&format!("{flags} {} bench.v", self.clock_file()), externs)?;
         let done = tool.run(folder, arguments);
         done.map(drop).map_err(|error| match error.help {
             Some(_) => error,
-            None => error.help("give the module of each extern with `--verilog FILE`, with the ports it declares"),
+            None => {
+                error.help("give the module of each extern with `--verilog FILE`, with the ports it declares")
+            }
         })
     }
 
@@ -73,19 +79,20 @@ impl Simulator {
     }
 }
 
-/// Checks the subject with all of Verilator's warnings but the one about file names.
-pub fn lint(subject: &Subject) -> Result<(), Error> {
-    let folder = tool::scratch(&[(DESIGN, subject.verilog)])?;
-    let flags = format!("--lint-only -Wall -Wno-DECLFILENAME --top-module {}", subject.report.module);
-    Tool::VERILATOR.run(folder.path(), arguments(&flags, subject)?)?;
+/// Checks `module` with all of Verilator's warnings but the one about file names.
+pub fn lint(verilog: &str, module: &str, externs: &[PathBuf]) -> Result<(), Error> {
+    let folder = tool::scratch(&[(DESIGN, verilog)])?;
+    let flags = format!("--lint-only -Wall -Wno-DECLFILENAME --top-module {module}");
+    Tool::VERILATOR.run(folder.path(), arguments(&flags, externs)?)?;
     Ok(())
 }
 
-/// `words`, then the subject's files. Their paths are absolute, so none can pass for a flag.
-fn arguments(words: &str, subject: &Subject) -> Result<Vec<OsString>, Diagnostic> {
+/// `words`, then the design and `externs`, whose paths are absolute, so none can pass for a flag.
+fn arguments(words: &str, externs: &[PathBuf]) -> Result<Vec<OsString>, Diagnostic> {
     let words = words.split_whitespace().chain([DESIGN]).map(|word| Ok(word.into()));
-    let externs = subject.externs.iter().map(|path| {
-        let found = path.canonicalize().map_err(|error| text::unreadable(&path.display().to_string(), &error));
+    let externs = externs.iter().map(|path| {
+        let found =
+            path.canonicalize().map_err(|error| text::unreadable(&path.display().to_string(), &error));
         found.map(OsString::from)
     });
     words.chain(externs).collect()

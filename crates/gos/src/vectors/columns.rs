@@ -86,7 +86,7 @@ impl<'a> Names<'a> {
             let column = self.column(cell, &given)?;
             match &column {
                 Column::Input(field) => {
-                    drop(given.insert((field.port, field.offset), (field.width(), cell.span)))
+                    given.insert((field.port, field.offset), (field.width(), cell.span));
                 }
                 Column::Ignored if !cell.text.is_empty() => warnings.push(
                     Diagnostic::warning(format!("the column {} is ignored", cell.quoted()))

@@ -1,9 +1,9 @@
 //! The values that go into and out of a design, and their parts.
 
 use dashu_int::UBig;
-use gos_frontend::ValueType;
 use gos_frontend::core::Program;
 use gos_frontend::op::number;
+use gos_frontend::{Diagnostic, ValueType};
 
 use super::Row;
 
@@ -59,6 +59,15 @@ impl Ports {
             Some(ty) => vec![port("out", ty)],
         };
         Ports { inputs: program.inputs.iter().map(|input| port(&input.name, &input.ty)).collect(), outputs }
+    }
+
+    /// Refuses a row that is not one fitting value for each parameter.
+    pub(crate) fn check_inputs(&self, row: &[UBig]) -> Result<(), Diagnostic> {
+        let fits = |(port, bits): (&Port, &UBig)| (bits >> port.ty.width() as usize).is_zero();
+        if row.len() == self.inputs.len() && self.inputs.iter().zip(row).all(fits) {
+            return Ok(());
+        }
+        Err(Diagnostic::error("a run needs one value for each parameter, no wider than its type"))
     }
 
     /// The results of some runs as CSV. A command has no results, and so no text.

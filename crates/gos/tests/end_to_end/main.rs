@@ -1,3 +1,9 @@
 //! End-to-end tests. They are one binary, since linking is slow.
 
+mod command_line;
+mod docs;
+mod limits;
+mod outputs;
+mod programs;
+mod sim;
 mod support;

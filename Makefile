@@ -1,0 +1,41 @@
+# Debian packages. On other systems, install their counterparts first.
+PACKAGES := g++ pkg-config libz3-dev iverilog verilator yosys
+
+TARGET := $(or $(CARGO_TARGET_DIR),target)
+GOS := $(TARGET)/release/gos
+VENV := .venv/installed
+
+.PHONY: demo release test lint dist-test tools
+
+# Builds a filter that shares one multiplier, and simulates it.
+demo: release
+	$(GOS) build examples/shared_filter.pia -o $(TARGET)/shared_filter.v
+	$(GOS) sim examples/shared_filter.pia --random 1000
+	@echo "The compiler is $(GOS), and the Verilog is $(TARGET)/shared_filter.v."
+
+release: tools
+	cargo build --locked --release --package gos
+
+test: tools $(VENV)
+	cargo test --locked --workspace --no-fail-fast
+	.venv/bin/python tests/axis/run.py $(TARGET)/debug/gos
+
+lint: tools $(VENV)
+	cargo fmt --all --check
+	cargo clippy --locked --workspace --all-targets -- -D warnings
+	.venv/bin/ruff check .
+	git ls-files -z '*.py' ':!tests/' | xargs -0 -r .venv/bin/mypy --strict
+
+# Installs gos from the last commit and from its packages, and uses each outside the checkout.
+dist-test: tools
+	tests/dist.sh
+
+tools:
+	@scripts/install-missing.sh $(PACKAGES)
+
+$(VENV): requirements.txt
+	@scripts/install-missing.sh python3-venv python3-dev
+	@echo "Installing the Python packages of requirements.txt into .venv"
+	python3 -m venv .venv
+	.venv/bin/pip install --quiet --disable-pip-version-check --requirement requirements.txt
+	@touch $@

@@ -1,0 +1,37 @@
+#!/usr/bin/env bash
+# Installs gos in the two ways that users do, and makes each copy build and simulate a design.
+set -euo pipefail
+repository=$(cd "$(dirname "$0")/.." && pwd)
+export CARGO_TARGET_DIR=$repository/target/dist
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+
+# It needs the standard library and both folders of templates, which must be inside the binary.
+cat > design.pia <<'END'
+import "std"
+share mul(a: u8, b: u8): u8 = a * b
+def main(x: u8, y: u8): u8 = max(mul(x, x), mul(x, y))
+END
+
+try() {
+    "$1/bin/gos" build design.pia -o design.v
+    "$1/bin/gos" sim design.pia --random 20
+}
+
+echo "== From Git"
+cargo install --quiet --locked --debug --root from-git --git "file://$repository" gos
+try from-git
+
+echo "== From packages"
+rm -rf "$CARGO_TARGET_DIR/package"
+cargo package --quiet --workspace --no-verify --allow-dirty --manifest-path "$repository/Cargo.toml"
+patches=()
+for package in "$CARGO_TARGET_DIR"/package/*.crate; do
+    name=$(basename "${package%-*}")
+    mkdir "$name"
+    tar --extract --touch --file "$package" --directory "$name" --strip-components 1
+    [ "$name" = gos ] || patches+=(--config "patch.crates-io.$name.path='$work/$name'")
+done
+cargo install --quiet --debug --root from-packages --path gos "${patches[@]}"
+try from-packages
