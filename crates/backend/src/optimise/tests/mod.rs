@@ -1,5 +1,6 @@
 //! Every pass keeps the results of random designs, and has its effect on small programs.
 
+mod effects;
 mod random;
 
 use dashu_int::UBig;
