@@ -1,10 +1,23 @@
 //! Bounded affine type inference, after Ghica and Smith.
+//!
+//! [`check`] takes a program to a [`term::Term`], generates its [`constraints`], solves them for sizes and then
+//! for stages, and has the [`checker`] confirm the [`derivation`]. [`clocked`] solves the same constraints for
+//! hardware, and [`infer`] solves them in a [`semiring::Semiring`] of your own.
 
+mod check;
 pub mod checker;
 pub mod clocked;
 pub mod constraints;
 pub mod derivation;
+mod least;
 pub mod semiring;
+mod sizes;
 pub mod smt;
-pub mod store;
+mod stages;
+mod store;
 pub mod term;
+mod translate;
+
+pub use check::{CheckOptions, Checked, Identifier, Resource, check, infer};
+pub use stages::Method;
+pub use translate::translate;

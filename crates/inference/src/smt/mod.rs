@@ -3,8 +3,12 @@
 //! Each question has a context of its own and a budget counted in Z3's steps, never in seconds, so its answer
 //! depends on nothing but the question.
 
+mod formula;
+mod reals;
 mod residues;
 
+pub(crate) use formula::{Comparison, Formula, Polynomial, Relation, compare};
+pub(crate) use reals::{Answer, reals};
 pub use residues::{Group, Outcome, residues};
 
 use z3::{Config, Params, Solver};

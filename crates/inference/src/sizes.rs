@@ -1,0 +1,95 @@
+//! The first step of inference: the least bounds when timing is forgotten.
+
+use std::collections::BTreeMap;
+
+use dashu_int::ops::BitTest;
+use gos_frontend::{Diagnostic, Limits};
+
+use crate::constraints::{BoundId, Extent, System};
+use crate::least::{self, Model, Overflow, Plan, Products};
+use crate::semiring::{Count, Semiring};
+use crate::term::Term;
+
+/// A term with its constraints.
+pub struct Constrained<'a> {
+    pub term: &'a Term,
+    pub system: &'a System,
+    pub plan: Plan<'a>,
+}
+
+impl<'a> Constrained<'a> {
+    pub fn new(term: &'a Term, system: &'a System) -> Self {
+        Constrained { term, system, plan: Plan::new(system) }
+    }
+
+    /// The least model above `start`, all of whose bounds must `fit`.
+    pub fn sizes<S: Semiring>(
+        &self,
+        start: Model<S>,
+        fits: impl Fn(&S) -> bool,
+    ) -> Result<Model<S>, Diagnostic> {
+        let model = self
+            .plan
+            .solve(start, |_| true, |_, size| fits(size))
+            .map_err(|overflow| self.overflow(overflow))?;
+        let mut products = Products::new(self.system);
+        for (name, entry) in self.system.entries.iter_enumerated() {
+            let Extent::Written(written) = &self.system.bounds[entry.ty.bound].extent else { continue };
+            if !model[entry.ty.bound].includes(&products.sum(&model, entry)) {
+                let name = &self.term.binders[name].name;
+                let error =
+                    Diagnostic::error(format!("`{name}` is used more often than its schedule allows"))
+                        .label(written.span, format!("this allows {}", count(written.stages.len(), "use")));
+                return Err(self
+                    .label_uses(error, entry.ty.bound)
+                    .note("a use inside an argument counts once for each time that the argument is used")
+                    .help(format!("write a stage for each use, or keep the value of `{name}` in a `let`")));
+            }
+        }
+        Ok(model)
+    }
+
+    /// The least counts that are no smaller than `floors`.
+    pub fn counts(
+        &self,
+        floors: &BTreeMap<BoundId, usize>,
+        limits: &Limits,
+    ) -> Result<Model<Count>, Diagnostic> {
+        let mut start = least::start(self.system, |_| Count::one());
+        floors.iter().for_each(|(&bound, &floor)| start[bound] = floor.into());
+        self.sizes(start, |count| count.0.bit_len() as u64 <= limits.constant_bits)
+    }
+
+    fn overflow(&self, Overflow { bound, circular }: Overflow) -> Diagnostic {
+        let name = self.name(bound);
+        if circular {
+            let error = Diagnostic::error(format!("no finite bound includes the uses of `{name}`"));
+            self.label_uses(error, bound)
+                .note("one function is passed an argument that uses that function, and each level multiplies the uses")
+                .help("give the inner and the outer use a parameter or a `share` each, or use a `def`")
+        } else {
+            let error =
+                Diagnostic::error(format!("the number of uses of `{name}` exceeds the limit on integers"));
+            self.label_uses(error, bound).help("try `--resource usage`, or raise `--max-constant-bits`")
+        }
+    }
+
+    /// The name of an identifier that has this bound, which some use must need.
+    fn name(&self, bound: BoundId) -> &str {
+        &self.term.binders[self.plan.clients(bound)[0]].name
+    }
+
+    /// Points at the first few uses that a bound must include.
+    fn label_uses(&self, error: Diagnostic, bound: BoundId) -> Diagnostic {
+        let uses = self.plan.clients(bound).iter().flat_map(|&client| &self.system.entries[client].uses);
+        let mut spans: Vec<_> = uses.map(|&node| self.term.nodes[node].span).collect();
+        spans.sort_unstable();
+        spans.dedup();
+        spans.into_iter().take(4).fold(error, |error, span| error.label(span, "used here"))
+    }
+}
+
+/// A number with its noun.
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}

@@ -1,0 +1,237 @@
+//! What the stages must satisfy, as comparisons between products. Each clause carries its reason.
+
+use std::cmp::Reverse;
+
+use super::problem::{Problem, Queue, Use, is_open};
+use super::words::{self, Word, Words};
+use crate::constraints::{BoundId, Condition};
+use crate::least::Products;
+use crate::smt::{Formula, Relation};
+use crate::store::{self, Order};
+use crate::term::{BinderId, NodeId};
+
+/// What is compared of a stage.
+#[derive(Clone, Copy, Debug)]
+pub enum Measure {
+    Start,
+    End,
+    Length,
+}
+
+/// The `index`th run of an identifier, which must choose a copy or a stage of its bound.
+pub type Choice = (BinderId, usize);
+
+#[derive(Clone, Debug)]
+pub enum Test {
+    Compare((Word, Measure), Relation, (Word, Measure)),
+    Picks(Choice, usize),
+    Differ(Choice, Choice),
+}
+
+/// Why a clause must hold.
+#[derive(Clone, Debug)]
+pub enum Reason {
+    /// Two runs of one identifier are first in, first out.
+    Pipe(BinderId, Use, Use),
+    /// The stages of a bound that several identifiers have are first in, first out.
+    Slots(BoundId),
+    /// A run is one of the stages of its identifier's bound.
+    Included(BinderId, Use),
+    /// Each run takes one copy, or one stage of the bound for itself.
+    Choice,
+    Proper(NodeId),
+    Before {
+        within: NodeId,
+        first: NodeId,
+        second: NodeId,
+    },
+    Store(NodeId, NodeId),
+}
+
+#[derive(Clone, Debug)]
+pub struct Clause {
+    pub reason: Reason,
+    /// The node that its words are relative to.
+    pub home: NodeId,
+    pub formula: Formula<Test>,
+}
+
+/// Which orders the stages of a pipeline may have.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Orders {
+    Program,
+    Any,
+}
+
+/// The clauses, those of outer nodes first; `None` if they would hold more than about `most` tests.
+pub fn clauses(problem: &Problem, pipeline: bool, orders: Orders, most: usize) -> Option<Vec<Clause>> {
+    let mut writer = Writer { problem, orders, clauses: Vec::new(), room: most };
+    if pipeline {
+        problem.queues().try_for_each(|queue| writer.pipe(queue))?;
+    }
+    for bound in problem.bounds.indices().filter(|&bound| problem.has_slots(bound)) {
+        writer.slots(bound, pipeline)?;
+    }
+    writer.side_conditions();
+    writer.store_order();
+    writer.clauses.sort_by_key(|clause| Reverse(clause.home));
+    Some(writer.clauses)
+}
+
+fn compare(
+    left: &Word,
+    of_left: Measure,
+    relation: Relation,
+    right: &Word,
+    of_right: Measure,
+) -> Formula<Test> {
+    Formula::Test(Test::Compare((left.clone(), of_left), relation, (right.clone(), of_right)))
+}
+
+/// The starts are so related, and the ends too.
+fn both_ends(left: &Word, relation: Relation, right: &Word) -> Formula<Test> {
+    Formula::All([Measure::Start, Measure::End].map(|end| compare(left, end, relation, right, end)).into())
+}
+
+fn precedes(first: &Word, second: &Word) -> Formula<Test> {
+    compare(first, Measure::End, Relation::Less, second, Measure::Start)
+}
+
+fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..count).flat_map(|later| (0..later).map(move |earlier| (earlier, later)))
+}
+
+struct Writer<'a> {
+    problem: &'a Problem<'a>,
+    orders: Orders,
+    clauses: Vec<Clause>,
+    room: usize,
+}
+
+impl Writer<'_> {
+    fn add(&mut self, reason: Reason, home: NodeId, formula: Formula<Test>) {
+        self.clauses.push(Clause { reason, home, formula });
+    }
+
+    fn reserve(&mut self, rows: usize, columns: usize) -> Option<()> {
+        self.room = self.room.checked_sub(rows.checked_mul(columns)?)?;
+        Some(())
+    }
+
+    fn in_program_order(&self, mut uses: Vec<Use>) -> Vec<Use> {
+        uses.sort_by_cached_key(|run| {
+            words::value(&run.word, &self.problem.laid_out).map(|stage| stage.phase)
+        });
+        uses
+    }
+
+    fn pipe(&mut self, Queue { name, uses, copies }: Queue) -> Option<()> {
+        let home = self.problem.constrained.system.entries[name].home;
+        let leads = |first: &Use, second: &Use| both_ends(&first.word, Relation::Less, &second.word);
+        if self.orders == Orders::Program {
+            for pair in self.in_program_order(uses).windows(2) {
+                self.add(
+                    Reason::Pipe(name, pair[0].clone(), pair[1].clone()),
+                    home,
+                    leads(&pair[0], &pair[1]),
+                );
+            }
+            return Some(());
+        }
+        self.reserve(uses.len(), uses.len())?;
+        for (earlier, later) in pairs(uses.len()) {
+            let (one, other) = (&uses[earlier], &uses[later]);
+            let mut ways = vec![leads(one, other), leads(other, one)];
+            ways.extend((copies > 1).then_some(Formula::Test(Test::Differ((name, earlier), (name, later)))));
+            self.add(Reason::Pipe(name, one.clone(), other.clone()), home, Formula::Any(ways));
+        }
+        for run in (0..uses.len()).filter(|_| copies > 1) {
+            let picks =
+                (0..copies as usize).take(run + 1).map(|copy| Formula::Test(Test::Picks((name, run), copy)));
+            self.add(Reason::Choice, home, Formula::Any(picks.collect()));
+        }
+        Some(())
+    }
+
+    fn slots(&mut self, bound: BoundId, pipeline: bool) -> Option<()> {
+        let (constrained, slots) = (self.problem.constrained, &self.problem.bounds[bound].0);
+        let clients = constrained.plan.clients(bound);
+        if pipeline && is_open(constrained, bound) {
+            // The stages of an open bound are alike, so any one order of them will do.
+            for pair in slots.windows(2) {
+                let home = constrained.system.entries[clients[0]].home;
+                self.add(Reason::Slots(bound), home, both_ends(&pair[0], Relation::Less, &pair[1]));
+            }
+        }
+        clients.iter().try_for_each(|&name| self.include(name, slots))
+    }
+
+    fn include(&mut self, name: BinderId, slots: &[Word]) -> Option<()> {
+        let home = self.problem.constrained.system.entries[name].home;
+        let uses = self.in_program_order(self.problem.uses[name].clone());
+        if uses.len() == slots.len() && (slots.len() == 1 || self.orders == Orders::Program) {
+            for (run, slot) in uses.into_iter().zip(slots) {
+                let formula = both_ends(&run.word, Relation::Equal, slot);
+                self.add(Reason::Included(name, run), home, formula);
+            }
+            return Some(());
+        }
+        self.reserve(uses.len(), slots.len())?;
+        for (earlier, later) in pairs(uses.len()) {
+            self.add(Reason::Choice, home, Formula::Test(Test::Differ((name, earlier), (name, later))));
+        }
+        for (index, run) in uses.into_iter().enumerate() {
+            let takes = |(place, slot)| {
+                let picks = Formula::Test(Test::Picks((name, index), place));
+                Formula::All(vec![picks, both_ends(&run.word, Relation::Equal, slot)])
+            };
+            let formula = Formula::Any(slots.iter().enumerate().map(takes).collect());
+            self.add(Reason::Included(name, run), home, formula);
+        }
+        Some(())
+    }
+
+    fn side_conditions(&mut self) {
+        let (system, bounds) = (self.problem.constrained.system, &self.problem.bounds);
+        let mut products = Products::<Words>::new(system);
+        for &condition in &system.conditions {
+            match condition {
+                Condition::Proper(operand) => {
+                    let position = system.positions[operand];
+                    let stage = &bounds[position.bound].0[0];
+                    let shorter =
+                        compare(stage, Measure::Length, Relation::Less, &Word::from([]), Measure::Length);
+                    self.add(Reason::Proper(operand), position.parent.unwrap_or(operand), shorter);
+                }
+                Condition::Before { within, first, second } => {
+                    let [earlier, later] =
+                        [first, second].map(|node| products.between(bounds, within, node).0);
+                    let each =
+                        earlier.iter().flat_map(|first| later.iter().map(|second| precedes(first, second)));
+                    self.add(Reason::Before { within, first, second }, within, Formula::All(each.collect()));
+                }
+                // These speak of runs, which `store_order` finds.
+                Condition::StoreOrder { .. } => {}
+            }
+        }
+    }
+
+    fn store_order(&mut self) {
+        let (constrained, bounds) = (self.problem.constrained, &self.problem.bounds);
+        let runs = |parent: &Word, argument: NodeId| {
+            let stages = &bounds[constrained.system.positions[argument].bound].0;
+            stages.iter().map(|stage| words::product(parent, stage)).collect()
+        };
+        for (earlier, later, order) in
+            store::program_order(constrained.term, Word::from([]), runs).conflicts()
+        {
+            let ends = |relation| compare(&earlier.time, Measure::End, relation, &later.time, Measure::End);
+            let formula = match order {
+                Order::WriteThenRead => precedes(&earlier.time, &later.time),
+                Order::ReadThenWrite => ends(Relation::AtMost),
+                Order::WriteThenWrite => ends(Relation::Less),
+            };
+            self.add(Reason::Store(earlier.node, later.node), constrained.term.root(), formula);
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! The second step of inference: stages for bounds whose sizes are known.
+//!
+//! Only single uses are ever chosen. Every other bound is then their least solution in ℕ[Aff].
+
+mod clash;
+mod clauses;
+mod encode;
+mod layout;
+mod problem;
+mod refusal;
+mod search;
+mod words;
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+
+use gos_frontend::Diagnostic;
+
+use crate::check::{CheckOptions, rejected};
+use crate::checker;
+use crate::constraints::BoundId;
+use crate::derivation::Derivation;
+use crate::least::{self, Model};
+use crate::semiring::{Schedule, Semiring, Stage};
+use crate::sizes::Constrained;
+use clauses::{Clause, Reason};
+use problem::Problem;
+use search::Outcome;
+
+pub use refusal::check_written;
+pub use search::Method;
+
+/// What one stage of the answer counts for against the solver's budget.
+const EFFORT_FOR_A_STAGE: u64 = 20;
+/// What one choice of sizes counts for.
+const EFFORT_FOR_SIZES: u64 = 500_000;
+
+/// Least sizes for some of the bounds.
+type Floors = BTreeMap<BoundId, usize>;
+
+/// Stages at the least sizes that have any. The checker has accepted the derivation.
+pub fn solve(
+    constrained: &Constrained,
+    options: &CheckOptions,
+) -> Result<(Derivation<Schedule>, Method), Diagnostic> {
+    let Constrained { term, system, .. } = constrained;
+    let effort = options.limits.solver_effort;
+    let out_of_effort = || refusal::out_of_effort(term.nodes[term.root()].span, effort);
+    let layout = layout::in_program_order(term, system);
+    let least_sizes = sizes(constrained, &Floors::new(), options)?;
+    if let Some(derivation) = complete(constrained, &least_sizes, |bound| layout[bound].clone())
+        && checker::check_schedules(term, &derivation, options.pipeline).is_ok()
+    {
+        return Ok((derivation, Method::Layout));
+    }
+
+    // Arguments that cannot agree on their stages need a larger bound. Smaller sizes are tried first.
+    let (mut pending, mut tried) = (VecDeque::from([Floors::new()]), BTreeSet::new());
+    let mut refusal = None;
+    for _ in 0..=effort / EFFORT_FOR_SIZES {
+        let Some(floors) = pending.pop_front() else { break };
+        let Ok(sizes) = sizes(constrained, &floors, options) else { continue };
+        let problem = Problem::new(constrained, &sizes, &layout);
+        if let Some(clash) = options.pipeline.then(|| clash::find(&problem)).flatten() {
+            refusal = Some(problem.explain_clash(&clash));
+            continue;
+        }
+        match search::search(&problem, options.pipeline, effort) {
+            Outcome::Solved(stages, method) => {
+                let stage = |bound| stages[problem.symbol(bound)].clone().expect("every symbol has a stage");
+                let derivation = complete(constrained, &sizes, stage)
+                    .ok_or_else(|| rejected(term, "a bound outgrew its size"))?;
+                checker::check_schedules(term, &derivation, options.pipeline)
+                    .map_err(|fault| rejected(term, fault))?;
+                return Ok((derivation, method));
+            }
+            Outcome::Refuted(core) => {
+                pending
+                    .extend(larger(&problem, &core, &floors).filter(|floors| tried.insert(floors.clone())));
+                refusal = Some(problem.explain_core(&core));
+            }
+            Outcome::GaveUp => return Err(out_of_effort()),
+        }
+    }
+    Err(refusal.filter(|_| pending.is_empty()).unwrap_or_else(out_of_effort))
+}
+
+/// The number of stages of each bound, if the answer is small enough to write down.
+fn sizes(
+    constrained: &Constrained,
+    floors: &Floors,
+    options: &CheckOptions,
+) -> Result<Model<usize>, Diagnostic> {
+    let Constrained { term, system, .. } = constrained;
+    let counts = constrained.counts(floors, &options.limits)?;
+    let sizes: Model<usize> =
+        counts.iter().map(|count| usize::try_from(&count.0).unwrap_or(usize::MAX)).collect();
+    let bounds =
+        system.positions.iter().map(|at| at.bound).chain(system.entries.iter().map(|entry| entry.ty.bound));
+    let total = bounds.fold(0u64, |total, bound| total.saturating_add(sizes[bound] as u64));
+    let most =
+        (options.limits.solver_effort / EFFORT_FOR_A_STAGE).saturating_add(4 * term.nodes.len() as u64);
+    if total <= most {
+        return Ok(sizes);
+    }
+    let error = Diagnostic::error(format!("the schedules have more stages than the limit of {most}"));
+    let largest = sizes.indices().max_by_key(|&bound| sizes[bound]).map(|bound| system.bounds[bound].span);
+    Err(error
+        .label(largest.unwrap_or_default(), "the largest belongs to this")
+        .help("use `--resource count` to infer the sizes alone, or raise `--max-solver-effort`"))
+}
+
+/// The derivation that follows from a stage for each single use, if it keeps within `sizes`.
+fn complete(
+    constrained: &Constrained,
+    sizes: &Model<usize>,
+    stage: impl Fn(BoundId) -> Stage,
+) -> Option<Derivation<Schedule>> {
+    let start = least::start(constrained.system, |bound| Schedule::at(stage(bound)));
+    let fits = |bound: BoundId, schedule: &Schedule| schedule.stages().len() <= sizes[bound];
+    let model = constrained.plan.solve(start, |_| true, fits).ok()?;
+    Some(Derivation::new(constrained.system, &model))
+}
+
+/// Each way to add one stage to a bound that is to blame. A stage for every use is the most that can help.
+fn larger(problem: &Problem, core: &[Clause], floors: &Floors) -> impl Iterator<Item = Floors> {
+    let constrained = problem.constrained;
+    let blamed = |clause: &Clause| match clause.reason {
+        Reason::Included(name, _) => Some(constrained.system.entries[name].ty.bound),
+        _ => None,
+    };
+    let bounds: BTreeSet<BoundId> = core.iter().filter_map(blamed).collect();
+    bounds.into_iter().filter_map(move |bound| {
+        let size = problem.bounds[bound].0.len();
+        let uses: usize =
+            constrained.plan.clients(bound).iter().map(|&client| problem.uses[client].len()).sum();
+        let grown = floors.clone().into_iter().chain([(bound, size + 1)]);
+        (problem::is_open(constrained, bound) && size < uses).then(|| grown.collect())
+    })
+}

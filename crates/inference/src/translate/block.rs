@@ -1,0 +1,188 @@
+//! Blocks: which steps nest into their consumers, and the `let` of those that do not.
+
+use gos_frontend::core::{Action, Block, Ground, Lambda, Parameter, ValueId};
+use gos_frontend::{Span, with_stack};
+use index_vec::define_index_type;
+use smallvec::SmallVec;
+
+use super::Translator;
+use crate::term::{BinderId, Constant, NodeId, Register, Role, Source};
+
+/// A longer chain of operators is cut by a register, since a stage is a product with a factor for each level.
+const DEEPEST_NEST: u32 = 256;
+
+define_index_type! {
+    /// An [`Item`].
+    pub struct ItemId = u32;
+}
+
+/// A translated step.
+pub struct Item {
+    node: NodeId,
+    ground: Ground,
+    nest: Nest,
+    /// How often its results are used, in all.
+    uses: u32,
+    /// Its register, once something reads it.
+    reader: Option<BinderId>,
+}
+
+/// What matters about an expression when it nests into another.
+#[derive(Clone, Copy)]
+pub struct Nest {
+    depth: u32,
+    may_write: bool,
+}
+
+impl Nest {
+    pub const PLAIN: Nest = Nest { depth: 0, may_write: false };
+    pub const EFFECTFUL: Nest = Nest { depth: 0, may_write: true };
+}
+
+/// Which of the steps just before a consumer may nest into it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Nesting {
+    Any,
+    /// Into a write. One write inside another of the same variable would be no pipeline.
+    NoWrites,
+    /// Into a by-value argument, which is evaluated before its call.
+    None,
+}
+
+/// The steps that nothing has consumed, in program order.
+pub type Run = Vec<ItemId>;
+
+impl Translator<'_> {
+    /// The body of a λ, which first evaluates each by-value parameter once.
+    pub(super) fn body(&mut self, lambda: &Lambda, binders: &[BinderId], span: Span) -> NodeId {
+        let mut run = Run::new();
+        for (parameter, &binder) in lambda.parameters.iter().zip(binders) {
+            if let Parameter::Value(values) = parameter {
+                let node = self.term.name(binder, &[], self.term.binders[binder].span);
+                self.push(&mut run, node, values, Nest::PLAIN);
+            }
+        }
+        self.block(&lambda.body, run, span)
+    }
+
+    /// One `new` around the block makes all its variables. A `share` takes the rest of the block as its body.
+    pub(super) fn block(&mut self, block: &Block, mut run: Run, span: Span) -> NodeId {
+        let (mut variables, mut shares) = (Vec::new(), Vec::new());
+        for step in &block.steps {
+            if let Action::New(variable, _) = step.action {
+                variables.extend(self.declare_variable(variable));
+            }
+            if let &Action::Share { name, copies, ref circuit } = &step.action {
+                let circuit = with_stack(|| self.lambda(circuit, false, step.span));
+                let signature = Box::new(self.program.names[name].signature.clone());
+                let binder = self.declare(name, Role::Shared { signature, copies }, false);
+                shares.push((std::mem::take(&mut run), binder, circuit, step.span));
+            } else {
+                let (node, nest) = with_stack(|| self.step(step, &mut run));
+                self.push(&mut run, node, &step.results, nest);
+            }
+        }
+        let span = block.steps.last().map_or(span, |step| step.span);
+        let result = self.result(&block.results, &mut run, span);
+        let mut node = self.close(&run, result, span);
+        for (before, binder, circuit, span) in shares.into_iter().rev() {
+            let rest = self.term.lambda(vec![binder], node);
+            let share = self.term.constant(Constant::Share, &[circuit, rest], span);
+            node = self.close(&before, share, span);
+        }
+        if let Some(&first) = variables.first() {
+            let body = self.term.lambda(variables, node);
+            node = self.term.constant(Constant::New, &[body], self.term.binders[first].span);
+        }
+        node
+    }
+
+    fn push(&mut self, run: &mut Run, node: NodeId, results: &[ValueId], nest: Nest) {
+        let ground = if results.is_empty() { Ground::Com } else { Ground::Exp };
+        let uses = results.iter().map(|&value| self.uses[value]).sum();
+        let item = self.items.push(Item { node, ground, nest, uses, reader: None });
+        results.iter().for_each(|&value| self.made_by[value] = Some(item));
+        run.push(item);
+    }
+
+    fn result(&mut self, results: &[ValueId], run: &mut Run, span: Span) -> NodeId {
+        if !results.is_empty() {
+            return self.packed(results, run, Nesting::Any, span).0;
+        }
+        match run.pop_if(|&mut item| self.items[item].ground == Ground::Com) {
+            Some(item) => self.items[item].node,
+            None => self.term.constant(Constant::Literal(Ground::Com), &[], span),
+        }
+    }
+
+    fn close(&mut self, run: &Run, last: NodeId, span: Span) -> NodeId {
+        if run.is_empty() {
+            return last;
+        }
+        let items = run.iter().map(|&item| &self.items[item]);
+        let register = |(index, item): (u32, &Item)| {
+            Some(Register { reader: item.reader?, source: Source::Argument(index) })
+        };
+        let registers: Box<[Register]> = (0..).zip(items.clone()).filter_map(register).collect();
+        let arguments: Vec<NodeId> = items.map(|item| item.node).chain([last]).collect();
+        let constant = if registers.is_empty() { Constant::Comp } else { Constant::Let(registers) };
+        self.term.constant(constant, &arguments, span)
+    }
+
+    /// One `exp` for all of `values`.
+    pub(super) fn packed(
+        &mut self,
+        values: &[ValueId],
+        run: &mut Run,
+        nesting: Nesting,
+        span: Span,
+    ) -> (NodeId, Nest) {
+        let (operands, nest) = self.operands(values, run, nesting, span);
+        match operands[..] {
+            [only] => (only, nest),
+            _ => (self.term.constant(Constant::Op, &operands, span), nest),
+        }
+    }
+
+    /// An `exp` for each of `values`. Only the last steps of the run nest, and they keep their order, so no
+    /// effect moves past another.
+    pub(super) fn operands(
+        &mut self,
+        values: &[ValueId],
+        run: &mut Run,
+        nesting: Nesting,
+        span: Span,
+    ) -> (SmallVec<[NodeId; 4]>, Nest) {
+        let mut makers: SmallVec<[ItemId; 4]> =
+            values.iter().filter_map(|&value| self.made_by[value]).collect();
+        makers.sort_unstable();
+        let nests = |id: &&ItemId| {
+            let Item { nest, uses, .. } = self.items[**id];
+            let allowed = nesting == Nesting::Any || (nesting == Nesting::NoWrites && !nest.may_write);
+            allowed && uses == 1 && nest.depth < DEEPEST_NEST && makers.binary_search(id).is_ok()
+        };
+        let nested = run.split_off(run.len() - run.iter().rev().take_while(nests).count());
+        let nest = nested.iter().map(|&item| self.items[item].nest).fold(Nest::PLAIN, |all, nest| Nest {
+            depth: all.depth.max(nest.depth + 1),
+            may_write: all.may_write || nest.may_write,
+        });
+        let mut in_order = nested.iter();
+        let operand = |&value: &ValueId| match self.made_by[value] {
+            None => self.term.constant(Constant::Literal(Ground::Exp), &[], span),
+            Some(item) if nested.binary_search(&item).is_ok() => {
+                self.items[*in_order.next().expect("a nested step has one use")].node
+            }
+            Some(item) => self.read(item, value, span),
+        };
+        (values.iter().map(operand).collect(), nest)
+    }
+
+    fn read(&mut self, item: ItemId, value: ValueId, span: Span) -> NodeId {
+        let reader = self.items[item].reader.unwrap_or_else(|| {
+            let written = self.term.nodes[self.items[item].node].span;
+            self.term.binder(self.value_name(value), written, Role::Reader)
+        });
+        self.items[item].reader = Some(reader);
+        self.term.name(reader, &[], span)
+    }
+}

@@ -1,0 +1,140 @@
+//! A core program as a term of the paper's calculus.
+//!
+//! A value that is used once, in its own block, nests back into its consumer, so an expression becomes the tree
+//! that was written. Every other value is a register of one flat `let`.
+
+mod block;
+mod steps;
+mod uses;
+
+use std::sync::Arc;
+
+use gos_frontend::Span;
+use gos_frontend::core::{Lambda, MemoryId, NameId, Parameter, Program, ValueId, VariableId};
+use index_vec::{IndexVec, index_vec};
+
+use crate::term::{BinderId, Constant, NodeId, Role, Term};
+use block::{Item, ItemId};
+
+/// The term of `program`. Its root binds the parameters of the top definition, and after them one component for
+/// each call of an extern that has a written schedule.
+pub fn translate(program: &Program) -> Term {
+    let mut translator = Translator {
+        program,
+        term: Term::default(),
+        uses: uses::count(program),
+        items: IndexVec::new(),
+        made_by: index_vec![None; program.values.len()],
+        names: index_vec![None; program.names.len()],
+        variables: index_vec![None; program.variables.len()],
+        memories: IndexVec::new(),
+        externs: Vec::new(),
+    };
+    translator.top();
+    translator.term
+}
+
+/// The reader and the acceptor of a variable.
+type Halves = [BinderId; 2];
+
+#[derive(Clone, Copy)]
+struct Identifier {
+    binder: BinderId,
+    /// Whether an outside component stands behind it.
+    outside: bool,
+}
+
+struct Translator<'a> {
+    program: &'a Program,
+    term: Term,
+    uses: IndexVec<ValueId, u32>,
+    items: IndexVec<ItemId, Item>,
+    made_by: IndexVec<ValueId, Option<ItemId>>,
+    names: IndexVec<NameId, Option<Identifier>>,
+    variables: IndexVec<VariableId, Option<Halves>>,
+    memories: IndexVec<MemoryId, Halves>,
+    externs: Vec<BinderId>,
+}
+
+impl Translator<'_> {
+    fn top(&mut self) {
+        let program = self.program;
+        let states = program.variables.iter_enumerated().filter(|(_, variable)| variable.reset.is_some());
+        let mut lasting: Vec<BinderId> = states.flat_map(|(id, _)| self.declare_variable(id)).collect();
+        self.memories =
+            program.memories.iter().map(|memory| self.halves(&memory.name, memory.span)).collect();
+        lasting.extend(self.memories.iter().flatten());
+
+        let roles = program.signature.parameters.iter().map(|ty| Role::Component(Box::new(ty.clone())));
+        let mut binders = self.parameters(&program.main, roles, true, program.span);
+        for (&binder, input) in binders.iter().zip(&program.inputs) {
+            self.term.binders[binder].name = input.name.as_str().into();
+            self.term.binders[binder].span = input.span;
+        }
+        let mut root = self.body(&program.main, &binders, program.span);
+        if !lasting.is_empty() {
+            let body = self.term.lambda(lasting, root);
+            root = self.term.constant(Constant::State, &[body], program.span);
+        }
+        binders.append(&mut self.externs);
+        self.term.lambda(binders, root);
+    }
+
+    /// A circuit, or an argument. `outside` says that a component supplies its parameters.
+    fn lambda(&mut self, lambda: &Lambda, outside: bool, span: Span) -> NodeId {
+        let binders = self.parameters(lambda, std::iter::repeat(Role::Parameter), outside, span);
+        let body = self.body(lambda, &binders, span);
+        self.term.lambda(binders, body)
+    }
+
+    fn parameters(
+        &mut self,
+        lambda: &Lambda,
+        roles: impl Iterator<Item = Role>,
+        outside: bool,
+        span: Span,
+    ) -> Vec<BinderId> {
+        let declare = |(parameter, role): (&Parameter, Role)| match parameter {
+            &Parameter::Name(name) => self.declare(name, role, outside),
+            Parameter::Value(values) => {
+                // The integers of an array or a tuple are named `a[0]` or `a.0`.
+                let whole = self.value_name(values[0]);
+                self.term.binder(whole.split(['[', '.']).next().unwrap_or_default().into(), span, role)
+            }
+        };
+        lambda.parameters.iter().zip(roles).map(declare).collect()
+    }
+
+    fn declare(&mut self, id: NameId, role: Role, outside: bool) -> BinderId {
+        let name = &self.program.names[id];
+        let binder = self.term.binder(name.name.clone(), name.span, role);
+        self.term.binders[binder].reader = name.reader.map(|reader| self.identifier(reader).binder);
+        self.names[id] = Some(Identifier { binder, outside });
+        binder
+    }
+
+    fn identifier(&self, name: NameId) -> Identifier {
+        self.names[name].expect("a name is bound before it is used")
+    }
+
+    fn declare_variable(&mut self, id: VariableId) -> Halves {
+        let variable = &self.program.variables[id];
+        let halves = self.halves(&variable.name, variable.span);
+        *self.variables[id].insert(halves)
+    }
+
+    fn variable(&self, id: VariableId) -> Halves {
+        self.variables[id].expect("a variable is made before it is used")
+    }
+
+    fn halves(&mut self, name: &Arc<str>, span: Span) -> Halves {
+        let [reader, acceptor] =
+            [Role::Reader, Role::Acceptor].map(|role| self.term.binder(name.clone(), span, role));
+        self.term.binders[acceptor].reader = Some(reader);
+        [reader, acceptor]
+    }
+
+    fn value_name(&self, value: ValueId) -> Arc<str> {
+        self.program.values[value].name.clone().unwrap_or_else(|| "_".into())
+    }
+}

@@ -1,0 +1,125 @@
+//! The node of each kind of step.
+
+use dashu_ratio::RBig;
+use gos_frontend::Span;
+use gos_frontend::core::{
+    Action, Argument, Block, Extern, ExternParameter, Ground, ParameterType, Signature, Step, ValueId,
+    WrittenSchedule,
+};
+
+use super::block::{Nest, Nesting, Run};
+use super::{Halves, Identifier, Translator};
+use crate::term::{Constant, Head, NodeId, Role};
+
+impl Translator<'_> {
+    pub(super) fn step(&mut self, step: &Step, run: &mut Run) -> (NodeId, Nest) {
+        let span = step.span;
+        match &step.action {
+            Action::Op(_, operands) => {
+                let (operands, nest) = self.operands(operands, run, Nesting::Any, span);
+                (self.term.constant(Constant::Op, &operands, span), nest)
+            }
+            Action::Apply(name, arguments) => self.call(self.identifier(*name), arguments, span),
+            Action::Extern(id, arguments) => self.call_extern(&self.program.externs[*id], arguments, span),
+            Action::If(guard, branches) => {
+                let (guard, _) = self.packed(&[*guard], run, Nesting::Any, span);
+                let [yes, no] = branches.each_ref().map(|branch| self.branch(branch, span));
+                (self.term.constant(Constant::If, &[guard, yes, no], span), Nest::EFFECTFUL)
+            }
+            Action::Seq(blocks) => {
+                let commands = blocks.each_ref().map(|block| self.block(block, Run::new(), span));
+                (self.term.constant(Constant::Seq, &commands, span), Nest::EFFECTFUL)
+            }
+            Action::Par(blocks) => {
+                let commands = blocks.each_ref().map(|block| self.branch(block, span));
+                (self.term.constant(Constant::Par, &commands, span), Nest::EFFECTFUL)
+            }
+            &Action::Read(variable) => (self.term.name(self.variable(variable)[0], &[], span), Nest::PLAIN),
+            &(Action::New(variable, value) | Action::Write(variable, value)) => {
+                self.write(self.variable(variable), &[value], run, span)
+            }
+            &Action::Fetch(memory, address) => {
+                let (address, nest) = self.packed(&[address], run, Nesting::Any, span);
+                let word = self.term.name(self.memories[memory][0], &[], span);
+                (self.term.constant(Constant::Op, &[address, word], span), nest)
+            }
+            &Action::Put(memory, address, word) => {
+                self.write(self.memories[memory], &[address, word], run, span)
+            }
+            Action::Share { .. } => unreachable!("the block takes `share` itself"),
+        }
+    }
+
+    fn write(
+        &mut self,
+        [_, acceptor]: Halves,
+        values: &[ValueId],
+        run: &mut Run,
+        span: Span,
+    ) -> (NodeId, Nest) {
+        let (value, _) = self.packed(values, run, Nesting::NoWrites, span);
+        (self.term.name(acceptor, &[value], span), Nest::EFFECTFUL)
+    }
+
+    fn arguments(&mut self, arguments: &[Argument], outside: bool, span: Span) -> Vec<NodeId> {
+        let node = |argument: &Argument| match argument {
+            Argument::Value(values) => self.packed(values, &mut Run::new(), Nesting::None, span).0,
+            Argument::Lambda(lambda) => self.lambda(lambda, outside, span),
+        };
+        arguments.iter().map(node).collect()
+    }
+
+    fn call(&mut self, name: Identifier, arguments: &[Argument], span: Span) -> (NodeId, Nest) {
+        let nest = if name.outside && arguments.is_empty() { Nest::PLAIN } else { Nest::EFFECTFUL };
+        let arguments = self.arguments(arguments, name.outside, span);
+        (self.term.name(name.binder, &arguments, span), nest)
+    }
+
+    /// Each call of an extern is an instance of its own: an operator, or a component if it has a schedule.
+    fn call_extern(&mut self, module: &Extern, arguments: &[Argument], span: Span) -> (NodeId, Nest) {
+        if module.parameters.iter().all(|parameter| parameter.stages.is_none()) {
+            let operands = self.arguments(arguments, true, span);
+            return (self.term.constant(Constant::Op, &operands, span), Nest::PLAIN);
+        }
+        let parameters =
+            module.parameters.iter().map(|parameter| parameter_type(module, parameter)).collect();
+        let ty = ParameterType {
+            by_value: false,
+            schedule: None,
+            signature: Signature { parameters, result: Ground::Exp },
+        };
+        let binder = self.term.binder(module.name.clone(), module.span, Role::Component(Box::new(ty)));
+        self.externs.push(binder);
+        self.call(Identifier { binder, outside: true }, arguments, span)
+    }
+
+    /// The two arguments of `par`, and the two branches of `if`, run at one stage. A use of something that the
+    /// design itself defines is padded, so that it need not fill that stage. A component's is not.
+    fn branch(&mut self, block: &Block, span: Span) -> NodeId {
+        let node = self.block(block, Run::new(), span);
+        let padded = block.steps.last().is_some_and(|step| match step.action {
+            Action::Apply(name, _) => !self.identifier(name).outside,
+            Action::Write(..) | Action::Put(..) => true,
+            _ => false,
+        });
+        let is_open = matches!(self.term.nodes[node].head, Head::Constant(Constant::Let(_) | Constant::Comp));
+        if padded && !is_open {
+            self.term.constant(Constant::Comp, &[node], self.term.nodes[node].span)
+        } else {
+            node
+        }
+    }
+}
+
+fn parameter_type(module: &Extern, parameter: &ExternParameter) -> ParameterType {
+    let fraction = |cycles: u32| RBig::from_parts(cycles.into(), module.latency.max(1).into());
+    let stage = |&(asks, reads): &(u32, u32)| (fraction(reads - asks), fraction(asks));
+    let written =
+        |stages: &Vec<_>| WrittenSchedule { stages: stages.iter().map(stage).collect(), span: module.span };
+    let signature = Signature { parameters: Vec::new(), result: Ground::Exp };
+    ParameterType {
+        by_value: parameter.stages.is_none(),
+        schedule: parameter.stages.as_ref().map(written),
+        signature,
+    }
+}
