@@ -7,6 +7,7 @@ use gos_backend::{Compiled, Options};
 use gos_frontend::core::Program;
 use gos_frontend::interpret::Machine;
 use gos_frontend::{Compilation, Diagnostic, Limits, Mode, Root, Sources};
+use gos_inference::{CheckOptions, Checked, Resource};
 
 use crate::Error;
 use crate::vectors::{Ports, Row, Runs, pack};
@@ -77,6 +78,12 @@ impl Design {
     pub fn build(&self, options: &Options) -> Result<Compiled, Error> {
         gos_backend::compile(self.closed()?, &self.sources, options, &self.limits)
             .map_err(|error| self.error(error))
+    }
+
+    /// Infers its bounded affine type. `pipeline` asks for schedules that are first in, first out.
+    pub fn check(&self, resource: Resource, pipeline: bool) -> Result<Checked, Error> {
+        let options = CheckOptions { resource, pipeline, limits: self.limits };
+        gos_inference::check(&self.program, &options).map_err(|error| self.error(error))
     }
 
     /// Interprets the runs one after another from power-up, and gives the output ports of each.

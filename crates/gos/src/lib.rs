@@ -34,7 +34,7 @@ pub mod vectors;
 pub use dashu_int::UBig;
 pub use gos_backend::{self as backend, Compiled, Control, Interface, Options, Target};
 pub use gos_frontend::{self as frontend, Diagnostic, Limits, Mode, Sources};
-pub use gos_inference as inference;
+pub use gos_inference::{self as inference, Checked, Resource};
 
 pub use design::{Design, Loader};
 pub use error::Error;

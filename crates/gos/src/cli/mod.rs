@@ -1,6 +1,7 @@
 //! The command line. Each subcommand has a file, with its `Args` and a `run` function.
 
 mod build;
+mod check;
 mod completions;
 mod console;
 mod flags;
@@ -38,6 +39,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Build(build::Args),
+    Check(check::Args),
     Run(run::Args),
     Sim(sim::Args),
     Completions(completions::Args),
@@ -65,6 +67,7 @@ pub fn main() -> ExitCode {
     let console = Console::new(cli.message_format);
     let outcome = match &cli.command {
         Command::Build(args) => build::run(args, &console),
+        Command::Check(args) => check::run(args, &console),
         Command::Run(args) => run::run(args, &console),
         Command::Sim(args) => sim::run(args, &console),
         Command::Completions(args) => completions::run(args),
