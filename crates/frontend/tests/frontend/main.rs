@@ -1,6 +1,7 @@
 //! Tests of the front end through its public interface.
 
 mod analysis;
+mod elaboration;
 mod format;
 
 use proptest::test_runner::{Config, RngSeed};
