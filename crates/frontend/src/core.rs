@@ -10,10 +10,12 @@ use std::sync::Arc;
 use dashu_int::UBig;
 use dashu_ratio::RBig;
 use index_vec::{IndexVec, define_index_type};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::op::Op;
 use crate::source::Span;
+use crate::syntax::ast::BinderId;
 use crate::value_type::ValueType;
 
 define_index_type! {
@@ -62,6 +64,8 @@ pub struct Program {
     pub memories: IndexVec<MemoryId, Memory>,
     /// Every extern.
     pub externs: IndexVec<ExternId, Extern>,
+    /// For editors: the first few types that each name of a value has, in the copies of its definition.
+    pub binder_types: FxHashMap<BinderId, Vec<ValueType>>,
 }
 
 /// A parameter of the top definition.

@@ -26,6 +26,7 @@
 
 mod design;
 mod error;
+pub mod lsp;
 pub mod output;
 pub mod sim;
 pub mod tool;

@@ -177,6 +177,7 @@ impl<'a> Elaborator<'a> {
         let ty = self.value_type(written, env)?;
         let value = self.expect(&value, span, &ty, self.ast[written].span)?;
         self.code.christen(&value, self.ast.name(parameter.binder));
+        self.code.note_type(parameter.binder, &value);
         Ok(Meaning::Value(value))
     }
 }

@@ -18,6 +18,7 @@ use super::value::{Value, Wire};
 use crate::Span;
 use crate::core::{Action, Block, Ground, Lambda, Name, NameId, Program, Signature, Step, ValueId};
 use crate::op::{Bits, Op};
+use crate::syntax::ast::BinderId;
 use crate::value_type::IntType;
 
 define_index_type! {
@@ -58,6 +59,7 @@ impl Code {
                 variables: IndexVec::new(),
                 memories: IndexVec::new(),
                 externs: IndexVec::new(),
+                binder_types: Default::default(),
             },
             scope: vec![ROOT],
             uses: IndexVec::new(),
@@ -94,6 +96,16 @@ impl Code {
     pub fn name(&mut self, name: Name) -> NameId {
         self.uses.push(0);
         self.program.names.push(name)
+    }
+
+    /// Remembers, for editors, that `binder` has stood for `value`.
+    pub fn note_type(&mut self, binder: BinderId, value: &Value) {
+        const MOST_TYPES: usize = 4;
+        let (ty, seen) = (value.ty(), self.program.binder_types.entry(binder).or_default());
+        if seen.len() < MOST_TYPES && ty.is_brief(3) && !seen.contains(&ty.value_type()) {
+            seen.reserve_exact(1);
+            seen.push(ty.value_type());
+        }
     }
 
     /// Names the run-time integers of `value` that have no name yet.

@@ -105,6 +105,7 @@ impl<'a> Elaborator<'a> {
         word_type(&ty, span)?;
         let (value, ids) = self.fresh(&ty, span)?;
         self.code.christen(&value, name);
+        self.code.note_type(parameter.binder, &value);
         self.code.program.inputs.push(Input { name: name.to_string(), ty: ty.value_type(), span });
         parameters.push(Parameter::Value(ids));
         Ok(Meaning::Value(value))
@@ -155,6 +156,7 @@ impl<'a> Elaborator<'a> {
             Some((ty, source)) => self.fill(&initial, &ty, source)?,
             None => self.typed(&initial.0, initial.1)?,
         };
+        self.code.note_type(declared.binder, &value);
         let variable = self.local(self.ast.name(declared.binder), &value, self.ast[declared.binder].span)?;
         Ok(Meaning::Variable(Rc::new(variable)))
     }

@@ -210,6 +210,7 @@ impl<'a> Elaborator<'a> {
             (Pattern::Name(binder), None) => env.bind(*binder, Meaning::Failed),
             (Pattern::Name(binder), Some(value)) => {
                 self.code.christen(value, self.ast.name(*binder));
+                self.code.note_type(*binder, value);
                 env.bind(*binder, Meaning::Value(value.clone()));
             }
             (Pattern::Tuple(members, _), _) => {

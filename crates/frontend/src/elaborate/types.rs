@@ -89,6 +89,18 @@ impl Type {
         }
     }
 
+    /// Whether it is typed throughout, at most `depth` deep, and short enough to show on a line.
+    pub fn is_brief(&self, depth: u32) -> bool {
+        match self {
+            Type::Untyped => false,
+            Type::Int(_) => true,
+            Type::Array(element, _) => depth > 0 && element.is_brief(depth - 1),
+            Type::Tuple(members) => {
+                depth > 0 && members.len() <= 8 && members.iter().all(|member| member.is_brief(depth - 1))
+            }
+        }
+    }
+
     pub fn value_type(&self) -> ValueType {
         match self {
             Type::Untyped | Type::Int(_) => ValueType::Int(self.int()),

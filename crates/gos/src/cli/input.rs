@@ -8,7 +8,7 @@ use gos::frontend::text;
 use gos::{Diagnostic, Limits};
 
 /// What messages call standard input.
-const STDIN: &str = "<stdin>";
+pub const STDIN: &str = "<stdin>";
 
 /// How much work an input may ask for.
 #[derive(clap::Args)]

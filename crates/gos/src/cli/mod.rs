@@ -5,7 +5,9 @@ mod check;
 mod completions;
 mod console;
 mod flags;
+mod fmt;
 mod input;
+mod lsp;
 mod run;
 mod sim;
 
@@ -42,6 +44,8 @@ enum Command {
     Check(check::Args),
     Run(run::Args),
     Sim(sim::Args),
+    Fmt(fmt::Args),
+    Lsp(lsp::Args),
     Completions(completions::Args),
 }
 
@@ -70,6 +74,8 @@ pub fn main() -> ExitCode {
         Command::Check(args) => check::run(args, &console),
         Command::Run(args) => run::run(args, &console),
         Command::Sim(args) => sim::run(args, &console),
+        Command::Fmt(args) => fmt::run(args, &console),
+        Command::Lsp(args) => lsp::run(args),
         Command::Completions(args) => completions::run(args),
     };
     match outcome {

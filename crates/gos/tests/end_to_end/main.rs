@@ -2,7 +2,9 @@
 
 mod command_line;
 mod docs;
+mod fmt;
 mod limits;
+mod lsp;
 mod outputs;
 mod programs;
 mod sim;

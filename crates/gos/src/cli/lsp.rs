@@ -1,0 +1,34 @@
+//! `gos lsp`
+
+use gos::lsp::{self, Settings};
+
+use super::Outcome;
+use super::flags::BuildFlags;
+use super::input::LimitFlags;
+
+const EXAMPLES: &str = "\
+Examples:
+  gos lsp                              What an editor runs
+  gos lsp --clock 50 --target ice40    Show the errors and cycles of that build";
+
+/// Serve an editor over standard input and output, with the Language Server Protocol
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The top definition of each file
+    #[arg(long, value_name = "NAME", default_value = "main")]
+    top: String,
+    /// Accepted because some editors pass it
+    #[arg(long, hide = true)]
+    stdio: bool,
+    #[command(flatten)]
+    build: BuildFlags,
+    #[command(flatten)]
+    limits: LimitFlags,
+}
+
+pub fn run(args: &Args) -> Outcome {
+    let settings =
+        Settings { top: args.top.clone(), options: args.build.options(None), limits: args.limits.get() };
+    Ok(lsp::serve(&settings)?)
+}

@@ -1,0 +1,104 @@
+//! What to say about the name or operation under the pointer: its type, its schedule and its cycle.
+
+use gos_frontend::syntax::ast::{Ast, BinderId, BinderKind, Binding, Item, Statement, TermKind};
+use gos_frontend::{Analysis, Mode, Span};
+use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind, Position};
+
+use super::document::Document;
+use super::places;
+use super::timing::Timing;
+
+pub fn hover(document: &Document, position: Position) -> Option<Hover> {
+    let at = places::offset(&document.text, position);
+    let analysis = document.analysis();
+    let timing = document.compiled().map(|compiled| Timing { compiled, analysis });
+    let (paragraphs, span) = match document.name_at(at) {
+        Some((binder, span)) => (about_name(document, binder, span, timing), span),
+        None => timing?.of_operation(at)?,
+    };
+    let markup = MarkupContent { kind: MarkupKind::Markdown, value: paragraphs.join("\n\n") };
+    Some(Hover {
+        contents: HoverContents::Markup(markup),
+        range: Some(places::range(&analysis.sources, span)),
+    })
+}
+
+fn about_name(document: &Document, binder: BinderId, here: Span, timing: Option<Timing>) -> Vec<String> {
+    let analysis = document.analysis();
+    let name = analysis.ast.name(binder);
+    let shape = analysis.shapes.describe(binder).unwrap_or_else(|| "?".into());
+    let mut paragraphs = match header(analysis, binder) {
+        Some(header) => vec![code(header), format!("Shape: `{shape}`")],
+        None => vec![code(&format!("{name}: {}", value_types(document, binder, &shape).unwrap_or(shape)))],
+    };
+    paragraphs.extend(bounded_type(document, binder));
+    if let Some(timing) = timing {
+        let is_top = document.top().is_some_and(|top| top.binder == binder);
+        paragraphs.extend(if is_top { vec![timing.of_design()] } else { timing.of_name(binder, here) });
+    }
+    paragraphs
+}
+
+/// Indented, so that no text of the user's can end the block.
+fn code(text: &str) -> String {
+    text.lines().map(|line| format!("    {line}")).collect::<Vec<_>>().join("\n")
+}
+
+/// Every `def` and `share`, local ones too.
+fn bindings(ast: &Ast) -> impl Iterator<Item = &Binding> {
+    let global =
+        ast.items.iter().filter_map(|item| if let Item::Binding(found) = item { Some(found) } else { None });
+    let local = statements(ast).filter_map(|statement| match statement {
+        Statement::Binding(found) => Some(&**found),
+        _ => None,
+    });
+    global.chain(local)
+}
+
+/// The statements of every block.
+pub fn statements(ast: &Ast) -> impl Iterator<Item = &Statement> {
+    ast.terms
+        .iter()
+        .flat_map(|term| if let TermKind::Block(statements, _) = &term.kind { &statements[..] } else { &[] })
+}
+
+/// The source of a declaration, from its name up to its value.
+fn header(analysis: &Analysis, binder: BinderId) -> Option<&str> {
+    let ast = &analysis.ast;
+    let name = ast[binder].span;
+    let up_to = |end| analysis.sources.text(Span { end, ..name });
+    match ast.items.iter().find(|item| item.binder() == binder) {
+        Some(Item::Extern(module)) => Some(up_to(ast[module.interval.unwrap_or(module.latency)].span.end)),
+        Some(Item::Const(declared) | Item::State(declared) | Item::Memory(declared)) => {
+            Some(up_to(ast[declared.ty?].span.end))
+        }
+        _ => {
+            let body = bindings(ast).find(|binding| binding.binder == binder)?.body;
+            Some(up_to(ast[body].span.start).rsplit_once('=')?.0.trim_end())
+        }
+    }
+}
+
+/// The types that a name has in the copies of its definition.
+fn value_types(document: &Document, binder: BinderId, shape: &str) -> Option<String> {
+    let prefix = if shape == "var" { "var " } else { "" };
+    let seen = document.program()?.binder_types.get(&binder)?.iter();
+    seen.map(|ty| format!("{prefix}{ty}")).reduce(|all, next| format!("{all} or {next}"))
+}
+
+/// The schedule of a by-name parameter of an open term, or that of a shared circuit and its parameters.
+fn bounded_type(document: &Document, binder: BinderId) -> Option<String> {
+    let ast = &document.analysis().ast;
+    let has_parameter =
+        |binding: &&Binding| binding.parameters.iter().any(|parameter| parameter.binder == binder);
+    let owner = bindings(ast).find(has_parameter).map_or(binder, |binding| binding.binder);
+    let subject = match ast[owner].kind {
+        BinderKind::Share => owner,
+        _ if document.mode()? == Mode::Open => binder,
+        _ => return None,
+    };
+    let identifiers =
+        document.checked()?.identifiers.iter().filter(|identifier| identifier.span == ast[subject].span);
+    let lines: Vec<String> = identifiers.map(|found| format!("{}: {}", found.name, found.ty)).collect();
+    (!lines.is_empty()).then(|| format!("Schedule, as `gos check` infers it:\n\n{}", code(&lines.join("\n"))))
+}

@@ -1,0 +1,33 @@
+//! The language server: diagnostics, go to definition, hover and formatting.
+
+mod document;
+mod hover;
+mod places;
+mod server;
+mod timing;
+
+use lsp_server::Connection;
+
+use crate::{Diagnostic, Limits, Options};
+
+/// How the server builds each open file.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    /// The top definition. A file without one has only its syntax, names and shapes checked.
+    pub top: String,
+    /// The hardware whose errors and cycles are shown.
+    pub options: Options,
+    /// How much work one file may ask for.
+    pub limits: Limits,
+}
+
+/// Serves one editor on standard input and output, until it asks the server to exit.
+pub fn serve(settings: &Settings) -> Result<(), Diagnostic> {
+    let (connection, threads) = Connection::stdio();
+    let served = server::run(&connection, settings);
+    drop(connection);
+    served.and_then(|()| Ok(threads.join()?)).map_err(|error| {
+        Diagnostic::error(format!("the session with the editor broke off: {error}"))
+            .help("`gos lsp` is meant to be started by an editor, as its language server for `.pia` files")
+    })
+}

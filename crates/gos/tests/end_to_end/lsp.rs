@@ -1,0 +1,230 @@
+//! `gos lsp`, driven over standard input and output as an editor drives it.
+
+use std::io::BufReader;
+use std::process::{Child, ChildStdout, Stdio};
+
+use lsp_server::{ErrorCode, Message, Notification, Request, ResponseError};
+use serde_json::{Value, json};
+
+use crate::support::{GOS, Sandbox};
+
+/// An editor with one document open, in a folder whose name needs escaping.
+struct Editor {
+    sandbox: Sandbox,
+    server: Child,
+    replies: BufReader<ChildStdout>,
+    text: String,
+    version: i32,
+}
+
+impl Editor {
+    fn open(flags: &[&str], text: &str) -> Self {
+        let sandbox = Sandbox::new(&[("my é/lib.pia", "\ndef add(a, b) = a + b")]);
+        let mut command = sandbox.command(GOS);
+        let mut server =
+            command.arg("lsp").args(flags).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let replies = BufReader::new(server.stdout.take().unwrap());
+        let mut editor = Editor { sandbox, server, replies, text: text.into(), version: 1 };
+        let offer = editor.ask("initialize", json!({ "capabilities": {} })).unwrap();
+        assert_eq!(offer["capabilities"]["hoverProvider"], true);
+        editor.tell("initialized", json!({}));
+        let document =
+            json!({ "uri": editor.uri("top.pia"), "languageId": "pia", "version": 1, "text": text });
+        editor.tell("textDocument/didOpen", json!({ "textDocument": document }));
+        editor
+    }
+
+    fn uri(&self, name: &str) -> String {
+        format!("file://{}my%20%C3%A9/{name}", self.sandbox.path("").display())
+    }
+
+    fn document(&self) -> Value {
+        json!({ "uri": self.uri("top.pia"), "version": self.version })
+    }
+
+    fn send(&mut self, message: impl Into<Message>) {
+        message.into().write(self.server.stdin.as_mut().unwrap()).unwrap();
+    }
+
+    fn receive<T>(&mut self, mut wanted: impl FnMut(Message) -> Option<T>) -> T {
+        std::iter::from_fn(|| Message::read(&mut self.replies).unwrap())
+            .find_map(&mut wanted)
+            .expect("a reply")
+    }
+
+    fn tell(&mut self, method: &str, parameters: Value) {
+        self.send(Notification::new(method.into(), parameters));
+    }
+
+    fn ask(&mut self, method: &str, parameters: Value) -> Result<Value, ResponseError> {
+        self.send(Request::new(1.into(), method.into(), parameters));
+        self.receive(
+            |message| if let Message::Response(reply) = message { Some(reply.response_result) } else { None },
+        )
+    }
+
+    fn change(&mut self, text: &str) {
+        (self.text, self.version) = (text.into(), self.version + 1);
+        let change = json!({ "textDocument": self.document(), "contentChanges": [{ "text": text }] });
+        self.tell("textDocument/didChange", change);
+    }
+
+    /// The next diagnostics that are not for an older text.
+    fn diagnostics(&mut self) -> Vec<Value> {
+        let version = i64::from(self.version);
+        self.receive(|message| match message {
+            Message::Notification(note) if note.params["version"].as_i64().is_none_or(|of| of == version) => {
+                note.params["diagnostics"].as_array().cloned()
+            }
+            _ => None,
+        })
+    }
+
+    /// The position at which `needle` last starts.
+    fn position(&self, needle: &str) -> Value {
+        let before = &self.text[..self.text.rfind(needle).unwrap()];
+        let character = before.rsplit('\n').next().unwrap().encode_utf16().count();
+        json!({ "line": before.matches('\n').count(), "character": character })
+    }
+
+    fn ask_at(&mut self, method: &str, needle: &str) -> Value {
+        self.ask(method, json!({ "textDocument": self.document(), "position": self.position(needle) }))
+            .unwrap()
+    }
+
+    #[track_caller]
+    fn assert_hover(&mut self, needle: &str, parts: &[&str]) {
+        assert_mentions(&self.ask_at("textDocument/hover", needle)["contents"]["value"], parts);
+    }
+
+    fn quit(mut self) {
+        self.ask("shutdown", Value::Null).unwrap();
+        self.tell("exit", Value::Null);
+        assert!(self.server.wait().unwrap().success());
+    }
+}
+
+#[track_caller]
+fn assert_mentions(text: &Value, parts: &[&str]) {
+    let text = text.as_str().unwrap_or_default();
+    parts.iter().for_each(|part| assert!(text.contains(part), "no {part:?} in:\n{text}"));
+}
+
+const SHARED: &str = "\
+share mul(a: u16, b: u16): u16 = a * b
+state total: u16 = 0
+def main(x: u16, y: u16) =
+  let first = mul(x, x) in
+  let wide = (first ^ mul(y, y)) as s20 in
+  total := !total + x;
+  (wide, !total)
+";
+
+#[test]
+fn diagnostics_follow_the_typing_through_every_stage() {
+    let mut editor = Editor::open(&["--ii", "1"], "def main(a: u8) =\r\n /* 😀é */ a + * 1");
+    assert_eq!(editor.diagnostics()[0]["range"]["start"], json!({ "line": 1, "character": 15 }));
+    for (text, severity, parts) in [
+        ("def main(total: u8) = totl", 1, &["help: did you mean `total`?"][..]),
+        ("def main(a: u8, b: u16) = a + b", 1, &["u8", "u16"]),
+        (SHARED, 1, &["mul"]),
+        ("def main(job: com) = job || job", 1, &["job"]),
+        ("def main(a: u8, b: u8) = a", 2, &["`b` is never used"]),
+    ] {
+        editor.change(text);
+        let diagnostics = editor.diagnostics();
+        assert_eq!((diagnostics.len(), &diagnostics[0]["severity"]), (1, &json!(severity)), "{text}");
+        assert_mentions(&diagnostics[0]["message"], parts);
+    }
+    editor.change("def library(a) = a");
+    assert!(editor.diagnostics().is_empty());
+    editor.quit();
+}
+
+#[test]
+fn imports_are_read_again_when_a_file_is_saved() {
+    let mut editor = Editor::open(&[], "import \"lib.pia\"\ndef main(a: u8) = add(a, 1)");
+    assert!(editor.diagnostics().is_empty());
+    editor.sandbox.write("my é/lib.pia", "def add(a, b) = a +");
+    editor.tell("textDocument/didSave", json!({ "textDocument": { "uri": editor.uri("lib.pia") } }));
+    let error = editor.diagnostics().remove(0);
+    assert_mentions(&error["message"], &["lib.pia:1"]);
+    assert_eq!(error["relatedInformation"][0]["location"]["uri"], editor.uri("lib.pia"));
+    editor.tell("textDocument/didClose", json!({ "textDocument": editor.document() }));
+    assert!(editor.diagnostics().is_empty());
+    editor.quit();
+}
+
+#[test]
+fn definitions_are_found_in_the_file_its_imports_and_the_library() {
+    let text = "import \"lib.pia\" import \"std\"\ndef main(a: u8) = /* 😀 */ let a = a in max(add(a, 1), 2)";
+    let mut editor = Editor::open(&[], text);
+    let mut find = |needle| editor.ask_at("textDocument/definition", needle);
+    let [local, parameter, imported, library, nothing] = ["a, 1", "a in", "add", "max", "let"].map(&mut find);
+    assert_eq!(local["range"]["start"], editor.position("a = a"));
+    assert_eq!(parameter["range"]["start"], editor.position("a: u8"));
+    assert_eq!(
+        (&imported["uri"], &imported["range"]["start"]["line"]),
+        (&json!(editor.uri("lib.pia")), &json!(1))
+    );
+    let written = std::fs::read_to_string(&library["uri"].as_str().unwrap()["file://".len()..]).unwrap();
+    let line = library["range"]["start"]["line"].as_u64().unwrap() as usize;
+    assert!(written.lines().nth(line).unwrap().starts_with("def max("));
+    assert!(nothing.is_null());
+    editor.quit();
+}
+
+#[test]
+fn hover_gives_types_schedules_and_cycles() {
+    let mut editor = Editor::open(&[], SHARED);
+    editor.sandbox.write("top.pia", SHARED);
+    editor.sandbox.gos("build top.pia -o top.v --report top.json").succeeds();
+    let latency =
+        serde_json::from_str::<Value>(&editor.sandbox.read("top.json")).unwrap()["latency"].as_u64().unwrap();
+    editor.assert_hover("main", &["main(x: u16, y: u16)", &format!("II 2, latency {latency}.")]);
+    editor.assert_hover("mul", &["`exp -> exp -> exp`", "| line 4 |", "| line 5 (here) |", "gos check"]);
+    editor.assert_hover("wide", &["wide: s20"]);
+    editor.assert_hover("first", &["first: u16", "Computed in cycle"]);
+    editor.assert_hover("^", &[&format!("Works in cycle {} of a run.", latency - 1)]);
+    editor.assert_hover("*", &["of each call of `mul`"]);
+    editor.assert_hover("x;", &["x: u16", "Taken in cycle 0"]);
+    editor.assert_hover("total", &["total: u16", "Read in cycle", "Written in cycle"]);
+    editor.change("def main(f: [(0.5, 0.1); (0.5, 0.2)] exp -> exp, x: exp) = f(x)");
+    editor.assert_hover("f(x)", &["f: exp -> exp", "(1/2, 1/10)", "(1/2, 1/5)"]);
+    editor.change("def twice(f, x) = f(f(x))\nconst broken = missing");
+    editor.assert_hover("twice", &["('a -> 'a) -> 'a -> 'a"]);
+    editor.quit();
+}
+
+#[test]
+fn formatting_replaces_the_whole_text() {
+    let mut editor = Editor::open(&[], "def f(a)=\na //😀");
+    let asked =
+        json!({ "textDocument": editor.document(), "options": { "tabSize": 8, "insertSpaces": true } });
+    let range = json!({ "start": { "line": 0, "character": 0 }, "end": { "line": 1, "character": 6 } });
+    let edits = editor.ask("textDocument/formatting", asked).unwrap();
+    assert_eq!(edits, json!([{ "range": range, "newText": "def f(a) =\n  a //😀\n" }]));
+    editor.quit();
+}
+
+#[test]
+fn bad_messages_do_not_end_the_session() {
+    let mut editor = Editor::open(&[], "");
+    editor.tell("textDocument/didChange", json!({ "textDocument": 1 }));
+    assert_eq!(
+        editor.ask("textDocument/rename", json!({})).unwrap_err().code,
+        ErrorCode::MethodNotFound as i32
+    );
+    assert_eq!(
+        editor.ask("textDocument/hover", json!({})).unwrap_err().code,
+        ErrorCode::InvalidParams as i32
+    );
+    let beyond = json!({ "textDocument": editor.document(), "position": { "line": 9, "character": 9 } });
+    assert!(editor.ask("textDocument/hover", beyond).unwrap().is_null());
+    editor.quit();
+}
+
+#[test]
+fn input_that_is_not_the_protocol_is_an_error() {
+    Sandbox::new(&[]).gos_with_input("lsp", "hello\n").fails(1, &["editor"]);
+}
