@@ -8,7 +8,7 @@ use gos_frontend::{Diagnostic, Limits};
 use crate::constraints::{BoundId, Extent, System};
 use crate::least::{self, Model, Overflow, Plan, Products};
 use crate::semiring::{Count, Semiring};
-use crate::term::Term;
+use crate::term::{BinderId, Term};
 
 /// A term with its constraints.
 pub struct Constrained<'a> {
@@ -36,14 +36,13 @@ impl<'a> Constrained<'a> {
         for (name, entry) in self.system.entries.iter_enumerated() {
             let Extent::Written(written) = &self.system.bounds[entry.ty.bound].extent else { continue };
             if !model[entry.ty.bound].includes(&products.sum(&model, entry)) {
-                let name = &self.term.binders[name].name;
-                let error =
-                    Diagnostic::error(format!("`{name}` is used more often than its schedule allows"))
-                        .label(written.span, format!("this allows {}", count(written.stages.len(), "use")));
+                let name = self.describe(name);
+                let error = Diagnostic::error(format!("{name} is used more often than its schedule allows"))
+                    .label(written.span, format!("this allows {}", count(written.stages.len(), "use")));
                 return Err(self
                     .label_uses(error, entry.ty.bound)
                     .note("a use inside an argument counts once for each time that the argument is used")
-                    .help(format!("write a stage for each use, or keep the value of `{name}` in a `let`")));
+                    .help("write a stage for each use, or keep the value in a `let`"));
             }
         }
         Ok(model)
@@ -61,22 +60,26 @@ impl<'a> Constrained<'a> {
     }
 
     fn overflow(&self, Overflow { bound, circular }: Overflow) -> Diagnostic {
-        let name = self.name(bound);
+        let name = self.describe(self.plan.clients(bound)[0]);
         if circular {
-            let error = Diagnostic::error(format!("no finite bound includes the uses of `{name}`"));
+            let error = Diagnostic::error(format!("no finite bound includes the uses of {name}"));
             self.label_uses(error, bound)
                 .note("one function is passed an argument that uses that function, and each level multiplies the uses")
                 .help("give the inner and the outer use a parameter or a `share` each, or use a `def`")
         } else {
             let error =
-                Diagnostic::error(format!("the number of uses of `{name}` exceeds the limit on integers"));
+                Diagnostic::error(format!("the number of uses of {name} exceeds the limit on integers"));
             self.label_uses(error, bound).help("try `--resource usage`, or raise `--max-constant-bits`")
         }
     }
 
-    /// The name of an identifier that has this bound, which some use must need.
-    fn name(&self, bound: BoundId) -> &str {
-        &self.term.binders[self.plan.clients(bound)[0]].name
+    /// An identifier, for a message. The elaborator names the parameters of an argument after their callee.
+    pub fn describe(&self, name: BinderId) -> String {
+        let name = &self.term.binders[name].name;
+        match name.split_once('.') {
+            Some((callee, _)) => format!("a parameter that `{callee}` supplies"),
+            None => format!("`{name}`"),
+        }
     }
 
     /// Points at the first few uses that a bound must include.

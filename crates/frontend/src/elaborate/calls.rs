@@ -79,7 +79,7 @@ impl<'a> Elaborator<'a> {
             Meaning::Checked(checked) => self.deeper(span, |this| {
                 let argument = &checked.argument;
                 this.check(&checked.interface, demand, argument.span, &|this, demand| {
-                    this.force(argument, demand)
+                    this.apply(&argument.meaning, demand, span)
                 })
             }),
             Meaning::Extern(module) => self.call_extern(module, demand.arguments, span).map(Outcome::Value),

@@ -239,6 +239,15 @@ fn constant_name(constant: &Constant) -> Option<&'static str> {
 
 /// The start of some source, on one line.
 fn quote(source: &str) -> String {
+    let source = &source[..source.floor_char_boundary(8 * QUOTED)];
+    // The span of an operator leaves out the outer brackets of its operands.
+    let (unopened, unclosed) = source.chars().fold((0, 0), |(unopened, open), letter| match letter {
+        '(' => (unopened, open + 1),
+        ')' if open == 0 => (unopened + 1, 0),
+        ')' => (unopened, open - 1),
+        _ => (unopened, open),
+    });
+    let source = format!("{}{source}{}", "(".repeat(unopened), ")".repeat(unclosed));
     let line = source.lines().next().unwrap_or_default();
     let start: String =
         line.chars().take(QUOTED).map(|letter| if letter.is_control() { ' ' } else { letter }).collect();

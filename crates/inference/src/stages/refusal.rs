@@ -76,8 +76,8 @@ impl Problem<'_> {
         self.constrained.term.nodes[node].span
     }
 
-    fn name(&self, name: BinderId) -> &str {
-        &self.constrained.term.binders[name].name
+    fn name(&self, name: BinderId) -> String {
+        self.constrained.describe(name)
     }
 
     fn way_out(&self, name: BinderId) -> String {
@@ -96,7 +96,7 @@ impl Problem<'_> {
         let stages = |one, other| words::value(one, &self.written).zip(words::value(other, &self.written));
         let (absolute, relative) = (stages(&first.word, &second.word), stages(outer, inner));
         let (cause, labels, remedy) = if first.word == second.word {
-            let stage = absolute.map_or("one stage x".to_owned(), |(stage, _)| stage.to_string());
+            let stage = absolute.map_or("some stage α".to_owned(), |(stage, _)| stage.to_string());
             let cause = "they start and end together, as the two sides of `par` and the branches of `if` do"
                 .to_owned();
             (
@@ -106,20 +106,29 @@ impl Problem<'_> {
             )
         } else if outer.is_empty() {
             let stage =
-                words::value(&first.word, &self.written).map_or("x".to_owned(), |stage| stage.to_string());
-            let within = words::value(inner, &self.written).map_or("y".to_owned(), |stage| stage.to_string());
+                words::value(&first.word, &self.written).map_or("α".to_owned(), |stage| stage.to_string());
+            let within =
+                words::value(inner, &self.written).map_or("β".to_owned(), |stage| stage.to_string());
             let cause = "one runs inside the other, so it cannot both start later and end later".to_owned();
             let labels =
                 [format!("this runs at {stage}"), format!("this runs inside it, at {stage} × {within}")];
             (cause, labels, "evaluate the inner one first, with `let`")
         } else {
-            let scale = if absolute.is_some() { "" } else { "x × " };
+            let scale = if absolute.is_some() { "" } else { "α × " };
             let (one, other) = absolute.or(relative).expect("the two differ in written stages only");
             let labels = [&one, &other].map(|stage| format!("this runs at {scale}{stage}"));
             (how(&one, &other), labels, "change a written stage")
         };
-        let [on_first, on_second] = labels;
-        Diagnostic::error(format!("the uses of `{}` are not a pipeline", self.name(*name)))
+        let [on_first, mut on_second] = labels;
+        if on_first == on_second {
+            on_second = if self.span(first.node) == self.span(second.node) {
+                "and so does another of its runs"
+            } else {
+                "and so does this"
+            }
+            .to_owned();
+        }
+        Diagnostic::error(format!("the uses of {} are not a pipeline", self.name(*name)))
             .label(self.span(first.node), on_first)
             .label(self.span(second.node), on_second)
             .note(cause)
@@ -135,7 +144,7 @@ impl Problem<'_> {
         let included = find(|reason| if let Reason::Included(name, _) = *reason { Some(name) } else { None });
         let error = match (included, piped) {
             (Some(name), _) => self.not_included(name),
-            (None, Some(name)) => Diagnostic::error(format!("no timing makes the uses of `{}` a pipeline", self.name(name)))
+            (None, Some(name)) => Diagnostic::error(format!("no timing makes the uses of {} a pipeline", self.name(name)))
                 .note(FIFO)
                 .help(format!("change a written stage, order the uses with `let` or `seq`, {}", self.way_out(name))),
             (None, None) => Diagnostic::error("no timing keeps the accesses to a variable in order")
@@ -150,29 +159,40 @@ impl Problem<'_> {
         labels.take(MOST_LABELS).fold(error, |error, (span, text)| error.label(span, text))
     }
 
-    fn not_included(&self, name: BinderId) -> Diagnostic {
+    fn written_span(&self, name: BinderId) -> Option<Span> {
         let system = self.constrained.system;
-        match &system.bounds[system.entries[name].ty.bound].extent {
-            Extent::Written(written) => {
-                Diagnostic::error(format!("the uses of `{}` cannot run at its written stages", self.name(name)))
-                    .label(written.span, "each use must take one of these stages for itself")
-                    .help("change this schedule, or leave it out to have it inferred")
-            }
-            _ => Diagnostic::error(format!("no one schedule for `{}` suits every call", self.name(name)))
-                .note("a component or a shared circuit has one type, which all the functions passed to it must have")
-                .help("give the calls a parameter or a `share` each, or change a written stage"),
+        let bound = &system.bounds[system.entries[name].ty.bound];
+        matches!(bound.extent, Extent::Written(_)).then_some(bound.span)
+    }
+
+    fn not_included(&self, name: BinderId) -> Diagnostic {
+        if self.written_span(name).is_some() {
+            return Diagnostic::error(format!(
+                "the uses of {} cannot run at its written stages",
+                self.name(name)
+            ))
+            .help("change the schedule, or leave it out to have it inferred");
         }
+        Diagnostic::error(format!("no one schedule suits every use of {}", self.name(name)))
+            .note("a component or a shared circuit has one type, which all the functions passed to it must have")
+            .note("a use that is the whole of its function runs at (1, 0), and no other stage can share a pipeline with that")
+            .help("give the calls a parameter or a `share` each, or pass `--no-pipeline` to allow any timing")
     }
 
     fn labels(&self, reason: &Reason) -> Vec<(Span, String)> {
         let label = |node: NodeId, text: &str| (self.span(node), text.to_owned());
-        let used = |name: BinderId, run: &Use| {
-            let stage = words::value(&run.word, &self.written).map(|stage| format!(" at {stage}"));
-            (self.span(run.node), format!("`{}` runs here{}", self.name(name), stage.unwrap_or_default()))
+        let used = |run: &Use| match words::value(&run.word, &self.written) {
+            Some(stage) => label(run.node, &format!("this runs at {stage}")),
+            None => label(run.node, "used here"),
         };
         match *reason {
-            Reason::Pipe(name, ref one, ref other) => vec![used(name, one), used(name, other)],
-            Reason::Included(name, ref run) => vec![used(name, run)],
+            Reason::Pipe(_, ref one, ref other) => vec![used(one), used(other)],
+            Reason::Included(name, ref run) => {
+                let written = self
+                    .written_span(name)
+                    .map(|span| (span, "each use must take one of these stages for itself".to_owned()));
+                [used(run)].into_iter().chain(written).collect()
+            }
             Reason::Slots(bound) => {
                 vec![(
                     self.constrained.system.bounds[bound].span,

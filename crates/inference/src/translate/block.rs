@@ -1,11 +1,12 @@
 //! Blocks: which steps nest into their consumers, and the `let` of those that do not.
 
-use gos_frontend::core::{Action, Block, Ground, Lambda, Parameter, ValueId};
+use gos_frontend::core::{Action, Block, Ground, Lambda, Parameter, Step, ValueId};
 use gos_frontend::{Span, with_stack};
 use index_vec::define_index_type;
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::Translator;
+use super::{Function, Translator};
 use crate::term::{BinderId, Constant, NodeId, Register, Role, Source};
 
 /// A longer chain of operators is cut by a register, since a stage is a product with a factor for each level.
@@ -52,6 +53,25 @@ pub enum Nesting {
 /// The steps that nothing has consumed, in program order.
 pub type Run = Vec<ItemId>;
 
+/// The steps with each operator just after its last operand, as an expression would have it. The elaborator
+/// makes an operator only when its type is known, which may be much later.
+fn operators_early(block: &Block) -> impl Iterator<Item = &Step> {
+    let mut ready: FxHashMap<ValueId, usize> = FxHashMap::default();
+    let mut steps = Vec::with_capacity(block.steps.len());
+    for (index, step) in (1..).zip(&block.steps) {
+        let place = match &step.action {
+            Action::Op(_, operands) => {
+                operands.iter().filter_map(|operand| ready.get(operand).copied()).max().unwrap_or(0)
+            }
+            _ => index,
+        };
+        ready.extend(step.results.iter().map(|&value| (value, place)));
+        steps.push((place, step));
+    }
+    steps.sort_by_key(|&(place, _)| place);
+    steps.into_iter().map(|(_, step)| step)
+}
+
 impl Translator<'_> {
     /// The body of a λ, which first evaluates each by-value parameter once.
     pub(super) fn body(&mut self, lambda: &Lambda, binders: &[BinderId], span: Span) -> NodeId {
@@ -68,12 +88,12 @@ impl Translator<'_> {
     /// One `new` around the block makes all its variables. A `share` takes the rest of the block as its body.
     pub(super) fn block(&mut self, block: &Block, mut run: Run, span: Span) -> NodeId {
         let (mut variables, mut shares) = (Vec::new(), Vec::new());
-        for step in &block.steps {
+        for step in operators_early(block) {
             if let Action::New(variable, _) = step.action {
                 variables.extend(self.declare_variable(variable));
             }
             if let &Action::Share { name, copies, ref circuit } = &step.action {
-                let circuit = with_stack(|| self.lambda(circuit, false, step.span));
+                let circuit = with_stack(|| self.lambda(circuit, Function::Circuit, step.span));
                 let signature = Box::new(self.program.names[name].signature.clone());
                 let binder = self.declare(name, Role::Shared { signature, copies }, false);
                 shares.push((std::mem::take(&mut run), binder, circuit, step.span));

@@ -13,7 +13,7 @@ use gos_frontend::Span;
 use gos_frontend::core::{Lambda, MemoryId, NameId, Parameter, Program, ValueId, VariableId};
 use index_vec::{IndexVec, index_vec};
 
-use crate::term::{BinderId, Constant, NodeId, Role, Term};
+use crate::term::{BinderId, Constant, Head, NodeId, Role, Term};
 use block::{Item, ItemId};
 
 /// The term of `program`. Its root binds the parameters of the top definition, and after them one component for
@@ -42,6 +42,17 @@ struct Identifier {
     binder: BinderId,
     /// Whether an outside component stands behind it.
     outside: bool,
+}
+
+/// What a λ is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Function {
+    /// A shared circuit.
+    Circuit,
+    /// An argument of something that the design defines.
+    ForCircuit,
+    /// An argument of an outside component.
+    ForComponent,
 }
 
 struct Translator<'a> {
@@ -80,11 +91,25 @@ impl Translator<'_> {
         self.term.lambda(binders, root);
     }
 
-    /// A circuit, or an argument. `outside` says that a component supplies its parameters.
-    fn lambda(&mut self, lambda: &Lambda, outside: bool, span: Span) -> NodeId {
+    fn lambda(&mut self, lambda: &Lambda, kind: Function, span: Span) -> NodeId {
+        let outside = kind == Function::ForComponent;
         let binders = self.parameters(lambda, std::iter::repeat(Role::Parameter), outside, span);
-        let body = self.body(lambda, &binders, span);
+        let mut body = self.body(lambda, &binders, span);
+        // The clients of a shared circuit must agree on when they use their parameters.
+        if kind == Function::ForCircuit && !binders.is_empty() {
+            body = self.padded(body);
+        }
         self.term.lambda(binders, body)
+    }
+
+    /// Lets a use take less than the whole of its place, as a delay in the circuit would.
+    fn padded(&mut self, node: NodeId) -> NodeId {
+        match self.term.nodes[node].head {
+            Head::Name(_) | Head::Constant(Constant::Share) => {
+                self.term.constant(Constant::Comp, &[node], self.term.nodes[node].span)
+            }
+            Head::Constant(_) => node,
+        }
     }
 
     fn parameters(

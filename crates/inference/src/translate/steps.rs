@@ -8,8 +8,8 @@ use gos_frontend::core::{
 };
 
 use super::block::{Nest, Nesting, Run};
-use super::{Halves, Identifier, Translator};
-use crate::term::{Constant, Head, NodeId, Role};
+use super::{Function, Halves, Identifier, Translator};
+use crate::term::{Constant, NodeId, Role};
 
 impl Translator<'_> {
     pub(super) fn step(&mut self, step: &Step, run: &mut Run) -> (NodeId, Nest) {
@@ -62,9 +62,10 @@ impl Translator<'_> {
     }
 
     fn arguments(&mut self, arguments: &[Argument], outside: bool, span: Span) -> Vec<NodeId> {
+        let kind = if outside { Function::ForComponent } else { Function::ForCircuit };
         let node = |argument: &Argument| match argument {
             Argument::Value(values) => self.packed(values, &mut Run::new(), Nesting::None, span).0,
-            Argument::Lambda(lambda) => self.lambda(lambda, outside, span),
+            Argument::Lambda(lambda) => self.lambda(lambda, kind, span),
         };
         arguments.iter().map(node).collect()
     }
@@ -97,17 +98,9 @@ impl Translator<'_> {
     /// design itself defines is padded, so that it need not fill that stage. A component's is not.
     fn branch(&mut self, block: &Block, span: Span) -> NodeId {
         let node = self.block(block, Run::new(), span);
-        let padded = block.steps.last().is_some_and(|step| match step.action {
-            Action::Apply(name, _) => !self.identifier(name).outside,
-            Action::Write(..) | Action::Put(..) => true,
-            _ => false,
-        });
-        let is_open = matches!(self.term.nodes[node].head, Head::Constant(Constant::Let(_) | Constant::Comp));
-        if padded && !is_open {
-            self.term.constant(Constant::Comp, &[node], self.term.nodes[node].span)
-        } else {
-            node
-        }
+        let is_component =
+            |step: &Step| matches!(step.action, Action::Apply(name, _) if self.identifier(name).outside);
+        if block.steps.last().is_some_and(is_component) { node } else { self.padded(node) }
     }
 }
 
