@@ -1,7 +1,8 @@
 //! Decides which wires synthesis may not look through.
 //!
-//! Yosys merges adders that follow one another into a carry-save tree, and multiplexers into wide lookup tables.
-//! On an FPGA both are several times the size of the cells built one by one.
+//! Yosys merges adders that follow one another into a carry-save tree. To save a level of logic, it merges
+//! multiplexers and tables into wide lookup tables, and copies the terms that exclusive ors share. On an FPGA
+//! each is up to several times the size of the cells built one by one.
 
 use gos_frontend::op::Op;
 
@@ -15,18 +16,26 @@ const NARROWEST_KEPT: u32 = 4;
 struct Readers {
     adder: bool,
     multiplexer: bool,
+    gate: bool,
+    /// Direct readers only.
+    exclusive_ors: u32,
 }
 
 /// The policy: whether a cell with these readers goes behind a `keep_hierarchy` boundary.
 fn keeps_apart(circuit: &Circuit, id: CellId, readers: Readers) -> bool {
     let cell = &circuit[id];
     let varies = || circuit.inputs(id)[1..].iter().any(|&input| !circuit.is_constant(input));
-    cell.width >= NARROWEST_KEPT
-        && match cell.kind {
-            Kind::Op(Op::Add | Op::Sub) => readers.adder,
-            Kind::Op(Op::Select) => readers.multiplexer && varies(),
-            _ => false,
+    match cell.kind {
+        Kind::Op(Op::Xor) if cell.width == 1 => readers.exclusive_ors > 1,
+        _ if cell.width < NARROWEST_KEPT => false,
+        Kind::Op(Op::Add | Op::Sub) => readers.adder,
+        Kind::Op(Op::Select) => readers.multiplexer && varies(),
+        Kind::Op(Op::Index) => {
+            let fills_tables = circuit[circuit.inputs(id)[0]].width >= NARROWEST_KEPT;
+            (readers.multiplexer || readers.gate) && (fills_tables || varies())
         }
+        _ => false,
+    }
 }
 
 pub fn run(circuit: &mut Circuit) {
@@ -35,15 +44,21 @@ pub fn run(circuit: &mut Circuit) {
     for id in order.into_iter().rev() {
         let own = readers[id.index()];
         circuit.graph[id].kept = keeps_apart(circuit, id, own);
+        let none = Readers::default();
         let (passed, first_data) = match circuit[id].kind {
-            Kind::Op(op) if op.is_wiring() => (own, 0),
-            Kind::Op(Op::Add | Op::Sub | Op::Less { .. }) => (Readers { adder: true, multiplexer: false }, 0),
-            Kind::Op(Op::Select | Op::Index) => (Readers { adder: false, multiplexer: true }, 1),
+            Kind::Op(op) if op.is_wiring() => (Readers { exclusive_ors: 0, ..own }, 0),
+            Kind::Op(Op::Xor) => (Readers { gate: true, exclusive_ors: 1, ..none }, 0),
+            Kind::Op(Op::And | Op::Or | Op::Not) => (Readers { gate: true, ..none }, 0),
+            Kind::Op(Op::Add | Op::Sub | Op::Less { .. }) => (Readers { adder: true, ..none }, 0),
+            Kind::Op(Op::Select | Op::Index) => (Readers { multiplexer: true, ..none }, 1),
             _ => continue,
         };
         for input in &circuit.inputs(id)[first_data..] {
-            readers[input.index()].adder |= passed.adder;
-            readers[input.index()].multiplexer |= passed.multiplexer;
+            let readers = &mut readers[input.index()];
+            readers.adder |= passed.adder;
+            readers.multiplexer |= passed.multiplexer;
+            readers.gate |= passed.gate;
+            readers.exclusive_ors += passed.exclusive_ors;
         }
     }
 }

@@ -26,6 +26,7 @@ const SIMPLIFY: &[(&str, Pass)] = &[
     ("simplify", |design, _| each_graph(design, |graph| Some(simplify::run(graph)))),
     ("enables", |design, _| states::find_enables(design)),
     ("idle states", |design, _| states::remove_idle(design)),
+    ("polarity", |design, _| states::choose_polarity(design)),
     ("selects", |design, options| timed(design, options, selects::run)),
     ("tables", |design, _| each_graph(design, tables::run)),
 ];

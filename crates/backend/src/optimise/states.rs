@@ -1,10 +1,10 @@
-//! Turns kept values into enables, and removes the states that never change or that nothing observes.
+//! Makes the registers of `state` cheaper: gives them enables, chooses their polarity, and removes idle ones.
 
-use gos_frontend::op::Op;
+use gos_frontend::op::{Op, ones};
 use gos_frontend::with_stack;
 use index_vec::{IndexVec, index_vec};
 
-use crate::dataflow::{Builder, Design, Graph, Kind, NodeId, StateId, rebuild};
+use crate::dataflow::{Builder, Design, Graph, Kind, Node, NodeId, StateId, rebuild};
 
 /// Where a store would write back what was loaded, clears its enable instead.
 pub fn find_enables(design: &mut Design) {
@@ -44,6 +44,55 @@ impl Update<'_> {
         builder.name(value, node.origin.name.as_ref());
         (value, builder.select(guard, set_changes, clear_changes))
     }
+}
+
+/// Stores the complement of a state whose next value is read only through an inverter, as a checksum's is.
+/// The inverter moves to the load, where the gates that read it absorb it.
+pub fn choose_polarity(design: &mut Design) {
+    let graph = &design.top;
+    let inverted = better_inverted(graph, design.states.len());
+    if !inverted.iter().any(|&inverted| inverted) {
+        return;
+    }
+    for (state, _) in design.states.iter_mut().zip(&inverted).filter(|(_, inverted)| **inverted) {
+        state.reset ^= ones(state.width);
+        state.name = format!("not_{}", state.name).into();
+    }
+    design.top = rebuild(graph, |builder, id, operands| match graph[id].kind {
+        Kind::Load(state) if inverted[state] => {
+            let stored = builder.node(Kind::Load(state), &[], graph[id].width);
+            builder.name(stored, Some(&design.states[state].name));
+            Some(builder.not(stored))
+        }
+        Kind::Store(state) if inverted[state] => {
+            let value = builder.not(operands[0]);
+            Some(builder.node(Kind::Store(state), &[value, operands[1]], graph[id].width))
+        }
+        _ => None,
+    });
+}
+
+fn better_inverted(graph: &Graph, states: usize) -> IndexVec<StateId, bool> {
+    let is_gate = |node: &Node| matches!(node.op(), Some(Op::And | Op::Or | Op::Xor | Op::Not | Op::Select));
+    let uses = graph.use_counts();
+    let mut has_inverter: IndexVec<NodeId, bool> = index_vec![false; graph.nodes.len()];
+    let mut only_gates_read: IndexVec<NodeId, bool> = index_vec![true; graph.nodes.len()];
+    let mut inverted = index_vec![true; states];
+    for (id, node) in graph.nodes.iter_enumerated().rev() {
+        let absorbs = is_gate(node) || (node.op().is_some_and(Op::is_wiring) && only_gates_read[id]);
+        for &operand in &node.operands {
+            has_inverter[operand] |= node.op() == Some(Op::Not);
+            only_gates_read[operand] &= absorbs;
+        }
+    }
+    for (id, node) in graph.nodes.iter_enumerated() {
+        match (&node.kind, node.operands.first()) {
+            (&Kind::Load(state), _) => inverted[state] &= only_gates_read[id],
+            (&Kind::Store(state), Some(&value)) => inverted[state] &= has_inverter[value] && uses[value] == 2,
+            _ => {}
+        }
+    }
+    inverted
 }
 
 /// Replaces each state that keeps its reset value, or that no result depends on, by that value.

@@ -104,6 +104,14 @@ fn a_kept_state_has_an_enable_and_an_idle_one_goes() {
 }
 
 #[test]
+fn a_state_that_is_read_inverted_is_stored_so() {
+    let design = optimised("state s: u8 = 3 def main(x: u8): u8 = s := (!s >> 1) ^ x; ~!s");
+    let sinks: Vec<_> = design.top.nodes.iter().filter(|node| node.kind.is_sink()).collect();
+    assert_eq!(sinks[0].operands[0], sinks[1].operands[0]);
+    assert_eq!(design.states.raw[0].reset, 0xfc_u8.into());
+}
+
+#[test]
 fn a_chain_becomes_a_tree_that_a_state_enters_last() {
     let sum = optimised("def main(a: [u16; 16]): u16 = for i in 0..16 with t = 0 as u16 do t + a[i]");
     assert_eq!((logic(&sum).len(), depth(&sum)), (15, 4));
