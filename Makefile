@@ -5,7 +5,7 @@ TARGET := $(or $(CARGO_TARGET_DIR),target)
 GOS := $(TARGET)/release/gos
 VENV := .venv/installed
 
-.PHONY: demo release test lint dist-test tools
+.PHONY: bench delays demo release test lint dist-test tools
 
 # Builds a filter that shares one multiplier, and simulates it.
 demo: release
@@ -29,6 +29,19 @@ lint: tools $(VENV)
 # Installs gos from the last commit and from its packages, and uses each outside the checkout.
 dist-test: tools
 	tests/dist.sh
+
+# Prints the tables of docs/performance.md. ARGS=--write puts them there, and ARGS=--help lists the rest.
+bench: release .venv/installed-for-benches
+	PATH="$(CURDIR)/.venv/bin:$$PATH" benches/bench.py --gos $(GOS) $(ARGS)
+
+# Fits the delay models to place-and-route again.
+delays: tools .venv/installed-for-benches
+	for family in ecp5 ice40; do PATH="$(CURDIR)/.venv/bin:$$PATH" benches/fit_delays.py $$family || exit; done
+
+.venv/installed-for-benches: benches/requirements.txt $(VENV)
+	@scripts/install-missing.sh nextpnr-ice40
+	.venv/bin/pip install --quiet --disable-pip-version-check --requirement $<
+	@touch $@
 
 tools:
 	@scripts/install-missing.sh $(PACKAGES)

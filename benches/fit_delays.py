@@ -8,20 +8,19 @@ on its longest path, counted as the compiler counts them. Least squares on the r
 import argparse
 import math
 import re
+import statistics
 from collections.abc import Iterator
 from dataclasses import dataclass
 from random import Random
 
 import flow
-import numpy
-from scipy.optimize import nnls  # type: ignore[import-untyped]
+from scipy.optimize import nnls  # type: ignore[import-not-found, import-untyped, unused-ignore]
 
 DEVICES = {"ecp5": flow.ECP5_25K, "ice40": flow.ICE40_HX8K}
 TERMS = ["register", "lut", "fan_out", "carry", "ripple", "compare", "shift", "index", "table", "multiply",
          "multiply_level", "memory"]
 # Both families have this many global clock networks to spare.
 PROBES_IN_A_RUN = 7
-SHARE_TO_COVER = 0.9
 
 
 @dataclass(frozen=True)
@@ -141,13 +140,16 @@ def measure(probes: list[Probe], device: flow.Device) -> list[float]:
 def fit(family: str) -> None:
     probes = [*logic_probes(), *carry_probes(), *choice_probes(), *block_probes(family)]
     runs = [probes[at:at + PROBES_IN_A_RUN] for at in range(0, len(probes), PROBES_IN_A_RUN)]
-    periods = numpy.array([period for run in runs for period in measure(run, DEVICES[family])])
-    counts = numpy.array([[probe.count(term) for term in TERMS] for probe in probes])
-    delays, _ = nnls(counts / periods[:, None], numpy.ones(len(probes)))
-    estimates = counts @ delays
-    for probe, period, estimate in zip(probes, periods, estimates, strict=True):
+    periods = [period for run in runs for period in measure(run, DEVICES[family])]
+    shares = [[probe.count(term) / period for term in TERMS] for probe, period in zip(probes, periods)]
+    delays, _ = nnls(shares, [1.0] * len(probes))
+    overruns = []
+    for probe, period in zip(probes, periods):
+        estimate = sum(probe.count(term) * delay for term, delay in zip(TERMS, delays))
+        overruns.append(period / estimate - 1)
         print(f"{probe.name:18}{probe.width:4} bits ×{probe.length}{period:8.0f} ps, fitted{estimate:7.0f}")
-    margin = math.ceil(100 * (numpy.quantile(periods / estimates, SHARE_TO_COVER) - 1))
+    ninth_decile = statistics.quantiles(overruns, n=10, method="inclusive")[-1]
+    margin = math.ceil(100 * ninth_decile)
     fields = "".join(f"    {term}: {delay:.0f},\n" for term, delay in zip(TERMS, delays, strict=True))
     text = (
         f"// Written by benches/fit_delays.py from {len(probes)} placed and routed circuits.\n"
