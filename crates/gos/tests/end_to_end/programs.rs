@@ -120,7 +120,8 @@ impl<'a> Program<'a> {
             let (kind, count) = line.trim().split_once(' ')?;
             kinds.contains(&kind).then(|| count.trim().parse::<u64>().unwrap())
         };
-        self.sandbox.read("cells.txt").lines().filter_map(count).sum()
+        // The last section holds the totals.
+        self.sandbox.read("cells.txt").rsplit("===").next().unwrap().lines().filter_map(count).sum()
     }
 
     fn checks(&self, flags: &str, bounds: &str) {
