@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use gos_backend::Compiled;
 use gos_backend::dataflow::{CallId, Kind, Node, StateId, UnitId, UnitKind};
-use gos_frontend::syntax::ast::{BinderId, BinderKind, Pattern, Statement};
+use gos_frontend::syntax::ast::{BinderId, BinderKind, Pattern, Statement, Term, TermKind};
 use gos_frontend::{Analysis, Span};
 
 use super::hover::statements;
@@ -67,16 +67,22 @@ impl<'a> Timing<'a> {
         let ast = &self.analysis.ast;
         let is_unique = ast.binders.iter().filter(|other| other.name == ast[binder].name).count() == 1;
         let value = statements(ast).find_map(|statement| match statement {
-            Statement::Let(Pattern::Name(named), _, value) if *named == binder => Some(ast[*value].span),
+            Statement::Let(Pattern::Name(named), _, value) if *named == binder => Some(&ast[*value]),
+            _ => None,
+        });
+        // The result of a shared circuit has the name that it got inside, and the place of the call.
+        let callee = value.and_then(|value| match value.kind {
+            TermKind::Call(function, _) => Some(ast[function].span),
             _ => None,
         });
         let is_own = |(node, ..): &Timed| {
             let name = node.origin.name.as_deref().and_then(|name| name.split('[').next());
             let span = node.origin.span;
-            let is_inside =
-                |value: Span| value.file == span.file && (value.start..value.end).contains(&span.start);
-            let is_result_of_call = matches!(node.kind, Kind::Receive(..)) && value == Some(span);
-            is_result_of_call || name == Some(ast.name(binder)) && (is_unique || value.is_some_and(is_inside))
+            let is_inside = |Term { span: whole, .. }: &Term| {
+                whole.file == span.file && (whole.start..whole.end).contains(&span.start)
+            };
+            let is_result = matches!(node.kind, Kind::Receive(..)) && callee == Some(span);
+            is_result || name == Some(ast.name(binder)) && (is_unique || value.is_some_and(is_inside))
         };
         self.sentences("Computed", self.nodes().filter(is_own))
     }
