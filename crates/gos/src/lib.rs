@@ -22,12 +22,16 @@
 //! # Ok::<(), gos::Error>(())
 //! ```
 //!
-//! [`sim`] compares the Verilog with those results in a simulator.
+//! [`sim`] compares the Verilog with those results in a simulator, and [`prove`] with a model checker.
+//! [`show`] draws a build, and [`explore`] compares many.
 
 mod design;
 mod error;
+pub mod explore;
 pub mod lsp;
 pub mod output;
+pub mod prove;
+pub mod show;
 pub mod sim;
 pub mod tool;
 pub mod vectors;

@@ -1,14 +1,20 @@
 //! A rough size for each operation, to compare two ways of building the same thing.
 
 use gos_frontend::op::Op;
+use smallvec::SmallVec;
 
 use crate::dataflow::{Graph, Node};
 
 /// The four-input lookup tables that a node would take if it were built from nothing else.
 pub fn of(graph: &Graph, node: &Node) -> u64 {
-    let Some(op) = node.op() else { return 0 };
-    let bits = |at: usize| u64::from(graph[node.operands[at]].width);
-    let (width, operands) = (u64::from(node.width), node.operands.len() as u64);
+    let widths: SmallVec<[u32; 4]> = node.operands.iter().map(|&operand| graph[operand].width).collect();
+    node.op().map_or(0, |op| luts(op, &widths, node.width))
+}
+
+/// The same for an operation with operands and a result of these widths.
+pub fn luts(op: Op, operand_widths: &[u32], width: u32) -> u64 {
+    let bits = |at: usize| u64::from(operand_widths[at]);
+    let (width, operands) = (u64::from(width), operand_widths.len() as u64);
     match op {
         Op::Slice { .. } | Op::Concat | Op::Extend { .. } | Op::Not => 0,
         Op::Add | Op::Sub | Op::Select => width,

@@ -1,6 +1,6 @@
 //! Passes that make a design smaller or faster and keep its results.
 
-mod area;
+pub mod area;
 mod facts;
 mod linear;
 mod narrow;

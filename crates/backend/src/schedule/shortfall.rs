@@ -123,8 +123,8 @@ fn slow_loop(
             operations.push((span, delay));
         }
     }
-    for (span, delay) in operations {
-        error = error.label(span, nanoseconds(delay));
+    for (place, (span, delay)) in (1..).zip(operations) {
+        error = error.label(span, format!("operation {place} takes {}", nanoseconds(delay)));
     }
     let besides = if calls > 0 { format!(" besides its {calls} calls") } else { String::new() };
     let (delay, budget) = (nanoseconds(logic_on(schedule, nodes)), nanoseconds(schedule.budget_ps.into()));

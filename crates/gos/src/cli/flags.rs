@@ -40,6 +40,16 @@ pub struct BuildFlags {
     /// The clock to aim for
     #[arg(long, value_name = "MHZ", default_value_t = Options::default().clock_mhz, value_parser = parse_clock)]
     clock: f64,
+    #[command(flatten)]
+    style: StyleFlags,
+    /// Add simulation-only assertions on every port and router
+    #[arg(long)]
+    monitors: bool,
+}
+
+/// The choices of hardware that hold at every II and clock.
+#[derive(clap::Args)]
+pub struct StyleFlags {
     /// The FPGA family whose delays are assumed
     #[arg(long, default_value = "ecp5")]
     #[arg(value_parser = choice(&[("ecp5", Target::Ecp5), ("ice40", Target::Ice40), ("xilinx7", Target::Xilinx7)]))]
@@ -52,9 +62,6 @@ pub struct BuildFlags {
     #[arg(long, default_value = "valid")]
     #[arg(value_parser = choice(&[("valid", Interface::Valid), ("axis", Interface::Axis)]))]
     interface: Interface,
-    /// Add simulation-only assertions on every port and router
-    #[arg(long)]
-    monitors: bool,
 }
 
 /// Where the runs come from.
@@ -115,10 +122,20 @@ impl BuildFlags {
             module: module.unwrap_or_else(|| Options::default().module),
             ii: self.ii,
             clock_mhz: self.clock,
+            monitors: self.monitors,
+            ..self.style.options()
+        }
+    }
+}
+
+impl StyleFlags {
+    /// The default options, with these choices.
+    pub fn options(&self) -> Options {
+        Options {
             target: self.target,
             control: self.control,
             interface: self.interface,
-            monitors: self.monitors,
+            ..Options::default()
         }
     }
 }

@@ -4,11 +4,14 @@ mod build;
 mod check;
 mod completions;
 mod console;
+mod explore;
 mod flags;
 mod fmt;
 mod input;
 mod lsp;
+mod prove;
 mod run;
+mod show;
 mod sim;
 
 use std::process::ExitCode;
@@ -46,6 +49,9 @@ enum Command {
     Sim(sim::Args),
     Fmt(fmt::Args),
     Lsp(lsp::Args),
+    Prove(prove::Args),
+    Show(show::Args),
+    Explore(explore::Args),
     Completions(completions::Args),
 }
 
@@ -76,6 +82,9 @@ pub fn main() -> ExitCode {
         Command::Sim(args) => sim::run(args, &console),
         Command::Fmt(args) => fmt::run(args, &console),
         Command::Lsp(args) => lsp::run(args),
+        Command::Prove(args) => prove::run(args, &console),
+        Command::Show(args) => show::run(args, &console),
+        Command::Explore(args) => explore::run(args, &console),
         Command::Completions(args) => completions::run(args),
     };
     match outcome {

@@ -2,10 +2,13 @@
 
 mod command_line;
 mod docs;
+mod examples;
 mod fmt;
 mod limits;
 mod lsp;
 mod outputs;
 mod programs;
+mod prove;
 mod sim;
 mod support;
+mod views;

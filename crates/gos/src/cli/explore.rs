@@ -1,0 +1,68 @@
+//! `gos explore`
+
+use std::path::PathBuf;
+
+use clap::value_parser;
+use gos::Diagnostic;
+use gos::explore::{Sweep, plot};
+use gos::output::{is_stdout, print};
+use serde_json::json;
+
+use super::flags::{DesignFlags, StyleFlags, parse_clock};
+use super::{Console, Outcome};
+
+const EXAMPLES: &str = "\
+Examples:
+  gos explore filter.pia
+  gos explore filter.pia --clock 100,150 --ii 2,4 --synth
+  gos explore filter.pia -o trade-off.svg";
+
+/// Sweep the II and the clock, and list the builds that no other beats
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    #[command(flatten)]
+    design: DesignFlags,
+    /// The clocks to try
+    #[arg(long, value_name = "MHZ,...", value_delimiter = ',', default_value = "50,100,150,200", value_parser = parse_clock)]
+    clock: Vec<f64>,
+    /// The IIs to try, besides the least
+    #[arg(long, value_name = "N,...", value_delimiter = ',', default_value = "2,3,4,8,16")]
+    #[arg(value_parser = value_parser!(u32).range(1..))]
+    ii: Vec<u32>,
+    #[command(flatten)]
+    style: StyleFlags,
+    /// Measure each area with Yosys, and do not estimate it
+    #[arg(long)]
+    synth: bool,
+    /// Print JSON, and not a table
+    #[arg(long)]
+    json: bool,
+    /// Also write a plot, as SVG
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+pub fn run(args: &Args, console: &Console) -> Outcome {
+    let design = args.design.load(console)?;
+    let sweep = Sweep { clocks: args.clock.clone(), iis: args.ii.clone(), synthesize: args.synth };
+    let progress = console.progress("building", sweep.builds());
+    let points = sweep.run(&design, &args.style.options(), || progress.inc(1))?;
+    drop(progress);
+    if points.is_empty() {
+        return Err(Diagnostic::error("no build meets any of these clocks")
+            .help("give slower ones with `--clock`")
+            .into());
+    }
+    if let Some(path) = &args.output {
+        let picture = plot(&points, sweep.provenance());
+        let mut outputs = args.design.outputs(&design, []);
+        outputs.add(path, picture.as_bytes())?;
+        outputs.write()?;
+        if is_stdout(path) {
+            return Ok(());
+        }
+    }
+    let json = json!({"area": if args.synth { "yosys" } else { "estimate" }, "points": points});
+    Ok(print(&if args.json { format!("{json:#}\n") } else { sweep.table(&points) })?)
+}

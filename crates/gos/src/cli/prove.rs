@@ -1,0 +1,90 @@
+//! `gos prove`
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::value_parser;
+use gos::Diagnostic;
+use gos::prove::{MOST_RUNS, Prover, Verdict};
+use serde_json::json;
+
+use super::flags::{BuildFlags, DesignFlags};
+use super::{Console, Outcome};
+
+const EXAMPLES: &str = "\
+Examples:
+  gos prove filter.pia
+  gos prove filter.pia --ii 4 --depth 5 --timeout 600 --vcd refutation.vcd
+
+It exits 0 only if the control is proved and the results hold to the depth.";
+
+/// Prove the control of the Verilog correct, and its results to a depth, with Yosys
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    #[command(flatten)]
+    design: DesignFlags,
+    #[command(flatten)]
+    build: BuildFlags,
+    /// How many runs after a reset to compare with an unshared, unpipelined build
+    #[arg(long, value_name = "RUNS", default_value_t = 3, value_parser = value_parser!(u32).range(1..=i64::from(MOST_RUNS)))]
+    depth: u32,
+    /// The time allowed for each of the two claims
+    #[arg(long, value_name = "SECONDS", default_value_t = 60)]
+    timeout: u32,
+    /// A Verilog file with extern modules; may be repeated
+    #[arg(long, value_name = "FILE")]
+    verilog: Vec<PathBuf>,
+    /// Write the waveform of a refutation here
+    #[arg(long, value_name = "FILE")]
+    vcd: Option<PathBuf>,
+}
+
+pub fn run(args: &Args, console: &Console) -> Outcome {
+    let design = args.design.load(console)?;
+    let timeout = Duration::from_secs(args.timeout.into());
+    let prover = Prover::new(&design, &args.build.options(None), args.verilog.clone(), timeout)?;
+    let control = prover.control()?;
+    say(args, console, "control", &control)?;
+    let results = prover.results(args.depth)?;
+    say(args, console, "results", &results)?;
+
+    let verdicts = [control, results];
+    if let Some(Verdict::Refuted(trace)) =
+        verdicts.iter().find(|verdict| matches!(verdict, Verdict::Refuted(_)))
+    {
+        let mut outputs = args.design.outputs(&design, &args.verilog);
+        args.vcd.iter().try_for_each(|path| outputs.add(path, trace.vcd.as_bytes()))?;
+        outputs.write()?;
+        let help = "check that each extern keeps the timing that it declares; if so, this is a bug in gos";
+        return Err(Diagnostic::error(format!("refuted: {}", trace.fault)).help(help).into());
+    }
+    if verdicts.iter().any(|verdict| matches!(verdict, Verdict::TimedOut)) {
+        let help = "raise `--timeout`, lower `--depth`, or try the design with narrower types";
+        return Err(Diagnostic::error("timed out, so nothing is known of that claim").help(help).into());
+    }
+    Ok(())
+}
+
+fn say(args: &Args, console: &Console, claim: &str, verdict: &Verdict) -> Result<(), Diagnostic> {
+    let mut json = json!({"kind": "prove", "claim": claim, "verdict": verdict.word()});
+    let detail = match verdict {
+        Verdict::Proved => {
+            ": for every pattern of in_valid, no router collides or overflows and out_valid keeps its latency"
+                .into()
+        }
+        Verdict::Bounded { runs } => {
+            json["runs"] = json!(runs);
+            format!(
+                ": equal to an unshared, unpipelined build to a depth of {runs} runs, with any bubbles among them"
+            )
+        }
+        Verdict::Refuted(trace) => {
+            json["trace"] = json!({"cycles": trace.cycles, "fault": trace.fault});
+            format!(":\n{trace}")
+        }
+        Verdict::TimedOut => format!(" after {} s", args.timeout),
+    };
+    let stdout_is_taken = args.vcd.as_deref().is_some_and(gos::output::is_stdout);
+    console.summary(&format!("{claim} {verdict}{detail}"), &json, stdout_is_taken)
+}

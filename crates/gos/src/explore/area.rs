@@ -1,0 +1,105 @@
+//! The size of a build, estimated or synthesized.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use gos_backend::Compiled;
+use gos_backend::circuit::{Circuit, Kind, has_go};
+use gos_backend::delay::DelayModel;
+use gos_backend::optimise::area::luts;
+use gos_frontend::Diagnostic;
+use gos_frontend::core::Extern;
+use gos_frontend::op::Op;
+use serde::Serialize;
+
+use crate::Target;
+use crate::tool::{Tool, scratch, scratch_error};
+
+/// What a build takes of an FPGA. Externs and block RAM are not counted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+pub struct Area {
+    /// DSP blocks.
+    pub dsps: u64,
+    /// Lookup tables, those of carry chains included.
+    pub luts: u64,
+    /// Flip-flops.
+    pub registers: u64,
+}
+
+impl Area {
+    /// From the cells of the circuit, without a stream adapter.
+    pub fn estimated(circuit: &Circuit, target: Target) -> Area {
+        let has_dsps = DelayModel::of(target).dsp_ports(false).is_some();
+        let mut area = Area { registers: circuit.register_bits(), ..Area::default() };
+        for id in circuit.graph.node_indices() {
+            let cell = &circuit[id];
+            match &cell.kind {
+                Kind::Op(Op::Mul { .. }) if has_dsps => area.dsps += 1,
+                Kind::Op(op) => {
+                    let operands: Vec<u32> =
+                        circuit.inputs(id).iter().map(|&input| circuit[input].width).collect();
+                    area.luts += luts(*op, &operands, cell.width);
+                }
+                Kind::Mux4 => area.luts += 2 * u64::from(cell.width),
+                Kind::Router(router) => {
+                    let queue = u64::from(router.depth * router.clients.next_power_of_two().ilog2());
+                    area.registers += u64::from(cell.width) + queue;
+                    area.luts += queue;
+                }
+                _ => {}
+            }
+        }
+        area
+    }
+
+    /// From Yosys.
+    pub fn synthesized(compiled: &Compiled, target: Target) -> Result<Area, Diagnostic> {
+        let synth = match target {
+            Target::Ecp5 => "synth_ecp5",
+            Target::Ice40 => "synth_ice40",
+            Target::Xilinx7 => "synth_xilinx -noiopad -flatten",
+        };
+        let folder = scratch(&[("design.v", &(compiled.verilog.clone() + &black_boxes(&compiled.circuit)))])?;
+        let script = format!(
+            "read_verilog design.v; {synth} -top {}; setattr -mod -unset keep_hierarchy; flatten; tee -o cells stat",
+            compiled.report.module
+        );
+        Tool::YOSYS.run(folder.path(), ["-q", "-p", &script])?;
+        let statistics = std::fs::read_to_string(folder.path().join("cells")).map_err(scratch_error)?;
+        let counted = |line: &'_ str| {
+            let (cell, count) = line.trim().split_once(' ')?;
+            Some((cell.to_string(), count.trim().parse::<u64>().ok()?))
+        };
+        let mut area = Area::default();
+        for (cell, count) in statistics.lines().filter_map(counted) {
+            match cell.as_str() {
+                "MULT18X18D" | "SB_MAC16" | "DSP48E1" => area.dsps += count,
+                "CCU2C" => area.luts += 2 * count,
+                "TRELLIS_DPR16X4" => area.luts += 6 * count,
+                _ if ["LUT", "SB_LUT", "SRL"].iter().any(|kind| cell.starts_with(kind)) => area.luts += count,
+                _ if ["TRELLIS_FF", "SB_DFF", "FD"].iter().any(|kind| cell.starts_with(kind)) => {
+                    area.registers += count
+                }
+                _ => {}
+            }
+        }
+        Ok(area)
+    }
+}
+
+/// An empty module with the ports of each extern. The names are escaped, since they may be reserved.
+fn black_boxes(circuit: &Circuit) -> String {
+    let modules: BTreeMap<_, _> = circuit.externs.iter().map(|module| (&module.name, module)).collect();
+    let declare = |(name, module): (_, &Arc<Extern>)| {
+        let mut ports = vec![format!("output [{}:0] out", module.width - 1)];
+        for parameter in &module.parameters {
+            ports.push(format!("input [{}:0] \\{} ", parameter.width - 1, parameter.name));
+            ports.extend(parameter.stages.iter().map(|_| format!("output \\{}_go ", parameter.name)));
+        }
+        let has_go = has_go(module);
+        ports.extend((module.latency > 0).then(|| "input clk".into()));
+        ports.extend(has_go.then(|| "input rst, input go".into()));
+        format!("(* blackbox *) module \\{name} ({}); endmodule\n", ports.join(", "))
+    };
+    modules.into_iter().map(declare).collect()
+}

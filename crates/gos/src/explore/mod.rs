@@ -1,0 +1,153 @@
+//! The trade-off between speed and area: one design built at many IIs and clocks.
+
+mod area;
+mod plot;
+
+use serde::Serialize;
+
+use crate::{Design, Error, Options};
+pub use area::Area;
+pub use plot::plot;
+
+/// The builds to try.
+#[derive(Clone, Debug)]
+pub struct Sweep {
+    /// The clocks, in MHz.
+    pub clocks: Vec<f64>,
+    /// The IIs to ask for at each clock, besides the least.
+    pub iis: Vec<u32>,
+    /// Whether Yosys measures each area, which is otherwise estimated.
+    pub synthesize: bool,
+}
+
+/// One build.
+#[derive(Clone, Debug, Serialize)]
+pub struct Point {
+    /// The `--clock` that makes it.
+    pub clock_mhz: f64,
+    /// The `--ii` that makes it, if it needs one.
+    pub ii_asked: Option<u32>,
+    /// The cycles between runs.
+    pub ii: u32,
+    /// Cycles.
+    pub latency: u32,
+    /// Nanoseconds.
+    pub latency_ns: f64,
+    /// Millions of runs in a second.
+    pub throughput: f64,
+    /// Its size.
+    #[serde(flatten)]
+    pub area: Area,
+}
+
+impl Point {
+    fn costs(&self) -> [f64; 5] {
+        [
+            -self.throughput,
+            self.latency_ns,
+            self.area.dsps as f64,
+            self.area.luts as f64,
+            self.area.registers as f64,
+        ]
+    }
+
+    fn is_as_good_as(&self, other: &Point) -> bool {
+        self.costs().into_iter().zip(other.costs()).all(|(own, others)| own <= others)
+    }
+
+    /// The flags of `gos build` that make it.
+    pub fn flags(&self) -> String {
+        let ii = self.ii_asked.map(|ii| format!(" --ii {ii}")).unwrap_or_default();
+        format!("--clock {}{ii}", self.clock_mhz)
+    }
+}
+
+impl Sweep {
+    /// How often [`Sweep::run`] reports progress.
+    pub fn builds(&self) -> usize {
+        self.clocks.len() * (1 + self.iis.len())
+    }
+
+    /// The builds that no other beats in every figure, fastest first. A clock that the delay model says
+    /// cannot be met is left out. `options` gives everything but the II and the clock.
+    pub fn run(&self, design: &Design, options: &Options, progress: impl Fn()) -> Result<Vec<Point>, Error> {
+        let mut front: Vec<Point> = Vec::new();
+        for &clock_mhz in &self.clocks {
+            let (mut least, mut last_verilog) = (0, String::new());
+            for ii in std::iter::once(None).chain(self.iis.iter().copied().map(Some)) {
+                progress();
+                if ii.is_some_and(|ii| ii < least) {
+                    continue;
+                }
+                let compiled = design.build(&Options { clock_mhz, ii, ..options.clone() })?;
+                let (report, is_new) = (&compiled.report, compiled.verilog != last_verilog);
+                least = ii.map_or(report.ii, |_| least);
+                if !is_new || report.critical_path.estimated_mhz < clock_mhz.floor() {
+                    continue;
+                }
+                let area = match self.synthesize {
+                    true => Area::synthesized(&compiled, options.target)?,
+                    false => Area::estimated(&compiled.circuit, options.target),
+                };
+                let point = Point {
+                    clock_mhz,
+                    ii_asked: ii,
+                    ii: report.ii,
+                    latency: report.latency,
+                    latency_ns: f64::from(report.latency) * 1000.0 / clock_mhz,
+                    throughput: clock_mhz / f64::from(report.ii),
+                    area,
+                };
+                if !front.iter().any(|known| known.is_as_good_as(&point)) {
+                    front.retain(|known| !point.is_as_good_as(known));
+                    front.push(point);
+                }
+                last_verilog = compiled.verilog;
+            }
+        }
+        front.sort_by(|a, b| b.throughput.total_cmp(&a.throughput));
+        Ok(front)
+    }
+
+    /// Where the figures come from.
+    pub fn provenance(&self) -> &'static str {
+        match self.synthesize {
+            true => "DSPs, LUTs and registers are from Yosys. That each clock is met is an estimate.",
+            false => "All figures but II and latency are estimates; --synth measures the area with Yosys.",
+        }
+    }
+
+    /// The points as a table.
+    pub fn table(&self, points: &[Point]) -> String {
+        let mark = if self.synthesize { "" } else { "~" };
+        let line = |cells: [&str; 7], flags: &str| {
+            cells
+                .iter()
+                .zip([8, 4, 8, 8, 6, 8, 10])
+                .map(|(cell, width)| format!("{cell:>width$} "))
+                .collect::<String>()
+                + " "
+                + flags
+                + "\n"
+        };
+        let mut table = line(["Mruns/s", "II", "latency", "ns", "DSPs", "LUTs", "registers"], "build with");
+        for point in points {
+            let [dsps, luts, registers] = [point.area.dsps, point.area.luts, point.area.registers]
+                .map(|count| format!("{mark}{count}"));
+            let [throughput, ns] = [point.throughput, point.latency_ns].map(|figure| format!("{figure:.1}"));
+            table += &line(
+                [
+                    &throughput,
+                    &point.ii.to_string(),
+                    &point.latency.to_string(),
+                    &ns,
+                    &dsps,
+                    &luts,
+                    &registers,
+                ],
+                &point.flags(),
+            );
+        }
+        table + self.provenance() + "\n"
+    }
+}

@@ -1,0 +1,74 @@
+//! The trade-off as a picture: one panel for each cost, against throughput.
+
+use askama::Template;
+
+use super::Point;
+
+const PANEL_WIDTH: f64 = 300.0;
+const PANEL_HEIGHT: f64 = 170.0;
+
+#[derive(Template)]
+#[template(path = "trade_off.svg", escape = "html")]
+struct Plot<'a> {
+    provenance: &'a str,
+    across: Vec<Tick>,
+    panels: Vec<Panel>,
+    /// The flags of each point.
+    legend: Vec<String>,
+}
+
+struct Panel {
+    title: &'static str,
+    up: Vec<Tick>,
+    points: Vec<(f64, f64)>,
+}
+
+struct Tick {
+    at: f64,
+    value: f64,
+}
+
+/// From 0 to a round number.
+struct Axis {
+    step: f64,
+    steps: u32,
+    length: f64,
+}
+
+impl Axis {
+    fn new(values: impl Iterator<Item = f64>, length: f64) -> Self {
+        let most = values.fold(1.0, f64::max);
+        let round_steps = (0..12).flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10_f64.powi(power)));
+        let step = round_steps.into_iter().find(|step| most / step <= 5.0).unwrap_or(most);
+        Axis { step, steps: (most / step).ceil() as u32, length }
+    }
+
+    fn at(&self, value: f64) -> f64 {
+        (value / self.step / f64::from(self.steps) * self.length).round()
+    }
+
+    fn ticks(&self) -> Vec<Tick> {
+        (0..=self.steps)
+            .map(|step| self.step * f64::from(step))
+            .map(|value| Tick { at: self.at(value), value })
+            .collect()
+    }
+}
+
+/// An SVG of the points. `provenance` says where the figures come from.
+pub fn plot(points: &[Point], provenance: &str) -> String {
+    let across = Axis::new(points.iter().map(|point| point.throughput), PANEL_WIDTH);
+    let panel = |title, cost: fn(&Point) -> f64| {
+        let up = Axis::new(points.iter().map(cost), PANEL_HEIGHT);
+        let points = points.iter().map(|point| (across.at(point.throughput), up.at(cost(point)))).collect();
+        Panel { title, up: up.ticks(), points }
+    };
+    let panels = vec![
+        panel("LUTs", |point| point.area.luts as f64),
+        panel("registers", |point| point.area.registers as f64),
+        panel("DSPs", |point| point.area.dsps as f64),
+        panel("latency, ns", |point| point.latency_ns),
+    ];
+    Plot { provenance, across: across.ticks(), panels, legend: points.iter().map(Point::flags).collect() }
+        .to_string()
+}

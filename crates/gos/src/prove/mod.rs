@@ -1,0 +1,168 @@
+//! Proofs about the Verilog of a build, with Yosys and the ABC that comes with it.
+
+mod engine;
+mod harness;
+mod trace;
+
+use std::fmt;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use gos_backend::Compiled;
+use gos_frontend::Diagnostic;
+use gos_frontend::core::{Action, Argument, Block, Program};
+
+use crate::{Design, Error, Interface, Options};
+use engine::{Answer, Engine};
+pub use trace::Trace;
+
+/// The most runs that [`Prover::results`] can follow. It tries each pattern of runs and bubbles in turn.
+pub const MOST_RUNS: u32 = 8;
+
+/// A clock so slow that nothing is pipelined.
+const UNPIPELINED_MHZ: f64 = 0.001;
+
+/// What became of a claim.
+#[derive(Clone, Debug)]
+pub enum Verdict {
+    /// It holds in every cycle, for ever.
+    Proved,
+    /// It holds this far after a reset. Nothing is known beyond.
+    Bounded {
+        /// The chances for a run to start, each of them taken or not.
+        runs: u32,
+    },
+    /// It fails on this trace.
+    Refuted(Trace),
+    /// Time ran out, so nothing is known.
+    TimedOut,
+}
+
+impl Verdict {
+    /// `proved`, `bounded`, `refuted` or `timed out`.
+    pub fn word(&self) -> &'static str {
+        match self {
+            Verdict::Proved => "proved",
+            Verdict::Bounded { .. } => "bounded",
+            Verdict::Refuted(_) => "refuted",
+            Verdict::TimedOut => "timed out",
+        }
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.word())
+    }
+}
+
+/// A build under proof.
+pub struct Prover {
+    /// With monitors, and without a stream adapter.
+    pub subject: Compiled,
+    /// The Verilog files of the externs.
+    pub externs: Vec<PathBuf>,
+    /// The time allowed for each claim.
+    pub timeout: Duration,
+    reference: Compiled,
+}
+
+impl Prover {
+    /// Builds a design twice: with `options`, and with nothing shared or pipelined.
+    pub fn new(
+        design: &Design,
+        options: &Options,
+        externs: Vec<PathBuf>,
+        timeout: Duration,
+    ) -> Result<Self, Error> {
+        let module = "gos_subject".into();
+        let subject = design.build(&Options {
+            module,
+            monitors: true,
+            interface: Interface::Valid,
+            ..options.clone()
+        })?;
+        if let Some(module) = subject.circuit.externs.first().filter(|_| externs.is_empty()) {
+            let error = Diagnostic::error(format!("the Verilog of the extern `{}` is needed", module.name));
+            let error = error.label(module.span, "declared here").help("name its file with `--verilog FILE`");
+            return Err(Error::new(&design.sources, error));
+        }
+        let plain = Options {
+            module: "gos_reference".into(),
+            clock_mhz: UNPIPELINED_MHZ,
+            target: options.target,
+            ..Options::default()
+        };
+        let reference =
+            gos_backend::compile(&unshared(&design.program), &design.sources, &plain, &design.limits)
+                .map_err(|error| Error::new(&design.sources, error))?;
+        Ok(Prover { subject, externs, timeout, reference })
+    }
+
+    /// By induction: for every pattern of `in_valid` and `rst`, no router collides or overflows, every question
+    /// and answer is on time, and `out_valid` keeps its latency.
+    pub fn control(&self) -> Result<Verdict, Diagnostic> {
+        let harness = harness::control(&self.subject.report);
+        let engine = self.engine(&[&self.subject.verilog, &harness])?;
+        if !engine.prepare(&[None])? {
+            return Ok(Verdict::TimedOut);
+        }
+        Ok(match engine.induct()? {
+            Answer::Holds => Verdict::Proved,
+            Answer::Fails => Verdict::Refuted(engine.trace(0, &self.subject.report)?),
+            Answer::TimedOut => Verdict::TimedOut,
+        })
+    }
+
+    /// For all inputs, and every pattern of runs and bubbles in the first `runs` chances after a reset, the
+    /// results equal those of the plain build.
+    pub fn results(&self, runs: u32) -> Result<Verdict, Diagnostic> {
+        let runs = runs.clamp(1, MOST_RUNS);
+        let (harness, cycles) = harness::results(&self.subject.report, &self.reference.report, runs);
+        let engine = self.engine(&[&self.subject.verilog, &self.reference.verilog, &harness])?;
+        // With the pattern fixed the control is constant, and both sides are often the very same gates.
+        let patterns: Vec<Option<u32>> = (1..1 << runs).map(Some).collect();
+        if !engine.prepare(&patterns)? {
+            return Ok(Verdict::TimedOut);
+        }
+        for model in 0..patterns.len() {
+            match engine.unroll(model, cycles)? {
+                Answer::Holds => {}
+                Answer::Fails => return Ok(Verdict::Refuted(engine.trace(model, &self.subject.report)?)),
+                Answer::TimedOut => return Ok(Verdict::TimedOut),
+            }
+        }
+        Ok(Verdict::Bounded { runs })
+    }
+
+    fn engine(&self, verilog: &[&str]) -> Result<Engine, Diagnostic> {
+        Engine::new(verilog.join("\n"), &self.externs, Instant::now() + self.timeout)
+    }
+}
+
+/// The program with a copy of each shared circuit for every call.
+fn unshared(program: &Program) -> Program {
+    let mut program = program.clone();
+    let mut pending: Vec<&mut Block> = vec![&mut program.main.body];
+    while let Some(block) = pending.pop() {
+        for step in &mut block.steps {
+            match &mut step.action {
+                Action::Share { copies, circuit, .. } => {
+                    *copies = u32::MAX;
+                    pending.push(&mut circuit.body);
+                }
+                Action::Apply(_, arguments) | Action::Extern(_, arguments) => {
+                    pending.extend(arguments.iter_mut().filter_map(|argument| match argument {
+                        Argument::Lambda(lambda) => Some(&mut lambda.body),
+                        Argument::Value(_) => None,
+                    }));
+                }
+                Action::If(_, blocks) | Action::Seq(blocks) | Action::Par(blocks) => {
+                    pending.extend(blocks.iter_mut())
+                }
+                _ => {}
+            }
+        }
+    }
+    program
+}

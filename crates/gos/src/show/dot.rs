@@ -1,0 +1,86 @@
+//! The circuit graph in Graphviz's language, with a cluster for each shared circuit.
+
+use std::collections::BTreeMap;
+
+use gos_backend::Compiled;
+use gos_backend::circuit::{CellId, Circuit, Instance, Kind, Place};
+
+use super::shorten;
+
+pub fn render(Compiled { circuit, report, .. }: &Compiled) -> String {
+    let is_drawn = |id: &CellId| !matches!(circuit[*id].kind, Kind::Const(_) | Kind::Monitor(_));
+    let cells = || circuit.graph.node_indices().filter(is_drawn);
+    let mut clusters: BTreeMap<Option<usize>, String> = BTreeMap::new();
+    for id in cells() {
+        let instance =
+            if let Place::Unit { instance, .. } = circuit[id].place { Some(instance) } else { None };
+        clusters.entry(instance).or_default().push_str(&format!(
+            "  n{} [{}];\n",
+            id.index(),
+            attributes(circuit, id)
+        ));
+    }
+    let mut dot = format!(
+        "digraph {} {{\n  rankdir=LR;\n  node [fontname=monospace, shape=box];\n",
+        quoted(&[&report.module])
+    );
+    for (instance, nodes) in clusters {
+        dot += &match instance {
+            Some(at) => format!(
+                "  subgraph cluster_{at} {{\n  label={};\n{nodes}  }}\n",
+                title(&circuit.instances[at])
+            ),
+            None => nodes,
+        };
+    }
+    for id in cells() {
+        for input in circuit.inputs(id).iter().filter(|input| is_drawn(input)) {
+            let is_control =
+                circuit[*input].place == Place::Control || matches!(circuit[*input].kind, Kind::Turn { .. });
+            dot += &format!(
+                "  n{} -> n{}{};\n",
+                input.index(),
+                id.index(),
+                if is_control { " [style=dashed]" } else { "" }
+            );
+        }
+    }
+    dot + "}\n"
+}
+
+fn title(Instance { name, calls, .. }: &Instance) -> String {
+    match calls.len() {
+        1 => quoted(&[name]),
+        clients => quoted(&[name, &format!("with its δ router for {clients} clients")]),
+    }
+}
+
+fn attributes(circuit: &Circuit, id: CellId) -> String {
+    let cell = &circuit[id];
+    let (what, style) = match &cell.kind {
+        Kind::Input(port) | Kind::Output(port) => (port.to_string(), ", shape=cds"),
+        Kind::Op(op) => {
+            (format!("{op:?}").split(' ').next().unwrap_or_default().to_lowercase(), ", shape=ellipse")
+        }
+        Kind::Mux4 => ("select".into(), ", shape=ellipse"),
+        Kind::Register { depth: 1, .. } => ("register".into(), ", style=filled"),
+        Kind::Register { depth, .. } => (format!("{depth} registers"), ", style=filled"),
+        Kind::Router(router) => (
+            format!("δ router: tags of {} clients, FIFO of {}", router.clients, router.depth.max(1)),
+            ", shape=trapezium, style=filled, fillcolor=lightblue",
+        ),
+        Kind::Turn { cycle, .. } => (format!("answer in cycle {cycle}"), ", shape=plain"),
+        Kind::Memory(memory) => (format!("memory {}", circuit.memories[*memory].name), ", shape=box3d"),
+        Kind::Extern(module) => (format!("extern {}", circuit.externs[*module].name), ", shape=component"),
+        other => (format!("{other:?}"), ""),
+    };
+    let name = format!("{} [{}]", cell.origin.name.as_deref().unwrap_or_default(), cell.width);
+    format!("label={}{style}", quoted(&[&what, &name]))
+}
+
+/// A string of these lines, in which no character means anything to Graphviz.
+fn quoted(lines: &[&str]) -> String {
+    let escape =
+        |line: &&str| shorten(line, 60).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
+    format!("\"{}\"", lines.iter().map(escape).collect::<Vec<_>>().join("\\n"))
+}

@@ -1,0 +1,44 @@
+//! Pictures of a compiled design.
+
+mod diagram;
+mod dot;
+mod page;
+mod parts;
+mod timeline;
+
+use gos_backend::Compiled;
+use gos_frontend::Sources;
+
+use parts::Parts;
+
+/// A kind of picture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    /// A timeline of several overlapping runs.
+    Svg,
+    /// One page with the timeline, the circuit and the source.
+    Html,
+    /// The circuit graph, for Graphviz.
+    Dot,
+}
+
+/// Draws a design.
+pub fn render(compiled: &Compiled, sources: &Sources, format: Format) -> String {
+    match format {
+        Format::Svg => timeline::Timeline::new(compiled, &Parts::new(compiled, sources)).to_string(),
+        Format::Html => page::Page::new(compiled, sources).to_string(),
+        Format::Dot => dot::render(compiled),
+    }
+}
+
+/// `text` on one line, and no longer than `most` characters.
+fn shorten(text: &str, most: usize) -> String {
+    let words = text.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty());
+    let mut characters = words.flat_map(|word| [" ", word]).skip(1).flat_map(str::chars);
+    let mut line: String = characters.by_ref().take(most).collect();
+    if characters.next().is_some() {
+        line.pop();
+        line.push('…');
+    }
+    line
+}

@@ -1,0 +1,197 @@
+//! Each example is simulated, and its results are compared with a published vector, an independent crate or
+//! plain arithmetic.
+
+use std::f64::consts::TAU;
+
+use biquad::{Biquad, Coefficients, DirectForm1, Q_BUTTERWORTH_F64, ToHertz, Type};
+use gos::frontend::core::Input;
+use gos::frontend::op::{number, ones, wrap};
+use gos::frontend::value_type::IntType;
+use gos::sim::{Simulation, Subject, lint};
+use gos::vectors::{Row, Runs};
+use gos::{Loader, Options, UBig};
+use rand::rngs::StdRng;
+use rand::{RngExt, SeedableRng};
+use sha2::{Digest, Sha256};
+
+use crate::support::{Sandbox, repository};
+
+/// Simulates an example on runs that list every integer of every parameter, and gives its II and every integer
+/// of each result.
+fn simulate(name: &str, ii: Option<u32>, runs: &[Vec<i64>]) -> (u32, Vec<Vec<i64>>) {
+    let design = Loader::default().file(repository(&format!("examples/{name}.pia"))).unwrap();
+    assert_eq!(design.warnings, []);
+    let pack = |run: &Vec<i64>| -> Row {
+        let mut integers = run.iter();
+        let parameter = |input: &Input| {
+            let fields = input.ty.scalars().into_iter().zip(&mut integers);
+            let place = |(packed, low): (UBig, usize), ((_, int), &value): ((_, IntType), &i64)| {
+                (packed | wrap(value.into(), int.width) << low, low + int.width as usize)
+            };
+            fields.fold((UBig::ZERO, 0), place).0
+        };
+        design.program.inputs.iter().map(parameter).collect()
+    };
+    let runs = Runs::from(runs.iter().map(pack).collect::<Vec<_>>());
+    let options = Options { ii, monitors: true, ..Options::default() };
+    let (compiled, results) = (design.build(&options).unwrap(), design.run(&runs).unwrap());
+    let subject = Subject::new(&design, &compiled, &options);
+    Simulation::default().run(&subject, &runs.inputs, &results).unwrap();
+    lint(&compiled.verilog, &options.module, &[]).unwrap();
+
+    let ports = design.ports();
+    let unpack = |row: &Row| {
+        let mut integers = Vec::new();
+        for (port, mut bits) in ports.outputs.iter().zip(row.iter().cloned()) {
+            for (_, int) in port.ty.scalars() {
+                integers
+                    .push(number((&(&bits & ones(int.width)), int.width), int.signed).try_into().unwrap());
+                bits >>= int.width as usize;
+            }
+        }
+        integers
+    };
+    (compiled.schedule.ii, results.iter().map(unpack).collect())
+}
+
+fn noise(runs: usize, each: usize, range: std::ops::Range<i64>) -> Vec<Vec<i64>> {
+    let mut random = StdRng::seed_from_u64(7);
+    (0..runs).map(|_| (0..each).map(|_| random.random_range(range.clone())).collect()).collect()
+}
+
+#[track_caller]
+fn assert_near(actual: i64, exact: f64, tolerance: f64) {
+    assert!((actual as f64 - exact).abs() <= tolerance, "{actual} is not within {tolerance} of {exact}");
+}
+
+#[test]
+fn fir_is_a_saturating_convolution_on_any_number_of_multipliers() {
+    let taps = [-85, -219, -374, 1, 1583, 4321, 7053, 8208, 7053, 4321, 1583, 1, -374, -219, -85];
+    let mut samples = noise(60, 1, -32768..32768);
+    samples.extend(taps.iter().map(|&tap: &i64| vec![32767 * tap.signum()]));
+    let output = |now: usize| {
+        let total: i64 =
+            taps.iter().zip(samples[..=now].iter().rev()).map(|(tap, sample)| tap * sample[0]).sum();
+        vec![((total + (1 << 14)) >> 15).clamp(-32768, 32767)]
+    };
+    let expected: Vec<_> = (0..samples.len()).map(output).collect();
+    assert_eq!(expected.last().unwrap(), &[32767]);
+    assert_eq!(simulate("fir", None, &samples), (1, expected.clone()));
+    assert_eq!(simulate("fir", Some(8), &samples).1, expected);
+}
+
+#[test]
+fn biquad_follows_the_biquad_crate() {
+    let samples = noise(200, 1, -20000..20000);
+    let design = Coefficients::<f64>::from_params(Type::LowPass, 10.hz(), 1.hz(), Q_BUTTERWORTH_F64).unwrap();
+    let mut filter = DirectForm1::<f64>::new(design);
+    for (sample, result) in samples.iter().zip(simulate("biquad", None, &samples).1) {
+        assert_near(result[0], filter.run(sample[0] as f64), 4.0);
+    }
+}
+
+#[test]
+fn crc32_gives_the_check_value_and_follows_crc32fast() {
+    let message: Vec<u8> = noise(50, 1, 0..256).iter().map(|byte| byte[0] as u8).collect();
+    let bytes = [&b"123456789"[..], &message].into_iter().flat_map(|message| message.iter().enumerate());
+    let runs: Vec<_> = bytes.map(|(at, &byte)| vec![byte.into(), i64::from(at == 0)]).collect();
+    let (ii, sums) = simulate("crc32", None, &runs);
+    assert_eq!((ii, sums[8][0], sums[58][0]), (1, 0xcbf4_3926, crc32fast::hash(&message).into()));
+}
+
+#[test]
+fn cordic_is_within_two_steps_of_cosine_and_sine() {
+    let mut phases = noise(100, 1, 0..65536);
+    phases.extend([0, 16383, 16384, 32767, 32768, 49151, 49152, 65535].map(|phase| vec![phase]));
+    for (phase, result) in phases.iter().zip(simulate("cordic", None, &phases).1) {
+        let (sine, cosine) = (phase[0] as f64 / 65536.0 * TAU).sin_cos();
+        assert_near(result[0], cosine * 16384.0, 2.0);
+        assert_near(result[1], sine * 16384.0, 2.0);
+    }
+}
+
+#[test]
+fn sort_sorts_every_pattern_of_two_values_and_so_everything() {
+    let mut runs = noise(30, 8, 0..65536);
+    runs.extend((0..256).map(|pattern| (0..8).map(|bit| (pattern >> bit & 1) * 40000).collect()));
+    let (ii, results) = simulate("sort", None, &runs);
+    runs.iter_mut().for_each(|run| run.sort_unstable());
+    assert_eq!((ii, results), (1, runs));
+}
+
+#[test]
+fn sha256_gives_the_fips_180_digest_and_follows_the_sha2_crate() {
+    let words = |bytes: &[u8]| -> Vec<i64> {
+        bytes.chunks(4).map(|word| word.iter().fold(0, |high, &low| high << 8 | i64::from(low))).collect()
+    };
+    let blocks = |message: &[u8]| {
+        let zeros = vec![0; (119 - message.len() % 64) % 64];
+        words(&[message, &[0x80], &zeros, &(8 * message.len() as u64).to_be_bytes()].concat())
+    };
+    let (short, long) = (blocks(b"abc"), blocks(&[b'z'; 100]));
+    let start = |block: &[i64]| [block, &[1], &[0; 8]].concat();
+    let (ii, first) = simulate("sha256", None, &[start(&short), start(&long[..16])]);
+    let abc =
+        [0xba7816bf, 0x8f01cfea, 0x414140de, 0x5dae2223, 0xb00361a3, 0x96177a9c, 0xb410ff61, 0xf20015ad];
+    assert_eq!((ii, &first[0][..]), (1, &abc[..]));
+    let second = simulate("sha256", None, &[[&long[16..], &[0], &first[1]].concat()]).1;
+    assert_eq!(second[0], words(&Sha256::digest([b'z'; 100])));
+}
+
+#[test]
+fn fft_follows_the_microfft_crate() {
+    let mut runs = noise(30, 16, -2048..2048);
+    runs.push(vec![-2048; 16]);
+    for (run, result) in runs.iter().zip(simulate("fft", None, &runs).1) {
+        let mut samples =
+            std::array::from_fn(|at| microfft::Complex32::new(run[2 * at] as f32, run[2 * at + 1] as f32));
+        let parts = microfft::complex::cfft_8(&mut samples).iter().flat_map(|bin| [bin.re, bin.im]);
+        result.iter().zip(parts).for_each(|(&actual, exact)| assert_near(actual, exact.into(), 1.0));
+    }
+}
+
+#[test]
+fn blur_follows_the_image_crate() {
+    let (width, height) = (640, 4);
+    let pixels = noise(width * height, 1, 0..256);
+    let picture = image::GrayImage::from_fn(width as u32, height as u32, |x, y| {
+        [pixels[y as usize * width + x as usize][0] as u8].into()
+    });
+    let blurred = image::imageops::filter3x3(&picture, &[1.0, 2.0, 1.0, 2.0, 4.0, 2.0, 1.0, 2.0, 1.0]);
+    let (ii, results) = simulate("blur", None, &pixels);
+    assert_eq!(ii, 1);
+    for (x, y) in (1..height - 1).flat_map(|y| (1..width - 1).map(move |x| (x, y))) {
+        assert_eq!(
+            results[(y + 1) * width + x + 1][0],
+            i64::from(blurred[(x as u32, y as u32)].0[0]),
+            "at {x}, {y}"
+        );
+    }
+}
+
+#[test]
+fn histogram_counts_and_clears() {
+    let bytes = noise(200, 1, 250..256).concat();
+    let counting = bytes.iter().map(|&byte| vec![byte, 0]);
+    let runs: Vec<_> = counting.chain((250..256).chain(250..256).map(|byte| vec![byte, 1])).collect();
+    let counts = (250..256).map(|bin| bytes.iter().filter(|&&byte| byte == bin).count() as i64);
+    assert_eq!(
+        simulate("histogram", None, &runs).1[200..].concat(),
+        counts.chain([0; 6]).collect::<Vec<_>>()
+    );
+}
+
+#[test]
+fn the_ice40_example_becomes_a_bitstream() {
+    let sandbox = Sandbox::new(&[]);
+    let make = format!("make -C '{}' GOS=\"$GOS\" BUILD=\"$PWD\"", repository("examples/ice40").display());
+    sandbox.shell(&make).succeeds();
+    let bitstream = std::fs::read(sandbox.path("board.bin")).unwrap();
+    assert!(bitstream.windows(4).any(|word| word == [0x7e, 0xaa, 0x99, 0x7e]), "no iCE40 preamble");
+    assert!(
+        sandbox
+            .gos(&format!("sim {} --random 20", repository("examples/ice40/breathe.pia").display()))
+            .succeeds()
+            .contains("20")
+    );
+}

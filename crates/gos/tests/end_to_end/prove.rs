@@ -1,0 +1,88 @@
+//! `gos prove` reaches each of its four verdicts, and only where it should.
+
+use std::time::Duration;
+
+use gos::backend::{circuit, verilog};
+use gos::prove::{Prover, Verdict};
+use gos::{Control, Design, Loader, Options};
+
+use crate::support::Sandbox;
+
+/// Three calls of a circuit that takes several cycles, and a state.
+const DESIGN: &str = "
+    state total: u6 = 1
+    share mix(a: u6, b: u6): u6 = ((a + b) * a + b) * b
+    def main(x: u6, y: u6): u6 = total := !total + mix(x, y); mix(mix(y, x), !total)";
+
+fn prover(options: &Options) -> (Design, Prover) {
+    let design = Loader::default().text("design.pia", DESIGN).unwrap();
+    let options = Options { clock_mhz: 200.0, ..options.clone() };
+    let prover = Prover::new(&design, &options, Vec::new(), Duration::from_secs(600)).unwrap();
+    (design, prover)
+}
+
+#[track_caller]
+fn fault(verdict: Verdict) -> String {
+    let Verdict::Refuted(trace) = verdict else { panic!("{verdict}, and not refuted") };
+    assert!(trace.cycles.iter().any(|cycle| cycle.starts_with("in_valid x=0x")), "{trace}");
+    assert!(trace.vcd.contains("out_valid"));
+    trace.fault
+}
+
+#[test]
+fn a_right_build_is_proved_and_bounded() {
+    for control in [Control::Handshake, Control::Static] {
+        let (_, prover) = prover(&Options { control, ..Options::default() });
+        assert!(matches!(prover.control().unwrap(), Verdict::Proved));
+        assert!(matches!(prover.results(2).unwrap(), Verdict::Bounded { runs: 2 }));
+    }
+}
+
+#[test]
+fn a_collision_is_refuted() {
+    let (_, mut prover) = prover(&Options::default());
+    let subject = &mut prover.subject;
+    let options = Options { module: subject.report.module.clone(), monitors: true, ..Options::default() };
+    subject.schedule.ii -= 1;
+    subject.circuit = circuit::build(&subject.design, &subject.schedule, &options);
+    subject.verilog = verilog::emit(&subject.circuit, &subject.report, &options);
+    assert!(fault(prover.control().unwrap()).contains("mix"));
+}
+
+#[test]
+fn a_wrong_latency_is_refuted() {
+    let (_, mut prover) = prover(&Options::default());
+    prover.subject.report.latency += 1;
+    assert!(fault(prover.control().unwrap()).contains("latency"));
+}
+
+#[test]
+fn a_wrong_result_is_refuted_though_the_control_is_proved() {
+    let (_, mut prover) = prover(&Options::default());
+    prover.subject.verilog = prover.subject.verilog.replacen("total <= 6'd1", "total <= 6'd2", 1);
+    assert!(matches!(prover.control().unwrap(), Verdict::Proved));
+    assert!(fault(prover.results(2).unwrap()).contains("differs"));
+}
+
+#[test]
+fn no_time_means_no_verdict() {
+    let ran = Sandbox::new(&[("design.pia", DESIGN)]).gos("prove design.pia --timeout 0");
+    assert_eq!(ran.stdout, "control timed out after 0 s\nresults timed out after 0 s\n");
+    ran.fails(1, &["timed out", "--timeout"]);
+}
+
+#[test]
+fn memories_and_externs_are_part_of_the_proof() {
+    let design = "
+        memory seen: [u4; 3] = 0
+        extern late(a: u4): u4 latency 1 = a
+        def main(at: u2, x: u4): u4 = seen[at] := !seen[at] + late(x); !seen[1]";
+    let module = "module late(input clk, input [3:0] a, output reg [3:0] out); always @(posedge clk) out <= a; endmodule";
+    let sandbox = Sandbox::new(&[("design.pia", design), ("late.v", module)]);
+    sandbox.gos("prove design.pia").fails(1, &["design.pia:3:", "--verilog"]);
+    let said = sandbox.gos("prove design.pia --verilog late.v --depth 2").succeeds();
+    assert!(
+        said.starts_with("control proved") && said.contains("\nresults bounded") && said.contains("2 runs"),
+        "{said}"
+    );
+}

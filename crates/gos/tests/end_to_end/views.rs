@@ -1,0 +1,133 @@
+//! `gos show` and `gos explore`.
+
+use serde_json::Value;
+
+use crate::support::{Sandbox, repository};
+
+const FILTER: &str = "\
+state past: s16 = 0 /* </pre><script>document.title = 'broken'</script> */
+share mul(a: s16, b: s16): s32 = (a as s32) * (b as s32)
+def main(x: s16): s32 =
+  let before = !past in
+  past := x;
+  mul(x, 3) + /* <b>&\"\u{1} */ mul(before, x)
+";
+
+const DOT: &str = "def main(a: [s16; 4], b: [s16; 4]): s32 =
+  reduce(fun(x, y) => x + y, [for i in 0..4 => (a[i] as s32) * (b[i] as s32)])";
+
+fn show(design: &str, file: &str) -> String {
+    let sandbox = Sandbox::new(&[("design.pia", design)]);
+    sandbox.gos(&format!("show design.pia -o {file}")).succeeds();
+    sandbox.read(file)
+}
+
+/// The text of each row of a timeline, and whether it is marked as the limit. The SVG must be well formed.
+fn rows(svg: &str) -> Vec<(String, bool)> {
+    let picture = roxmltree::Document::parse(svg).unwrap();
+    let rows = picture.descendants().filter(|node| node.has_attribute("data-part"));
+    let row = |row: roxmltree::Node| {
+        let texts: Vec<&str> =
+            row.children().filter(|node| node.has_tag_name("text")).filter_map(|node| node.text()).collect();
+        (texts.join(" "), row.children().any(|node| node.attribute("fill") == Some("#ffe3e0")))
+    };
+    rows.map(row).collect()
+}
+
+#[test]
+fn the_timeline_has_a_row_for_each_part_and_marks_the_limit() {
+    let rows = rows(&show(FILTER, "filter.svg"));
+    let expected = [
+        ("in x", false),
+        ("state past", false),
+        ("δ mul ×2", true),
+        ("mul(x, 3) + /* <b>", false),
+        ("out result", false),
+    ];
+    assert_eq!(rows.len(), expected.len(), "{rows:?}");
+    for ((text, marked), (start, limit)) in rows.iter().zip(expected) {
+        assert!(text.starts_with(start) && *marked == limit, "{rows:?}");
+    }
+}
+
+#[test]
+fn a_loop_is_marked_with_its_operations() {
+    let rows = rows(&show("state s: u16 = 3\ndef main(x: u16) = s := !s * !s * x; (x + 1, !s)", "loop.svg"));
+    let marked: Vec<&str> = rows.iter().filter(|row| row.1).map(|row| &*row.0).collect();
+    assert!(marked.contains(&"state s") && marked.iter().any(|row| row.contains("!s * !s")), "{rows:?}");
+    assert!(rows.contains(&("x + 1".into(), false)), "{rows:?}");
+}
+
+#[test]
+fn the_timeline_of_sha256_fits_a_screen() {
+    let svg = show(&std::fs::read_to_string(repository("examples/sha256.pia")).unwrap(), "sha.svg");
+    assert!((5..48).contains(&rows(&svg).len()) && svg.len() < 400_000);
+}
+
+#[test]
+fn the_graph_shows_the_router() {
+    let dot = show("share f(a: u16): u16 = a * a * a * a\ndef main(x: u16) = f(x) ^ f(~x)", "graph.dot");
+    assert!(dot.starts_with("digraph \"graph\"") && dot.contains("δ router: tags of 2 clients"), "{dot}");
+}
+
+#[test]
+fn pointing_at_a_part_of_the_page_lights_it_up_everywhere() {
+    let probe = r##"<script>
+        const lit = () => ["timeline", "source", "circuit"].map(pane =>
+            [...document.querySelectorAll(`#${pane} .lit:not(.wire)`)].map(e => e.textContent.trim()).join("").replace(/\s+/g, " "));
+        const point = (pane, text) => {
+            const shown = [...document.querySelectorAll(`#${pane} text, #${pane} span`)];
+            shown.find(e => e.textContent.startsWith(text)).dispatchEvent(new MouseEvent("mouseover", {bubbles: true}));
+            return lit().join("|");
+        };
+        document.body.textContent = [document.title, point("timeline", "past"), point("source", "mul"), point("circuit", "past")].join("\n");
+        </script>"##;
+    let sandbox = Sandbox::new(&[("page.html", &(show(FILTER, "filter.html") + probe))]);
+    let browser = "$(command -v chromium || command -v chromium-browser || echo google-chrome)";
+    let flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking \
+        --disable-component-update --disable-sync --user-data-dir=profile $([ $(id -u) = 0 ] && echo --no-sandbox)";
+    let page = sandbox.shell(&format!("{browser} {flags} --dump-dom page.html")).succeeds();
+    let expected =
+        "<body>filter\nstate past|past|past\nδ mul ×2|mulmulmul|δ mul\nstate past|past|past</body>";
+    assert!(page.contains(expected), "{}", &page[page.find("<body").unwrap()..]);
+}
+
+#[test]
+fn a_picture_needs_a_known_format() {
+    Sandbox::new(&[("design.pia", DOT)])
+        .gos("show design.pia -o picture.png")
+        .fails(2, &[".svg", "--format"]);
+}
+
+fn explore(flags: &str) -> Value {
+    let sandbox = Sandbox::new(&[("design.pia", DOT)]);
+    serde_json::from_str(&sandbox.gos(&format!("explore design.pia --json {flags}")).succeeds()).unwrap()
+}
+
+#[test]
+fn explore_trades_multipliers_for_throughput_by_estimate_and_by_yosys() {
+    for (flags, source) in [("", "estimate"), ("--synth", "yosys")] {
+        let found = explore(&format!("--clock 100 --ii 2,4,5 {flags}"));
+        let figures =
+            |point: &Value| (point["throughput"].as_f64().unwrap(), point["dsps"].as_u64().unwrap());
+        let points: Vec<_> = found["points"].as_array().unwrap().iter().map(figures).collect();
+        assert_eq!((&found["area"], points), (&source.into(), vec![(100.0, 4), (50.0, 2), (25.0, 1)]));
+    }
+}
+
+#[test]
+fn explore_prints_a_table_and_a_plot_that_say_they_are_estimates() {
+    let sandbox = Sandbox::new(&[("design.pia", DOT)]);
+    let table = sandbox.gos("explore design.pia --clock 100,2000 --ii 4 -o plot.svg").succeeds();
+    assert!(
+        table.contains("--clock 100 --ii 4") && table.contains("estimates") && !table.contains("2000"),
+        "{table}"
+    );
+    let plot = sandbox.read("plot.svg");
+    let circles = roxmltree::Document::parse(&plot)
+        .unwrap()
+        .descendants()
+        .filter(|node| node.has_tag_name("circle"))
+        .count();
+    assert!(circles == 8 && plot.contains("estimates"));
+}
