@@ -20,7 +20,7 @@ impl Default for Limits {
         Limits {
             file_size: 16 << 20,
             nesting: 10_000,
-            steps: 20_000_000,
+            steps: 50_000_000,
             constant_bits: 65_536,
             solver_effort: 20_000_000,
         }

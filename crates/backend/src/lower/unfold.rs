@@ -17,7 +17,7 @@ use super::trace::{Site, Trace};
 use crate::dataflow::{CallId, Kind, NodeId, Origin};
 
 /// What a step of unfolding counts for against the limit, since it leaves nodes behind.
-const STEP_COST: u64 = 4;
+const STEP_COST: u64 = 10;
 
 define_index_type! {
     struct FrameId = u32;

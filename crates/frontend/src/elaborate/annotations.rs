@@ -16,6 +16,9 @@ use crate::shapes::{Base, Shape};
 use crate::syntax::ast::{Binding, TermId, TypeId, TypeKind};
 use crate::value_type::{IntType, MAX_WIDTH};
 
+/// The steps that each parameter in the type of a shared circuit counts for.
+const STEPS_PER_PARAMETER: u64 = 8;
+
 /// The type of something that is used by name.
 #[derive(Clone)]
 pub struct Interface {
@@ -36,6 +39,10 @@ pub type Subject<'s, 'a> = &'s dyn Fn(&mut Elaborator<'a>, Demand<'_, 'a>) -> Re
 impl Interface {
     pub fn ground(base: Base, ty: Option<Type>, name: Arc<str>, span: Span) -> Self {
         Interface { parameters: Vec::new(), base, ty, slot: None, schedule: None, name, span }
+    }
+
+    fn size(&self) -> u64 {
+        self.parameters.iter().map(|parameter| parameter.size() + 1).sum()
     }
 
     /// The interface of this shape, with what is written about it.
@@ -191,7 +198,8 @@ impl<'a> Elaborator<'a> {
             written.parameters.extend(result.parameters);
             written.ty = result.ty;
         }
-        Interface::outline(&shape, Some(&written), &written, 0)
+        let interface = Interface::outline(&shape, Some(&written), &written, 0)?;
+        self.spend(interface.size() * STEPS_PER_PARAMETER, span).map(|()| interface)
     }
 
     /// Evaluates `subject`, holding it and its arguments to an interface.

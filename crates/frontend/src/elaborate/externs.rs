@@ -203,7 +203,7 @@ fn cycles(schedule: &WrittenSchedule, latency: u32) -> Result<Vec<(u32, u32)>> {
         if *scale <= RBig::ZERO || *phase < RBig::ZERO || end > RBig::ONE || latency == 0 {
             let help =
                 "give it a scale above 0, a phase of 0 or more, a sum of at most 1, and the module a latency";
-            return refuse(format!("{stage} does not take some cycles within the call"), span, "", help);
+            return refuse(format!("{stage} is empty or lies outside the call"), span, "", help);
         }
         let times = [phase, &end].map(|time| time * IBig::from(latency));
         let whole =

@@ -114,7 +114,7 @@ impl Elaborator<'_> {
         Err(Failure::limit(
             Diagnostic::error("the design unfolds deeper than the nesting limit")
                 .label(span, "the limit was reached here")
-                .help("name values with `let` and give them types, or raise the limit with `--max-nesting`"),
+                .help("make the chain of calls or branches shorter, or raise the limit with `--max-nesting`"),
         ))
     }
 

@@ -140,7 +140,7 @@ impl<'a> Elaborator<'a> {
         match value {
             _ if is_zero(value) => self.zero(ty, *span),
             Value::Compound(whole)
-                if is_alike && whole.ty.join(ty).is_none() && ty.parts().count() == whole.parts.len() =>
+                if is_alike && whole.ty.join(ty).is_none() && ty.length() == whole.parts.len() =>
             {
                 let parts = whole.parts.iter().zip(ty.parts());
                 let parts = parts.map(|(part, ty)| self.fill(&(part.clone(), *span), ty, source));

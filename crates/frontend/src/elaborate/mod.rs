@@ -155,6 +155,7 @@ impl<'a> Elaborator<'a> {
             self.report(failure);
             is_limit
         });
+        self.settled.end_pass(!self.errors.is_empty());
         Pass {
             program: if self.errors.is_empty() { Ok(self.code.program) } else { Err(self.errors) },
             is_provisional: self.is_provisional,

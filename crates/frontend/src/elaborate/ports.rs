@@ -98,7 +98,7 @@ impl<'a> Elaborator<'a> {
         if let Some(index) = protocol.index {
             let lambda = self.lambda(span, |this, _| {
                 let address = this.address(&ty, &mut selectors, span)?;
-                let address = this.clamp(&address, 0..ty.parts().count(), index, span)?;
+                let address = this.clamp(&address, 0..ty.length(), index, span)?;
                 this.ids(&address, span)
             })?;
             arguments.push(core::Argument::Lambda(lambda));

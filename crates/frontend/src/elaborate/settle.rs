@@ -19,11 +19,15 @@ use crate::shapes::Base;
 pub struct Settled {
     types: FxHashMap<Path, Type>,
     memories: FxHashSet<Path>,
+    /// The slots that this pass has filled.
+    recent: Vec<Path>,
+    /// The slots that were empty when this pass needed them.
+    awaited: FxHashSet<Path>,
 }
 
-/// The slot of one part of a value of this type.
-fn part_slot(slot: Path, whole: &Type, index: usize) -> Path {
-    slot.then(("part", if let Type::Tuple(_) = whole { index } else { 0 }))
+/// The slot of a member of a tuple, or with index 0 that of all the elements of an array.
+fn part_slot(slot: Path, index: usize) -> Path {
+    slot.then(("part", index))
 }
 
 impl Settled {
@@ -33,18 +37,31 @@ impl Settled {
 
     /// Records what is typed in `ty`, except where an earlier use has decided.
     pub fn learn(&mut self, slot: Path, ty: &Type) {
-        if *ty != Type::Untyped {
-            self.types.entry(slot).or_insert_with(|| ty.clone());
+        if *ty != Type::Untyped && !self.types.contains_key(&slot) {
+            self.types.insert(slot, ty.clone());
+            self.recent.push(slot);
         }
-        let distinct = if let Type::Tuple(members) = ty { members.len() } else { 1 };
-        for (index, part) in ty.parts().take(distinct).enumerate() {
-            self.learn(part_slot(slot, ty, index), part);
+        for (index, part) in ty.distinct_parts().iter().enumerate() {
+            self.learn(part_slot(slot, index), part);
         }
+    }
+
+    /// Ends a pass. If it failed after it had needed a type that it learnt only later, then the rest of what
+    /// it learnt may have come from the default that stood in for that type, and is forgotten.
+    pub fn end_pass(&mut self, has_failed: bool) {
+        let (late, rest): (Vec<_>, Vec<_>) =
+            self.recent.drain(..).partition(|slot| self.awaited.contains(slot));
+        if has_failed && !late.is_empty() {
+            for slot in rest {
+                self.types.remove(&slot);
+            }
+        }
+        self.awaited.clear();
     }
 
     fn get(&self, slot: Path) -> Option<Type> {
         let ty = self.types.get(&slot)?;
-        let part = |index| self.get(part_slot(slot, ty, index));
+        let part = |index| self.get(part_slot(slot, index));
         match ty {
             Type::Array(_, length) => Some(Type::array(part(0)?, *length)),
             Type::Tuple(members) => (0..members.len()).map(part).collect::<Option<_>>().map(Type::Tuple),
@@ -123,12 +140,17 @@ impl Elaborator<'_> {
 
     fn conceal(&mut self, value: &Value, slot: Path, span: Span) -> Result<Value> {
         match value.ty() {
-            Type::Untyped => self.pending(Form::Watched(slot), vec![value.clone()], span),
+            Type::Untyped => {
+                self.settled.awaited.insert(slot);
+                self.pending(Form::Watched(slot), vec![value.clone()], span)
+            }
             Type::Int(_) => self.wire(value, span).map(Value::Wire),
             ty => {
                 self.spend(value.parts().len() as u64, span)?;
                 let parts = value.parts().iter().enumerate();
-                let parts = parts.map(|(index, part)| self.conceal(part, part_slot(slot, &ty, index), span));
+                let parts = parts.map(|(index, part)| {
+                    self.conceal(part, part_slot(slot, index % ty.distinct_parts().len()), span)
+                });
                 Ok(Value::compound(ty.clone(), parts.collect::<Result<_>>()?))
             }
         }

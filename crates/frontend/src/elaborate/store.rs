@@ -238,7 +238,7 @@ impl<'a> Elaborator<'a> {
             return Ok(offset(array, pick).map(|offset| (offset, Value::bool(true))).into_iter().collect());
         };
         let (ty, stride) = (index.ty().int(), pick.narrow(array).scalars() as usize);
-        let reachable = (0..array.parts().count()).take_while(|at| at.bit_len() <= ty.width as usize);
+        let reachable = (0..array.length()).take_while(|at| at.bit_len() <= ty.width as usize);
         reachable
             .map(|at| {
                 Ok((at * stride, self.compute(Op::Eq, &[index.clone(), Value::known(ty, at)], BOOL, span)?))

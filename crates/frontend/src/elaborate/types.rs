@@ -28,14 +28,27 @@ impl Type {
         Type::Array(Rc::new(element), length)
     }
 
+    /// The types of its members, or the one type of its elements.
+    pub fn distinct_parts(&self) -> &[Type] {
+        match self {
+            Type::Untyped | Type::Int(_) => &[],
+            Type::Array(element, _) => std::slice::from_ref(element),
+            Type::Tuple(members) => members,
+        }
+    }
+
     /// The type of each element or member.
     pub fn parts(&self) -> impl Iterator<Item = &Type> {
-        let (distinct, count) = match self {
-            Type::Untyped | Type::Int(_) => (&[][..], 0),
-            Type::Array(element, length) => (std::slice::from_ref(&**element), *length),
-            Type::Tuple(members) => (&members[..], members.len()),
-        };
-        distinct.iter().cycle().take(count)
+        self.distinct_parts().iter().cycle().take(self.length())
+    }
+
+    /// How many elements or members it has.
+    pub fn length(&self) -> usize {
+        match self {
+            Type::Untyped | Type::Int(_) => 0,
+            Type::Array(_, length) => *length,
+            Type::Tuple(members) => members.len(),
+        }
     }
 
     pub fn is_integer(&self) -> bool {
@@ -69,11 +82,12 @@ impl Type {
     }
 
     pub fn depth(&self) -> usize {
-        match self {
-            Type::Untyped | Type::Int(_) => 0,
-            Type::Array(element, _) => element.depth() + 1,
-            Type::Tuple(members) => members.iter().map(Type::depth).max().unwrap_or(0) + 1,
-        }
+        self.distinct_parts().iter().map(|part| part.depth() + 1).max().unwrap_or(0)
+    }
+
+    /// How many integer types are in it, as it is written.
+    fn written_size(&self) -> usize {
+        self.distinct_parts().iter().map(Type::written_size).sum::<usize>().max(1)
     }
 
     /// The one type that values of both can take.
@@ -112,12 +126,12 @@ impl Type {
 
 impl fmt::Display for Type {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const MAX_SHOWN: u64 = 64;
+        const MAX_SHOWN: usize = 32;
         match self {
             Type::Untyped => f.write_str("integer"),
             Type::Int(int) => int.fmt(f),
             Type::Array(element, length) => write!(f, "[{element}; {length}]"),
-            Type::Tuple(members) if members.len() > 2 && self.scalars() > MAX_SHOWN => {
+            Type::Tuple(members) if self.written_size() > MAX_SHOWN => {
                 write!(f, "({}, and {} more)", members[0], members.len() - 1)
             }
             Type::Tuple(members) => {

@@ -15,6 +15,9 @@ use crate::core::ValueId;
 use crate::op::number;
 use crate::value_type::IntType;
 
+/// The steps that an array or a tuple counts for, besides its integers.
+const STEPS_PER_COMPOUND: u64 = 6;
+
 #[derive(Clone)]
 pub enum Value {
     /// An untyped integer that is known at compile time.
@@ -160,7 +163,7 @@ impl Elaborator<'_> {
 
     /// Counts a new array or tuple against the limits.
     pub(super) fn admit(&mut self, ty: &Type, span: Span) -> Result<()> {
-        self.spend(ty.scalars(), span)?;
+        self.spend(ty.scalars().saturating_add(STEPS_PER_COMPOUND), span)?;
         check_type_depth(ty.depth(), span)
     }
 }

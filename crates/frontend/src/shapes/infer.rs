@@ -19,7 +19,7 @@ pub(crate) fn infer(
     limits: &Limits,
 ) -> (Shapes, Vec<Diagnostic>) {
     let shapes = Shapes {
-        table: Table::new(limits.steps.max(1)),
+        table: Table::new((limits.steps / 2).max(1)),
         binders: index_vec![None; ast.binders.len()],
         substitutions: FxHashMap::default(),
         limits: *limits,

@@ -59,4 +59,6 @@ same_as_def! {
 fn a_later_use_gives_a_literal_its_width() {
     let source = "share top(x) = x[width(x) - 1]  def main(a: u8) = let t = top(200) in (t, top(3), top(a))";
     assert_eq!(runs(source, &[[128]]), [[1, 0, 1]]);
+    let source = "share wider(x) = x[0] ++ x  def main(a: u8) = (wider(3), wider(a))";
+    assert_eq!(result_type(source), "(u9, u9)");
 }
