@@ -12,7 +12,7 @@ pub mod derivation;
 mod least;
 pub mod semiring;
 mod sizes;
-pub mod smt;
+mod smt;
 mod stages;
 mod store;
 pub mod term;

@@ -44,11 +44,11 @@ pub fn estimate(design: &Design, costs: &Costs, schedule: &mut Schedule) {
                 delay = if matches!(design.units[unit].kind, UnitKind::Logic(_)) {
                     0
                 } else {
-                    costs.into_fixed(unit)
+                    costs.before_fixed(unit)
                 };
             }
             (&Kind::Receive(call, port), _) => match &design.units[design.calls[call].unit] {
-                unit if !matches!(unit.kind, UnitKind::Logic(_)) => delay = costs.out_of_fixed(unit),
+                unit if !matches!(unit.kind, UnitKind::Logic(_)) => delay = costs.after_fixed(unit),
                 _ => start_ps = answered[design.calls[call].unit][port as usize],
             },
             _ => {}

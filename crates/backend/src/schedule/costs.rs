@@ -65,12 +65,12 @@ impl Costs {
     }
 
     /// From a client's value to the register behind an input of an extern or a memory.
-    pub fn into_fixed(&self, unit: UnitId) -> u32 {
+    pub fn before_fixed(&self, unit: UnitId) -> u32 {
         self.routers[unit] + self.model.extern_port()
     }
 
     /// From the clock edge to the output of an extern or a memory.
-    pub fn out_of_fixed(&self, unit: &Unit) -> u32 {
+    pub fn after_fixed(&self, unit: &Unit) -> u32 {
         if matches!(unit.kind, UnitKind::ReadPort(_)) {
             self.model.memory_read()
         } else {
@@ -88,11 +88,11 @@ impl Costs {
             pinned: Some(Picoseconds::from(cycle) * self.period() + phase),
             ..Cost::default()
         };
-        let setup = self.within_a_cycle(self.into_fixed(id));
+        let setup = self.within_a_cycle(self.before_fixed(id));
         // An input that is read in the last cycle may reach the output through logic alone.
         let phase = |cycle| if cycle == latency { WIRING_PS } else { self.period() - setup };
-        let through = if reads.contains(&latency) { self.into_fixed(id) } else { 0 };
-        let ready = WIRING_PS + self.within_a_cycle(through + self.out_of_fixed(unit));
+        let through = if reads.contains(&latency) { self.before_fixed(id) } else { 0 };
+        let ready = WIRING_PS + self.within_a_cycle(through + self.after_fixed(unit));
         FixedPorts {
             inputs: reads.iter().map(|&cycle| pinned(cycle, phase(cycle), setup)).collect(),
             outputs: vec![pinned(latency, ready, 1); unit.outputs.len()],

@@ -1,8 +1,9 @@
-//! The turns that the heuristic cannot place, as a question for Z3.
+//! The turns that the heuristic cannot place, or the proof that there are none.
 //!
 //! Only calls on a cycle of arcs, or with several ports to keep apart, can be hard: any other call can always
-//! wait for a free turn. So the question is about those alone, in whole clock cycles.
+//! wait for a free turn. So the search is about those alone, in whole clock cycles.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use index_vec::{IndexVec, index_vec};
@@ -10,18 +11,12 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
 use super::Picoseconds;
-use super::block::{Block, Problem, TaskId};
-use super::placement::{Assignment, Turn};
-use crate::smt::{self, Group, Outcome};
+use super::block::{Block, Problem, TaskId, TaskKind};
+use super::branch::{GaveUp, Knot, Search, spend};
+use super::placement::{Assignment, Packing, Table};
 
-/// Z3 gives up on far smaller questions, so larger ones are not worth building.
-const MOST_CALLS: usize = 96;
-
-pub enum Verdict {
-    Found(Assignment),
-    Impossible,
-    GaveUp,
-}
+/// The search recurses once for each task, and never finishes on nearly this many.
+const MOST_TASKS: usize = 400;
 
 /// For each task on a cycle, the number of its strongly connected component.
 fn components(run: &Block) -> IndexVec<TaskId, Option<usize>> {
@@ -44,44 +39,70 @@ pub fn loops_have_a_choice(problem: &Problem) -> bool {
     }
 }
 
-pub fn turns(problem: &Problem, ii: u32) -> Verdict {
+/// Turns for the hard calls, or `None` if there are none at this II.
+pub fn turns(problem: &Problem, ii: u32, effort: &mut u64) -> Result<Option<Assignment>, GaveUp> {
     let (run, component) = (&problem.run, components(&problem.run));
-    let mut variables: BTreeMap<TaskId, usize> = BTreeMap::new();
-    let mut variable = |task| {
-        let fresh = variables.len();
-        *variables.entry(task).or_insert(fresh)
+    let needs_a_turn = |task: TaskId| match run.tasks[task].kind {
+        TaskKind::Call(circuit) if problem.circuits[circuit].calls.len() > 1 => Some(circuit),
+        _ => None,
     };
-    let mut hard_calls = Vec::new();
-    let mut groups = Vec::new();
-    for circuit in &problem.circuits {
-        let is_hard = |call: &TaskId| component[*call].is_some() || !circuit.turns.clashes.is_empty();
-        let calls: Vec<TaskId> = circuit.calls.iter().copied().filter(is_hard).collect();
-        if circuit.calls.len() > 1 && !calls.is_empty() {
-            let members = calls.iter().map(|&call| variable(call)).collect();
-            groups.push(Group { members, copies: circuit.copies, forbidden: circuit.clashes_modulo(ii) });
-            hard_calls.extend(calls);
+    let mut tied: BTreeMap<usize, Vec<TaskId>> = BTreeMap::new();
+    let mut alone = Vec::new();
+    for task in run.tasks.indices().filter(|&task| run.tasks[task].starts_with_a_cycle()) {
+        match (component[task], needs_a_turn(task)) {
+            (Some(number), _) => tied.entry(number).or_default().push(task),
+            (None, Some(circuit)) if !problem.circuits[circuit].turns.clashes.is_empty() => {
+                alone.push(vec![task])
+            }
+            (None, _) => {}
         }
     }
-    if hard_calls.len() > MOST_CALLS {
-        return Verdict::GaveUp;
+    let mut members: Vec<Vec<TaskId>> = tied.into_values().chain(alone).collect();
+    members.retain(|tasks| tasks.iter().any(|&task| needs_a_turn(task).is_some()));
+    members.sort_by_key(|tasks| Reverse(tasks.len()));
+    if members.iter().map(Vec::len).sum::<usize>() > MOST_TASKS {
+        return Err(GaveUp);
     }
-    let relevant: Vec<usize> = hard_calls.iter().filter_map(|&call| component[call]).collect();
-    let mut differences = Vec::new();
-    for (from, task) in run.tasks.iter_enumerated() {
-        if task.starts_with_a_cycle() && component[from].is_some_and(|number| relevant.contains(&number)) {
-            let distances = distances(run, Picoseconds::from(ii) * run.period, &component, from);
-            differences
-                .extend(distances.into_iter().map(|(to, cycles)| (variable(from), variable(to), cycles)));
+    let mut knots = Vec::new();
+    for tasks in &members {
+        spend(effort, tasks.len().pow(3) / 8)?;
+        let distances = all_distances(run, Picoseconds::from(ii) * run.period, &component, tasks);
+        knots.push(Knot { circuits: tasks.iter().copied().map(needs_a_turn).collect(), distances });
+    }
+    let mut search = Search {
+        knots: &knots,
+        ii: ii.into(),
+        tables: problem.circuits.iter().map(|circuit| Table::new(circuit, ii, Packing::Any)).collect(),
+        effort,
+        turns: members.iter().map(|tasks| vec![None; tasks.len()]).collect(),
+    };
+    Ok(search.place_from(0)?.then(|| {
+        let turns = members.into_iter().flatten().zip(search.turns.into_iter().flatten());
+        turns.filter_map(|(task, turn)| Some((task, turn?))).collect()
+    }))
+}
+
+/// The longest path in cycles between each two of `tasks`, which are in order and strongly connected.
+fn all_distances(
+    run: &Block,
+    lap: Picoseconds,
+    component: &IndexVec<TaskId, Option<usize>>,
+    tasks: &[TaskId],
+) -> Vec<Vec<i64>> {
+    let row = |&from: &TaskId| {
+        let next = distances(run, lap, component, from);
+        let to = |to: &TaskId| if *to == from { 0 } else { next.get(to).copied().unwrap_or(i64::MIN / 4) };
+        tasks.iter().map(to).collect()
+    };
+    let mut matrix: Vec<Vec<i64>> = tasks.iter().map(row).collect();
+    for via in 0..tasks.len() {
+        let onward = matrix[via].clone();
+        for row in &mut matrix {
+            let first = row[via];
+            row.iter_mut().zip(&onward).for_each(|(known, rest)| *known = (first + rest).max(*known));
         }
     }
-    match smt::residues(variables.len(), &differences, &groups, ii, problem.effort) {
-        Outcome::Found { times, copies } => {
-            let turn = |at: usize| Turn { residue: times[at].rem_euclid(ii.into()) as u32, copy: copies[at] };
-            Verdict::Found(hard_calls.iter().map(|call| (*call, turn(variables[call]))).collect())
-        }
-        Outcome::Impossible => Verdict::Impossible,
-        Outcome::GaveUp => Verdict::GaveUp,
-    }
+    matrix
 }
 
 /// The cycles from `from` to each next task of its component that starts with a cycle.

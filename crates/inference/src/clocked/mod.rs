@@ -6,6 +6,7 @@
 //! on a shared name asks that its calls start in different cycles modulo II.
 
 mod block;
+mod branch;
 mod circuits;
 mod closure;
 mod exact;
@@ -45,7 +46,7 @@ pub struct Clocking {
     pub memories: Vec<Vec<Access>>,
     /// An II that the search must not skip.
     pub wanted_ii: Option<u32>,
-    /// Z3's budget for one question.
+    /// The steps that the exact search may take, over all the IIs that it tries.
     pub effort: u64,
 }
 

@@ -35,7 +35,7 @@ pub enum Packing {
 }
 
 /// For each copy and residue of one circuit, how many calls forbid it.
-struct Table {
+pub struct Table {
     forbidden: Vec<Vec<u32>>,
     distances: Vec<u32>,
     ii: u32,
@@ -44,7 +44,7 @@ struct Table {
 
 impl Circuit {
     /// The distances modulo `ii` that two calls of one copy must not have.
-    pub fn clashes_modulo(&self, ii: u32) -> Vec<u32> {
+    fn clashes_modulo(&self, ii: u32) -> Vec<u32> {
         let both_ways =
             self.turns.clashes.iter().flat_map(|&distance| [distance % ii, (ii - distance % ii) % ii]);
         let mut distances: Vec<u32> = both_ways.chain([0]).collect();
@@ -60,7 +60,7 @@ impl Circuit {
 }
 
 impl Table {
-    fn new(circuit: &Circuit, ii: u32, packing: Packing) -> Self {
+    pub fn new(circuit: &Circuit, ii: u32, packing: Packing) -> Self {
         // A circuit with one call needs no table, and a design may have thousands of them.
         let length = if circuit.calls.len() > 1 { ii as usize } else { 0 };
         Table {
@@ -71,7 +71,7 @@ impl Table {
         }
     }
 
-    fn mark(&mut self, turn: Turn, change: i32) {
+    pub fn mark(&mut self, turn: Turn, change: i32) {
         for distance in &self.distances {
             if let Some(count) =
                 self.forbidden[turn.copy as usize].get_mut(((turn.residue + distance) % self.ii) as usize)
@@ -81,15 +81,27 @@ impl Table {
         }
     }
 
+    pub fn copies(&self) -> usize {
+        self.forbidden.len()
+    }
+
+    fn free_turns(&self, residue: u32) -> impl Iterator<Item = Turn> {
+        let is_free = move |counts: &[u32]| counts.get(residue as usize).is_none_or(|&count| count == 0);
+        (0..)
+            .zip(&self.forbidden)
+            .filter(move |(_, counts)| is_free(counts))
+            .map(move |(copy, _)| Turn { residue, copy })
+    }
+
+    /// The free turns at a residue. Where a call takes only its own cycle, one copy is as good as another.
+    pub fn distinct_turns(&self, residue: u32) -> Vec<Turn> {
+        self.free_turns(residue).take(if self.distances == [0] { 1 } else { usize::MAX }).collect()
+    }
+
     fn first_free(&self, from: u32) -> Option<Turn> {
-        let residues = (from..self.ii).chain(0..from);
-        residues.filter(|residue| residue % self.stride == 0 && residue + self.stride <= self.ii).find_map(
-            |residue| {
-                let is_free =
-                    |counts: &Vec<u32>| counts.get(residue as usize).is_none_or(|&count| count == 0);
-                self.forbidden.iter().position(is_free).map(|copy| Turn { residue, copy: copy as u32 })
-            },
-        )
+        let is_packed =
+            |residue: &u32| residue.is_multiple_of(self.stride) && residue + self.stride <= self.ii;
+        (from..self.ii).chain(0..from).filter(is_packed).find_map(|residue| self.free_turns(residue).next())
     }
 }
 

@@ -1,13 +1,12 @@
 //! The search for the least II.
 
 use super::block::{Circuit, Problem, TaskKind};
-use super::exact::{self, Verdict};
 use super::paths::{Cycle, earliest, gain, laps};
 use super::placement::{Assignment, Packing, Placement, place};
-use super::{Failure, Limit, Picoseconds, registers};
+use super::{Failure, Limit, Picoseconds, exact, registers};
 
 /// After this many IIs that could be neither placed nor ruled out, the search takes growing strides.
-const PATIENCE: u32 = 3;
+const PATIENCE: u32 = 8;
 
 /// How often waits are lengthened at one II to let calls within calls find their turns.
 const STRETCHES: u32 = 12;
@@ -29,10 +28,10 @@ pub fn search(mut problem: Problem) -> Result<Found, Failure> {
         ii += missing.unwrap_or(1);
         limit = cycle.map_or(limit, |cycle| loop_limit(&problem, cycle));
     }
-    let mut undecided = 0;
+    let (mut undecided, mut effort) = (0, problem.effort);
     loop {
         let mut stuck = Vec::new();
-        match attempt(&problem, ii, undecided < PATIENCE, &mut stuck) {
+        match attempt(&problem, ii, &mut effort, &mut stuck) {
             Ok((mut problem, mut placement)) => {
                 finish(&mut problem, &mut placement);
                 let least = ii == by_turns || undecided == 0 && !exact::loops_have_a_choice(&problem);
@@ -45,7 +44,7 @@ pub fn search(mut problem: Problem) -> Result<Found, Failure> {
         } else if limit == Limit::Nothing {
             limit = busiest(&problem).map_or(limit, |(_, limit)| limit);
         }
-        if undecided > u32::BITS {
+        if undecided > PATIENCE + u32::BITS {
             let calls = problem.circuits.iter().flat_map(|circuit| circuit.calls.first());
             return Err(Failure::Tangled(calls.map(|&call| problem.run.tasks[call].node).collect()));
         }
@@ -79,12 +78,12 @@ fn loop_limit(problem: &Problem, cycle: &Cycle) -> Limit {
     Limit::Loop(from_there.map(|&arc| run.tasks[run.arcs[arc].to].node).collect())
 }
 
-/// Places the calls at one II: by heuristic, then by Z3, then with longer waits. The error says whether that
+/// Places the calls at one II: by heuristic, then exactly, then with longer waits. The error says whether that
 /// is proved impossible, and `stuck` gets the cycles that defeated the heuristic.
 fn attempt(
     problem: &Problem,
     ii: u32,
-    ask_z3: bool,
+    effort: &mut u64,
     stuck: &mut Vec<Cycle>,
 ) -> Result<(Problem, Placement), bool> {
     if problem.circuits.iter().any(|circuit| circuit.clashes_with_itself(ii)) {
@@ -99,8 +98,8 @@ fn attempt(
         Ok(placement) => return Ok((problem.clone(), placement)),
         Err(cycles) => *stuck = cycles,
     }
-    let verdict = if ask_z3 { exact::turns(problem, ii) } else { Verdict::GaveUp };
-    if let Verdict::Found(turns) = &verdict
+    let verdict = exact::turns(problem, ii, effort);
+    if let Ok(Some(turns)) = &verdict
         && let Ok(placement) = place(problem, ii, Packing::Any, turns)
     {
         return Ok((problem.clone(), placement));
@@ -117,7 +116,7 @@ fn attempt(
             Err(again) => cycles = again,
         }
     }
-    Err(matches!(verdict, Verdict::Impossible))
+    Err(matches!(verdict, Ok(None)))
 }
 
 /// Puts the results in the last cycle, and the logic where it needs few registers.

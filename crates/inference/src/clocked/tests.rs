@@ -141,25 +141,66 @@ fn calls_with_an_interval_are_packed_without_gaps() {
     assert_eq!(solve(&run.finish()).timetable.ii, 6);
 }
 
-/// Two calls side by side on a loop of two cycles: the bounds allow II 2, but the calls cannot both be first.
-fn crowded_loop() -> (Term, Clocking) {
+/// Calls side by side on a loop of two cycles: the bounds allow an II of their number, but only one can be last.
+fn crowded_loop(calls: usize) -> (Term, Clocking) {
     let mut run = Run::new(&[], 1);
     let loaded = run.load();
-    let answers = [run.call(loaded), run.call(loaded)];
+    let answers: Vec<BinderId> = (0..calls).map(|_| run.call(loaded)).collect();
     let sum = run.step(Head::Constant(Constant::Op), &answers, 900);
     run.store(sum);
     run.finish()
 }
 
 #[test]
-fn z3_proves_that_a_crowded_loop_needs_another_cycle() {
-    let solution = solve(&crowded_loop());
-    assert_eq!((solution.timetable.ii, solution.least), (3, true));
+fn a_crowded_loop_is_proved_to_need_another_cycle() {
+    for calls in [2, 5, 40] {
+        let solution = solve(&crowded_loop(calls));
+        assert_eq!((solution.timetable.ii, solution.least), (calls as u32 + 1, true));
+    }
+}
+
+/// The exact search against trying every cycle for every call, on small loops of calls that follow each other.
+#[test]
+fn the_least_ii_is_that_of_exhaustive_search() {
+    for shape in 0..4 * 81 {
+        let (interval, mut digits) = (1 + shape % 2, shape / 4);
+        let mut run = Run::new(&Vec::from_iter(1..interval), interval);
+        let loaded = run.load();
+        // Each call waits for the load or for the call before it, and then for up to two cycles of logic.
+        let (mut answers, mut waits) = (Vec::new(), Vec::new());
+        for call in 0..4 {
+            let (follows, slow) = (call % 2 == 1 && (shape / 2 % 2 == 1 || call == 1), digits % 3);
+            let from = if follows { answers[call - 1] } else { loaded };
+            let argument = (0..slow).fold(from, |value, _| run.op(value, 900));
+            answers.push(run.call(argument));
+            waits.push((follows, slow));
+            digits /= 3;
+        }
+        let all = run.step(Head::Constant(Constant::Op), &answers, 1);
+        run.store(all);
+        let fits = |ii: u32| {
+            (0..ii.pow(4)).any(|choice| {
+                let cycles = [0, 1, 2, 3].map(|call| choice / ii.pow(call) % ii);
+                let ready =
+                    |call: usize| waits[call].1 + if waits[call].0 { cycles[call - 1] + 1 } else { 0 };
+                let apart = |a: usize, b: usize| {
+                    (interval..=ii - interval).contains(&((cycles[a] + ii - cycles[b]) % ii))
+                };
+                (0..4).all(|call| cycles[call] >= ready(call) && (0..call).all(|other| apart(call, other)))
+            })
+        };
+        let solution = solve(&run.finish());
+        assert_eq!(
+            (Some(solution.timetable.ii), solution.least),
+            ((4..).find(|&ii| fits(ii)), true),
+            "shape {shape}"
+        );
+    }
 }
 
 #[test]
 fn a_search_that_gives_up_does_not_claim_the_least_ii() {
-    let (term, clocking) = crowded_loop();
+    let (term, clocking) = crowded_loop(2);
     let solution = solve(&(term, Clocking { effort: 1, ..clocking }));
     assert_eq!((solution.timetable.ii, solution.least), (3, false));
 }
@@ -208,4 +249,20 @@ fn accesses_to_a_memory_keep_their_order_against_the_next_run() {
     let design = run.finish();
     assert_eq!(solve(&design).timetable.ii, 5);
     assert!(verdict(&design, |found| found.placement.ii = 3).unwrap_err().contains("overtakes a write"));
+}
+
+#[test]
+fn logic_moves_to_where_its_values_are_narrow() {
+    let mut run = Run::new(&[], 1);
+    let loaded = run.load();
+    run.store(loaded);
+    let slow = (0..5).fold(loaded, |value, _| run.op(value, 900));
+    let (widened, narrowed) = (run.op(loaded, 50), run.op(loaded, 50));
+    let all = run.step(Head::Constant(Constant::Op), &[slow, widened, narrowed], 50);
+    run.call(all);
+    let (widening, narrowing) = (run.steps[7], run.steps[8]);
+    (run.clocking.costs[widening].bits, run.clocking.costs[narrowing].bits) = (64, 1);
+    let starts = solve(&run.finish()).timetable.starts;
+    assert_eq!(starts[widening] / PERIOD, 4, "the wide value is made where it is read");
+    assert_eq!(starts[narrowing] / PERIOD, 4, "its operand is there by then anyway");
 }

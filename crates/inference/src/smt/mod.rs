@@ -5,11 +5,9 @@
 
 mod formula;
 mod reals;
-mod residues;
 
 pub(crate) use formula::{Comparison, Formula, Polynomial, Relation, compare};
 pub(crate) use reals::{Answer, reals};
-pub use residues::{Group, Outcome, residues};
 
 use z3::{Config, Params, Solver};
 
