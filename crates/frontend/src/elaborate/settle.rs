@@ -11,8 +11,8 @@ use super::types::Type;
 use super::untyped::Form;
 use super::value::Value;
 use super::{Elaborator, Mode};
-use crate::Span;
 use crate::shapes::Base;
+use crate::{Diagnostic, Span};
 
 /// What the passes so far have learnt. The parts of an array or a tuple have slots of their own.
 #[derive(Default)]
@@ -124,18 +124,15 @@ impl Elaborator<'_> {
         let Some(slot) = interface.slot else { return Ok(found.clone()) };
         self.settled.learn(slot, found);
         let Some(settled) = self.settled.get(slot) else { return Ok(found.clone()) };
-        found.join(&settled).map_or_else(
-            || {
-                refuse(
-                    format!("a shared circuit has one type, but `{}` is both `{settled}` and `{found}`", interface.name),
-                    span,
-                    format!("this is `{found}`"),
-                    "annotate it with one type and convert the other uses with `as`, or make the circuit a `def`",
-                )
-                .map_err(|f| f.explain(|e| e.label(interface.span, format!("another use makes this `{settled}`"))))
-            },
-            Ok,
-        )
+        found.join(&settled).ok_or_else(|| {
+            let name = &interface.name;
+            let message = format!("a shared circuit has one type, but `{name}` is both `{settled}` and `{found}`");
+            Diagnostic::error(message)
+                .label(span, format!("this is `{found}`"))
+                .label(interface.span, format!("another use makes this `{settled}`"))
+                .help("annotate it with one type and convert the other uses with `as`, or make the circuit a `def`")
+                .into()
+        })
     }
 
     fn conceal(&mut self, value: &Value, slot: Path, span: Span) -> Result<Value> {

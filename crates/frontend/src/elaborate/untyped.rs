@@ -9,13 +9,13 @@ use dashu_int::ops::BitTest;
 use super::Elaborator;
 use super::code::{BlockId, ROOT};
 use super::env::Path;
-use super::failure::{Failure, Result, STEPS_PER_WIRE, refuse};
+use super::failure::{Result, STEPS_PER_WIRE, refuse};
 use super::types::{DEFAULT, Type};
 use super::value::{Value, Wire};
 use crate::op::{Op, number, wrap};
 use crate::syntax::ast::{BinaryOp, UnaryOp};
 use crate::value_type::IntType;
-use crate::{Span, with_stack};
+use crate::{Diagnostic, Span, with_stack};
 
 /// A run-time integer that waits for a type. It is built anew for each type that it meets.
 pub struct Pending {
@@ -180,14 +180,11 @@ pub fn mismatch<T>(found: &Type, span: Span, expected: &Type, source: Span) -> R
         } else {
             "change the value or the type, so that they agree in their lengths and integers".to_owned()
         };
-    refuse(format!("expected `{expected}`, found `{found}`"), span, format!("this is `{found}`"), help)
-        .map_err(|failure: Failure| {
-            if source == span {
-                failure
-            } else {
-                failure.explain(|e| e.label(source, format!("`{expected}` is asked for here")))
-            }
-        })
+    let error = Diagnostic::error(format!("expected `{expected}`, found `{found}`"))
+        .label(span, format!("this is `{found}`"))
+        .help(help);
+    Err(if source == span { error } else { error.label(source, format!("`{expected}` is asked for here")) }
+        .into())
 }
 
 /// A number short enough for a message.

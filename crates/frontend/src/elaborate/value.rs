@@ -7,13 +7,13 @@ use dashu_int::{IBig, UBig};
 
 use super::Elaborator;
 use super::code::{BlockId, ROOT};
-use super::failure::{Result, check_type_depth, refuse};
+use super::failure::{Result, check_type_depth};
 use super::types::{BOOL, Type};
 use super::untyped::Pending;
-use crate::Span;
 use crate::core::ValueId;
 use crate::op::number;
 use crate::value_type::IntType;
+use crate::{Diagnostic, Span};
 
 /// The steps that an array or a tuple counts for, besides its integers.
 const STEPS_PER_COMPOUND: u64 = 6;
@@ -180,8 +180,8 @@ pub fn one_type(what: &str, (a, at_a): (&Type, Span), (b, at_b): (&Type, Span)) 
         }
         _ => "give both the same lengths and the same types of integer".to_owned(),
     };
-    refuse(format!("{what} have different types: `{a}` and `{b}`"), at_b, format!("this is `{b}`"), help)
-        .map_err(|failure| {
-            if at_a == at_b { failure } else { failure.explain(|e| e.label(at_a, format!("this is `{a}`"))) }
-        })
+    let error = Diagnostic::error(format!("{what} have different types: `{a}` and `{b}`"))
+        .label(at_b, format!("this is `{b}`"))
+        .help(help);
+    Err(if at_a == at_b { error } else { error.label(at_a, format!("this is `{a}`")) }.into())
 }

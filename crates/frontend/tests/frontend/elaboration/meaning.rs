@@ -26,7 +26,8 @@ fn shifts_take_any_unsigned_amount() {
 
 #[test]
 fn casts_extend_by_the_source_and_keep_the_bits_of_arrays() {
-    let source = "def main(a: s8) = (a as u12, a as u8 as s12, a as [u4; 2], [a, 1] as u16, 300 as u8, a[4..8] ++ a[0])";
+    let source = "def main(a: s8) = (a as u12, a as u8 as s12, a as [u4; 2], [a, 1] as u16, 300 as u8,
+          a[4..8] ++ a[0])";
     assert_eq!(run(source, &[-15]), [0xff1, 0xf1, 1, 15, 0x1f1, 44, 31]);
 }
 
@@ -68,7 +69,8 @@ fn parts_of_compounds_take_types_separately() {
 
 #[test]
 fn a_compile_time_guard_builds_one_branch() {
-    let source = "def big(x) = width(x) > 8 def main(a: u8) = if big(a) then a[12] else (for i in 0..3 with s = 0 do s + i) + a";
+    let source = "def big(x) = width(x) > 8
+        def main(a: u8) = if big(a) then a[12] else (for i in 0..3 with s = 0 do s + i) + a";
     assert_eq!(run(source, &[4]), [7]);
 }
 
@@ -187,9 +189,12 @@ fn a_run_stops_at_the_step_limit() {
 fn an_s_box_is_computed_at_compile_time() {
     let source = "import \"std\"
         def times(a: u8, b: u8) =
-          let (p, _) = for i in 0..8 with (p, a) = (0, a) do (if b[i] then p ^ a else p, a << 1 ^ if a[7] then 0x1b else 0) in p
-        def inverse(x: u8): u8 = let (r, _) = for i in 0..7 with (r, s) = (1, x) do (let s = times(s, s) in (times(r, s), s)) in r
-        const S = [for x in 0..256 => let b = inverse(x) in b ^ rotl(b, 1) ^ rotl(b, 2) ^ rotl(b, 3) ^ rotl(b, 4) ^ 0x63]
+          let (p, _) = for i in 0..8 with (p, a) =
+          (0, a) do (if b[i] then p ^ a else p, a << 1 ^ if a[7] then 0x1b else 0) in p
+        def inverse(x: u8): u8 = let (r, _) = for i in 0..7 with (r, s) = (1, x) do (let s = times(s, s) in
+          (times(r, s), s)) in r
+        const S = [for x in 0..256 => let b = inverse(x) in
+          b ^ rotl(b, 1) ^ rotl(b, 2) ^ rotl(b, 3) ^ rotl(b, 4) ^ 0x63]
         def main(x: u8) = S[x]";
     assert_eq!(runs(source, &[[0], [0x53], [0xff]]), [[0x63], [0xed], [0x16]]);
 }

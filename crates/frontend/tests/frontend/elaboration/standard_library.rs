@@ -149,22 +149,46 @@ fn arrays() {
 #[test]
 fn result_types() {
     let source = "import \"std\" def main(a: u8, b: s4) =
-        (widening_add(a, 1), widening_add(a, b), widening_sub(a, a), widening_mul(a, b), popcount(a), isqrt(a), rotl(b, 1))";
+        (widening_add(a, 1), widening_add(a, b), widening_sub(a, a), widening_mul(a, b), popcount(a),
+          isqrt(a), rotl(b, 1))";
     assert_eq!(result_type(source), "(u9, s10, s9, s12, u4, u4, s4)");
 }
 
 #[test]
 fn constants_stay_known_at_compile_time() {
-    let source = "import \"std\" const K = [bits_for(0), bits_for(255), bits_for(256), abs(-3), max(2, 7), isqrt(99 as u8) as u32] def main() = K";
+    let source = "import \"std\" const K =
+          [bits_for(0), bits_for(255), bits_for(256), abs(-3), max(2, 7), isqrt(99 as u8) as u32]
+        def main() = K";
     assert_eq!(run(source, &[]), [1, 8, 9, 3, 7, 9]);
 }
 
 #[test]
 fn each_value_is_evaluated_once() {
-    let calls = "min(x, x) max(x, x) abs(x) clamp(x, x, x) rotl(x, x) rotr(x, x) reverse(x) popcount(x) leading_zeros(x) \
-        widening_add(x, x) widening_sub(x, x) widening_mul(x, x) saturate(x, 3) saturating_add(x, x) saturating_sub(x, x) \
-        saturating_mul(x, x) round_shift(x, 2) fixed_mul(x, x, 2) isqrt(x) sum([x, x]) zip([x], [x]) scan(min, [x, x])";
-    for call in calls.split_inclusive(") ") {
+    let calls = [
+        "min(x, x)",
+        "max(x, x)",
+        "abs(x)",
+        "clamp(x, x, x)",
+        "rotl(x, x)",
+        "rotr(x, x)",
+        "reverse(x)",
+        "popcount(x)",
+        "leading_zeros(x)",
+        "widening_add(x, x)",
+        "widening_sub(x, x)",
+        "widening_mul(x, x)",
+        "saturate(x, 3)",
+        "saturating_add(x, x)",
+        "saturating_sub(x, x)",
+        "saturating_mul(x, x)",
+        "round_shift(x, 2)",
+        "fixed_mul(x, x, 2)",
+        "isqrt(x)",
+        "sum([x, x])",
+        "zip([x], [x])",
+        "scan(min, [x, x])",
+    ];
+    for call in calls {
         let source = format!(
             "import \"std\" state n: u8 = 0 def x = n := !n + 1; !n def main() = let _ = {call} in !n"
         );
