@@ -2,7 +2,8 @@
 # Installs gos in the two ways that users do, and makes each copy build and simulate a design.
 set -euo pipefail
 repository=$(cd "$(dirname "$0")/.." && pwd)
-export CARGO_TARGET_DIR=$repository/target/dist
+# The checkout's target folder already holds the compiled dependencies.
+export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$repository/target}
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"

@@ -24,18 +24,24 @@ pub(super) fn value(cell: &Cell, field: &Field) -> Result<UBig, Diagnostic> {
 
 /// The digits of a number without its sign, and their radix.
 fn digits(text: &str) -> (String, u32) {
-    let (digits, radix) = match (text, text.split_at_checked(2)) {
-        ("true", _) => ("1", 10),
-        ("false", _) => ("0", 10),
-        (_, Some(("0x", digits))) => (digits, 16),
-        (_, Some(("0b", digits))) => (digits, 2),
-        // Spreadsheets write 12 as 12.0. Three zeros could be thousands, so they stay and are refused.
-        _ => match text.split_once(['.', ',']) {
-            Some((whole, "0" | "00")) => (whole, 10),
-            _ => (text, 10),
-        },
-    };
-    (digits.replace('_', ""), radix)
+    let text = text.replace('_', "");
+    match (&*text, text.split_at_checked(2)) {
+        ("true", _) => ("1".into(), 10),
+        ("false", _) => ("0".into(), 10),
+        (_, Some(("0x", digits))) => (digits.into(), 16),
+        (_, Some(("0b", digits))) => (digits.into(), 2),
+        _ => (whole_part(&text).unwrap_or(text), 10),
+    }
+}
+
+/// The digits of a whole number that is written as a float: `12.0`, or `1.200e+01`. `1.2e+03` may have
+/// been rounded and `1.000` may be a thousand, so neither counts.
+fn whole_part(text: &str) -> Option<String> {
+    let (mantissa, exponent) = text.split_once('e').unzip();
+    let (whole, fraction) = mantissa.unwrap_or(text).split_once(['.', ','])?;
+    let (moved, rest) = fraction.split_at_checked(exponent.map_or(Ok(0), str::parse).ok()?)?;
+    let may_be_thousands = exponent.is_none() && fraction.len() == 3;
+    (rest.bytes().all(|digit| digit == b'0') && !may_be_thousands).then(|| format!("{whole}{moved}"))
 }
 
 fn fit(magnitude: UBig, negative: bool, field: &Field) -> Option<UBig> {
@@ -54,7 +60,8 @@ fn not_a_number(cell: &Cell, field: &Field) -> Diagnostic {
             .label(cell.span, "")
             .help("give every parameter a value in every row");
     }
-    let only = |others: &str| text.chars().all(|letter| letter.is_ascii_digit() || others.contains(letter));
+    let but_digits = text.replace(|letter: char| letter.is_ascii_digit(), "");
+    let only = |others: &str| but_digits != *text && but_digits.chars().all(|letter| others.contains(letter));
     let help = if only("+-.,' \u{a0}\u{202f}") {
         "leave out any fraction, and any separator of thousands other than `_`"
     } else if only("+-.,eE") && text.contains(['+', '.', ',']) {

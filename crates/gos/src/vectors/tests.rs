@@ -40,6 +40,7 @@ fn every_way_of_saving_gives_the_same_runs() {
         "x,a\r-1,33\r5,0\r",
         "sep=;\nx;a\n−1;33,0\n5;0\n",
         "x\ta\n-1\t33.00\n5\t0\n",
+        "x,a\n-1.000000e+00,3.3E1\n5.0000,0.000e0\n",
         "x    a\n-1   33\n 5    0\n",
         " A , X \n 33 , \"-1\" \n\u{a0}0,5\n",
         "a[1],x,A [ 0 ]\n2,-1,1\n0,5,0\n",
@@ -75,6 +76,7 @@ fn faults_name_their_place_and_cause() {
         ("x,a\n\"1,000\",2\n", "2:1", "thousands"),
         ("x;a\n1;1.000\n", "2:3", "thousands"),
         ("x,a\n1,1.2E+2\n", "2:3", "all the digits"),
+        ("x,a\n1,1.25e1\n", "2:3", "not a whole number"),
         ("x,a\n#N/A,1\n", "2:1", "not a whole number"),
         ("note,x,a\n\"é,\"\"\",0x,1\n", "2:8", "`0x` is not a whole number"),
     ] {
