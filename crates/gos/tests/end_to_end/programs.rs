@@ -47,6 +47,7 @@ impl<'a> Program<'a> {
     }
 
     fn test(&self) {
+        let mut checked = false;
         for (kind, rest) in self.text.lines().filter_map(|line| line.strip_prefix("// ")?.split_once(':')) {
             let (flags, wants) = rest.split_once("=>").unwrap_or((rest, ""));
             let wants: Vec<_> = wants.split_whitespace().collect();
@@ -55,9 +56,12 @@ impl<'a> Program<'a> {
                 "verilator" => self.simulates(&format!("--simulator verilator {flags}")),
                 "check" => self.checks(flags, wants[0]),
                 "refuse" => self.is_refused(flags, wants[0], &wants[1..]),
-                _ => {}
+                _ => continue,
             }
+            checked = true;
         }
+        let is_library = self.path.parent().unwrap().ends_with("lib");
+        assert!(checked || is_library, "{} says nothing that must hold", self.path.display());
         let csv: Vec<_> = self.text.lines().filter_map(|line| line.strip_prefix("//|")).collect();
         if !csv.is_empty() {
             self.sandbox.write("runs.csv", csv.join("\n"));
