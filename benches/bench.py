@@ -20,7 +20,7 @@ def main() -> None:
     parser.add_argument("--gos", type=Path, default=flow.ROOT / "target/release/gos", help="the compiler")
     parser.add_argument("--only", action="append", default=[], metavar="ROW", help="measure just this design")
     parser.add_argument("--seeds", type=int, default=3, choices=range(1, 10), metavar="N",
-                        help="take the median of N placements (default: 3)")
+                        help="placements of each kernel (default: 3)")
     parser.add_argument("--z3", action="store_true", help="run the Z3 baseline, which needs the `z3` command")
     parser.add_argument("--write", action="store_true", help="put the tables into docs/performance.md")
     options = parser.parse_args()

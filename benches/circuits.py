@@ -17,16 +17,21 @@ PROGRAMS = flow.ROOT / "tests" / "programs"
 REFERENCE = flow.ROOT / "benches" / "reference"
 # A carry cell fills two LUTs of a slice, and a 16 × 4 distributed RAM six.
 LUTS_IN_CELL = {"LUT4": 1, "CCU2C": 2, "TRELLIS_DPR16X4": 6}
+COUNTS = ["ii", "latency", "luts", "ffs", "dsps"]
 CLOCKS = [(flow.ECP5_85K, 50), (flow.ECP5_85K, 100), (flow.ECP5_85K, 150), (flow.ICE40_HX8K, 50)]
-SHARING = ["core/shared_horner", "sharing/by_name_argument", "sharing/nested", "stream/shared_filter"]
+SHARING = [
+    PROGRAMS / "stream" / "shared_filter.pia",
+    PROGRAMS / "sharing" / "paper_convolution.pia",
+    *sorted((flow.ROOT / "benches" / "programs").glob("*.pia")),
+]
 
 
 @dataclass(frozen=True)
 class Design:
-    """A program under tests/programs, with its flags."""
+    """A program, with its flags."""
 
     name: str
-    program: str
+    source: Path
     flags: tuple[str, ...] = ()
 
 
@@ -44,13 +49,13 @@ class Figures:
 
 def references() -> dict[Design, Figures]:
     with (REFERENCE / "figures.csv").open() as file:
-        return {
-            Design(row["name"], f"kernels/{row['case']}", tuple(row["flags"].split())): Figures(
-                int(row["ii"]), int(row["latency"]), int(row["luts"]), int(row["ffs"]), int(row["dsps"]),
-                float(row["fmax_mhz"]),
-            )
-            for row in csv.DictReader(file)
-        }
+        rows = list(csv.DictReader(file))
+    figures = {}
+    for row in rows:
+        design = Design(row["name"], PROGRAMS / "kernels" / f"{row['case']}.pia", tuple(row["flags"].split()))
+        ii, latency, luts, ffs, dsps = (int(row[count]) for count in COUNTS)
+        figures[design] = Figures(ii, latency, luts, ffs, dsps, float(row["fmax_mhz"]))
+    return figures
 
 
 def mean_ratio(pairs: list[tuple[Figures, Figures]], field: str) -> str:
@@ -60,7 +65,7 @@ def mean_ratio(pairs: list[tuple[Figures, Figures]], field: str) -> str:
 
 def comparison(title: str, rows: dict[str, tuple[Figures, Figures]]) -> str:
     """Two circuits side by side in each cell, then totals and geometric means of their ratios."""
-    fields = ["ii", "latency", "luts", "ffs", "dsps", "mhz"]
+    fields = [*COUNTS, "mhz"]
     lines = [
         [name, *(" / ".join(f"{getattr(side, field):g}" for side in pair) for field in fields)]
         for name, pair in rows.items()
@@ -78,7 +83,7 @@ def comparison(title: str, rows: dict[str, tuple[Figures, Figures]]) -> str:
 
 @dataclass(frozen=True)
 class Bench:
-    """Which compiler to measure, on which designs, with how many placements of each."""
+    """Which compiler to measure, on which designs, with how many placements of each reference row."""
 
     gos: Path
     only: list[str]
@@ -92,16 +97,20 @@ class Bench:
 
     def build(self, design: Design, *flags: str) -> tuple[str, int, int]:
         """The Verilog, the II and the latency."""
-        source = PROGRAMS / f"{design.program}.pia"
         with tempfile.TemporaryDirectory() as folder:
             verilog, report = Path(folder) / "top.v", Path(folder) / "top.json"
-            outputs = ["-o", str(verilog), "--report", str(report)]
-            flow.run([str(self.gos), "build", source.name, *outputs, *design.flags, *flags], source.parent)
+            command = [str(self.gos), "build", design.source.name, *design.flags, *flags]
+            flow.run([*command, "-o", str(verilog), "--report", str(report)], design.source.parent)
             timing = json.loads(report.read_text())
             return verilog.read_text(), timing["ii"], timing["latency"]
 
     def measure(
-        self, design: Design, seeds: int, *flags: str, device: flow.Device = flow.ECP5_85K, clock_mhz: int = 100
+        self,
+        design: Design,
+        *flags: str,
+        seeds: int = 1,
+        device: flow.Device = flow.ECP5_85K,
+        clock_mhz: int = 100,
     ) -> Figures:
         flags = (*flags, "--target", device.family, "--clock", str(clock_mhz))
         print(f"measuring {design.name} {' '.join(flags)}", file=sys.stderr)
@@ -115,14 +124,16 @@ class Bench:
 
     def kernels(self) -> str:
         figures = references()
-        rows = {design.name: (self.measure(design, self.seeds), figures[design]) for design in self.chosen(figures)}
+        rows = {
+            design.name: (self.measure(design, seeds=self.seeds), figures[design])
+            for design in self.chosen(figures)
+        }
         return comparison("gos / reference", rows)
 
     def control(self) -> str:
-        shared = [design for design, reference in references().items() if reference.ii > 1]
-        shared += [Design(Path(program).name, program) for program in SHARING]
+        shared = [Design(source.stem, source) for source in SHARING]
         rows = {
-            design.name: (self.measure(design, self.seeds, "--control", "static"), self.measure(design, self.seeds))
+            design.name: (self.measure(design, "--control", "static"), self.measure(design))
             for design in self.chosen(shared)
         }
         return comparison("static / handshake", rows)
@@ -143,7 +154,7 @@ class Bench:
     def try_clock(self, design: Design, device: flow.Device, clock_mhz: int) -> tuple[str, bool | None]:
         """A cell of the sweep, and whether the clock is met; `None` where the chip is too small."""
         try:
-            figures = self.measure(design, 1, device=device, clock_mhz=clock_mhz)
+            figures = self.measure(design, device=device, clock_mhz=clock_mhz)
         except flow.ToolError as error:
             if "no BELs remaining" in str(error) or "Failed to expand region" in str(error):
                 return "too large", None

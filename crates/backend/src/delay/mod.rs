@@ -45,7 +45,12 @@ impl DelayModel {
     /// The time from a node's operands to its value, or for a sink to its register.
     pub fn node(&self, graph: &Graph, id: NodeId) -> u32 {
         let node = &graph[id];
-        node.op().map_or(0, |op| self.operation(graph, op, &node.operands, node.width))
+        match node.kind {
+            Kind::Op(op) => self.operation(graph, op, &node.operands, node.width),
+            // A computed enable meets the run's pulse in a gate, and then reaches every flip-flop.
+            Kind::Store(_) if graph[node.operands[1]].op().is_some() => self.select(node.width),
+            _ => 0,
+        }
     }
 
     /// The time that an operation would take on nodes of a graph.

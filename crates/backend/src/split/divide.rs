@@ -82,11 +82,13 @@ impl Splitter<'_> {
         let mut remainder = self.builder.sign(dividend);
         for at in (0..self.width(dividend)).rev() {
             let (borrow, rest) = self.try_to_subtract(remainder, divisor);
+            self.builder.name(borrow, Some(&"borrow".into()));
             borrows.push(borrow);
             remainder = self.builder.slice(rest, 0, self.width(rest).min(self.width(divisor)));
             if at > 0 {
                 let next_bit = self.builder.slice(dividend, at - 1, 1);
                 remainder = self.builder.concat(&[next_bit, remainder]);
+                self.builder.name(remainder, Some(&"remainder".into()));
             }
         }
         borrows.reverse();
