@@ -105,6 +105,23 @@ impl Circuit {
         self.graph.node_weights().map(bits).sum()
     }
 
+    /// Each monitor, and the cell that it watches.
+    pub fn monitors(&self) -> impl Iterator<Item = (&Monitor, CellId)> {
+        self.graph.node_indices().filter_map(|id| match &self[id].kind {
+            Kind::Monitor(monitor) => Some((&**monitor, self.inputs(id)[0])),
+            _ => None,
+        })
+    }
+
+    /// The last cycle of a run that a monitor watches; `None` without monitors.
+    pub fn monitored_cycles(&self) -> Option<u32> {
+        let last = |(monitor, _): (&Monitor, _)| match &monitor.rule {
+            Rule::Timed(cycles) | Rule::Asks(cycles) => cycles.iter().copied().max(),
+            Rule::Exclusive | Rule::Periodic => None,
+        };
+        self.monitors().filter_map(last).max()
+    }
+
     fn add(&mut self, kind: Kind, inputs: &[CellId], width: u32, site: &Site) -> CellId {
         let id = self.graph.add_node(Cell {
             kind,

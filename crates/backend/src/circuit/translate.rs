@@ -127,11 +127,23 @@ impl<'a> Top<'a> {
         };
         let mut states: IndexVec<StateId, Stored> = design.states.iter().map(register).collect();
         let mut always_stored = index_vec![None; design.top.nodes.len()];
+        let mut shifts = Vec::new();
         for (node, time) in design.top.nodes.iter().zip(&schedule.top) {
             let dataflow::Kind::Store(state) = node.kind else { continue };
             states[state].cycle = time.cycle;
             if design.top.constant(node.operands[1]) == Some(&UBig::ONE) {
                 always_stored[node.operands[0]] = Some(state);
+                if let dataflow::Kind::Load(from) = design.top[node.operands[0]].kind {
+                    shifts.push((time.cycle, from, state));
+                }
+            }
+        }
+        // The states of a shift register move in one cycle, so that each old value is found in the next state
+        // and needs no copy. Storing earlier is always safe: later readers of a state get a delay line.
+        shifts.sort_unstable();
+        for (cycle, from, state) in shifts {
+            if (1..schedule.ii).contains(&cycle.saturating_sub(states[from].cycle)) {
+                states[state].cycle = states[from].cycle;
             }
         }
         let units = Units::new(net, design, schedule);
@@ -190,9 +202,13 @@ impl Boundary for Top<'_> {
         }
     }
 
-    /// Reading a result a cycle after it is captured puts it behind a register.
     fn reading_cycle(&self, kind: &dataflow::Kind, scheduled: u32) -> u32 {
-        if matches!(kind, dataflow::Kind::Output(_)) { self.latency } else { scheduled }
+        match *kind {
+            // Reading a result a cycle after it is captured puts it behind a register.
+            dataflow::Kind::Output(_) => self.latency,
+            dataflow::Kind::Store(state) => self.states[state].cycle,
+            _ => scheduled,
+        }
     }
 
     fn stored(&self, node: NodeId) -> Option<Stored> {

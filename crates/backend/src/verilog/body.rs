@@ -114,6 +114,14 @@ impl Body<'_, '_> {
                 let value = self.wires.all(inputs[0]);
                 self.line(&format!("assign {port} = {value};"));
             }
+            &Kind::Op(op @ (Op::Div { signed } | Op::Rem { signed })) => {
+                let [signed, remainder] = [signed, op == Op::Rem { signed }].map(|set| literal(set, 1));
+                let parameters =
+                    format!(".WIDTH({}), .SIGNED({signed}), .REMAINDER({remainder})", circuit[id].width);
+                let module = format!("{} #({parameters})", self.helpers.divider());
+                let pins = ["a", "b"].into_iter().zip(self.wires.each(&inputs));
+                self.helper(id, &module, pins, "result");
+            }
             Kind::Op(op) => self.operation(id, *op, &inputs),
             Kind::Turn { bit, .. } => self.operation(id, Op::Slice { low: *bit }, &inputs),
             Kind::Register { depth, reset } => self.register(id, *depth, reset.as_ref(), &inputs),

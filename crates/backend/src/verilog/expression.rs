@@ -1,8 +1,8 @@
 //! Each operation as one expression, with no implicit extension or sign.
 
-use gos_frontend::op::{Op, ones};
+use gos_frontend::op::Op;
 
-use super::syntax::{concat, list, literal, replicate, zero, zero_extend};
+use super::syntax::{concat, list, replicate, zero, zero_extend};
 use super::wires::Wires;
 use crate::circuit::CellId;
 use crate::dataflow::address_width;
@@ -43,7 +43,6 @@ pub fn expression(wires: &mut Wires, op: Op, inputs: &[CellId], width: u32) -> E
         (Op::Not, _) => format!("~{}", wires.all(inputs[0])),
         (Op::Parity, _) => format!("^{}", wires.all(inputs[0])),
         (Op::Mul { signed }, _) => product(wires, inputs, width, signed),
-        (Op::Div { .. } | Op::Rem { .. }, _) => division(wires, op, inputs, width),
         (Op::Shl | Op::Shr { .. }, _) => shift(wires, op, inputs[0], inputs[1]),
         (Op::Select, _) => {
             format!("{} ? {} : {}", wires.all(inputs[0]), wires.all(inputs[1]), wires.all(inputs[2]))
@@ -53,6 +52,7 @@ pub fn expression(wires: &mut Wires, op: Op, inputs: &[CellId], width: u32) -> E
         (Op::Concat, _) => concat(wires.each(inputs)),
         (Op::Extend { signed }, _) => extend(wires, inputs[0], width, signed),
         (Op::Less { .. }, _) => unreachable!("a comparison has two operands"),
+        (Op::Div { .. } | Op::Rem { .. }, _) => unreachable!("a division is a module"),
     })
 }
 
@@ -73,22 +73,6 @@ fn product(wires: &mut Wires, factors: &[CellId], width: u32, signed: bool) -> S
         true => extend(wires, id, width, true),
     };
     list(factors.iter().map(factor), " *")
-}
-
-/// Verilog leaves a zero divisor undefined, and simulators differ on the most negative value over -1.
-fn division(wires: &mut Wires, op: Op, inputs: &[CellId], width: u32) -> String {
-    let (left, right) = (wires.all(inputs[0]), wires.all(inputs[1]));
-    let (symbol, by_zero, by_minus_one) = match op {
-        Op::Div { .. } => ('/', literal(ones(width), width), format!("-{left}")),
-        _ => ('%', left.clone(), zero(width)),
-    };
-    let otherwise = match op {
-        Op::Div { signed: true } | Op::Rem { signed: true } => {
-            format!("&{right} ? {by_minus_one} : $unsigned($signed({left}) {symbol} $signed({right}))")
-        }
-        _ => format!("{left} {symbol} {right}"),
-    };
-    format!("{right} == {} ? {by_zero} : {otherwise}", zero(width))
 }
 
 fn shift(wires: &mut Wires, op: Op, value: CellId, amount: CellId) -> String {

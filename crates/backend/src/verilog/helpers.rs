@@ -15,6 +15,7 @@ use crate::dataflow::address_width;
 enum Helper {
     Keep,
     Mux4,
+    Divider,
     Router(Router),
     Memory(MemoryId),
 }
@@ -52,6 +53,10 @@ impl Helpers {
         self.once(Helper::Mux4, "mux4", |name| Mux4 { name, keep }.to_string())
     }
 
+    pub fn divider(&mut self) -> String {
+        self.once(Helper::Divider, "divider", |name| Divider { name }.to_string())
+    }
+
     pub fn router(&mut self, router: &Router) -> String {
         let monitors = self.monitors;
         self.once(Helper::Router(router.clone()), "router", |name| {
@@ -75,6 +80,12 @@ struct Keep<'a> {
 struct Mux4<'a> {
     name: &'a str,
     keep: String,
+}
+
+#[derive(Template)]
+#[template(path = "divider.v", escape = "none")]
+struct Divider<'a> {
+    name: &'a str,
 }
 
 #[derive(Template)]

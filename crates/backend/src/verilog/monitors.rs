@@ -5,7 +5,7 @@ use askama::Template;
 use super::names::inert;
 use super::syntax::{Ring, concat, list, literal, range, shifted, zero, zero_extend};
 use super::wires::Wires;
-use crate::circuit::{Kind, Rule};
+use crate::circuit::Rule;
 
 #[derive(Template)]
 #[template(path = "monitors.v", escape = "none")]
@@ -29,21 +29,12 @@ impl Monitors {
     /// The monitor cells of a circuit, checked against a record of the accepted runs that is their own.
     pub fn of_circuit(wires: &mut Wires) -> Option<Monitors> {
         let circuit = wires.circuit;
-        let cells = circuit.graph.node_indices().filter_map(|id| match &circuit[id].kind {
-            Kind::Monitor(monitor) => Some((monitor, circuit.inputs(id)[0])),
-            _ => None,
-        });
-        let cells: Vec<_> = cells.collect();
-        let cycles = cells.iter().flat_map(|(monitor, _)| match &monitor.rule {
-            Rule::Timed(cycles) | Rule::Asks(cycles) => &cycles[..],
-            _ => &[],
-        });
-        let span = *cycles.max()?;
+        let span = circuit.monitored_cycles()?;
         let [armed, past, runs, phase] =
             ["armed", "past", "runs", "phase"].map(|name| wires.scope.numbered(&format!("monitor_{name}")));
         let (ring, mut assertions) = (Ring(circuit.ii), Vec::new());
         let start = zero(ring.width());
-        for (monitor, watched) in cells {
+        for (monitor, watched) in circuit.monitors() {
             let (seen, width) = (wires.all(watched), wires.width(watched));
             let at =
                 |cycles: &[u32]| cycles.iter().map(|cycle| format!("{runs}[{cycle}]")).collect::<Vec<_>>();

@@ -4,6 +4,7 @@ mod command_line;
 mod docs;
 mod examples;
 mod fmt;
+mod hardware;
 mod limits;
 mod lsp;
 mod outputs;
