@@ -1,5 +1,6 @@
 //! End-to-end tests. They are one binary, since linking is slow.
 
+mod coherence;
 mod command_line;
 mod docs;
 mod examples;
