@@ -27,6 +27,13 @@ impl<T> Formula<T> {
         }
     }
 
+    pub fn tests(&self) -> Vec<&T> {
+        match self {
+            Formula::Test(test) => vec![test],
+            Formula::All(parts) | Formula::Any(parts) => parts.iter().flat_map(Formula::tests).collect(),
+        }
+    }
+
     pub fn all(parts: Vec<Self>) -> Self {
         Self::joined(parts, true, Formula::All)
     }

@@ -28,7 +28,8 @@ pub fn reals(
         return Answer::Impossible(vec![goal]);
     }
     let open: Vec<usize> = (0..goals.len()).filter(|&goal| !goals[goal].is(true)).collect();
-    let linear = facts.iter().chain(goals).all(is_linear);
+    let linear =
+        facts.iter().chain(goals).flat_map(Formula::tests).all(|(polynomial, _)| polynomial.degree() <= 1);
     super::ask(|| {
         let solver =
             super::limited(if linear { Solver::new() } else { Tactic::new("qfnra-nlsat").solver() }, effort);
@@ -51,13 +52,6 @@ pub fn reals(
             SatResult::Unknown => Answer::GaveUp,
         }
     })
-}
-
-fn is_linear(formula: &Formula<Comparison>) -> bool {
-    match formula {
-        Formula::Test((polynomial, _)) => polynomial.degree() <= 1,
-        Formula::All(parts) | Formula::Any(parts) => parts.iter().all(is_linear),
-    }
 }
 
 fn formula(of: &Formula<Comparison>, variables: &[Real]) -> Bool {

@@ -1,6 +1,7 @@
 //! What the stages must satisfy, as comparisons between products. Each clause carries its reason.
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 
 use super::problem::{Problem, Queue, Use, is_open};
 use super::words::{self, Word, Words};
@@ -54,18 +55,19 @@ pub struct Clause {
     /// The node that its words are relative to.
     pub home: NodeId,
     pub formula: Formula<Test>,
+    /// The identifier whose uses it takes to be in program order. The rules do not ask for that.
+    pub assumes: Option<BinderId>,
 }
 
-/// Which orders the stages of a pipeline may have.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Orders {
-    Program,
-    Any,
-}
-
-/// The clauses, those of outer nodes first; `None` if they would hold more than about `most` tests.
-pub fn clauses(problem: &Problem, pipeline: bool, orders: Orders, most: usize) -> Option<Vec<Clause>> {
-    let mut writer = Writer { problem, orders, clauses: Vec::new(), room: most };
+/// The clauses, those of outer nodes first; `None` if they would hold more than about `most` tests. The uses
+/// of the `free` identifiers may come in any order, and all others are in program order.
+pub fn clauses(
+    problem: &Problem,
+    pipeline: bool,
+    free: &BTreeSet<BinderId>,
+    most: usize,
+) -> Option<Vec<Clause>> {
+    let mut writer = Writer { problem, free, clauses: Vec::new(), room: most };
     if pipeline {
         problem.queues().try_for_each(|queue| writer.pipe(queue))?;
     }
@@ -103,14 +105,18 @@ fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
 
 struct Writer<'a> {
     problem: &'a Problem<'a>,
-    orders: Orders,
+    free: &'a BTreeSet<BinderId>,
     clauses: Vec<Clause>,
     room: usize,
 }
 
 impl Writer<'_> {
     fn add(&mut self, reason: Reason, home: NodeId, formula: Formula<Test>) {
-        self.clauses.push(Clause { reason, home, formula });
+        self.clauses.push(Clause { reason, home, formula, assumes: None });
+    }
+
+    fn assume(&mut self, name: BinderId, reason: Reason, home: NodeId, formula: Formula<Test>) {
+        self.clauses.push(Clause { reason, home, formula, assumes: Some(name) });
     }
 
     fn reserve(&mut self, rows: usize, columns: usize) -> Option<()> {
@@ -128,13 +134,10 @@ impl Writer<'_> {
     fn pipe(&mut self, Queue { name, uses, copies }: Queue) -> Option<()> {
         let home = self.problem.constrained.system.entries[name].home;
         let leads = |first: &Use, second: &Use| both_ends(&first.word, Relation::Less, &second.word);
-        if self.orders == Orders::Program {
+        if !self.free.contains(&name) {
             for pair in self.in_program_order(uses).windows(2) {
-                self.add(
-                    Reason::Pipe(name, pair[0].clone(), pair[1].clone()),
-                    home,
-                    leads(&pair[0], &pair[1]),
-                );
+                let reason = Reason::Pipe(name, pair[0].clone(), pair[1].clone());
+                self.assume(name, reason, home, leads(&pair[0], &pair[1]));
             }
             return Some(());
         }
@@ -169,10 +172,10 @@ impl Writer<'_> {
     fn include(&mut self, name: BinderId, slots: &[Word]) -> Option<()> {
         let home = self.problem.constrained.system.entries[name].home;
         let uses = self.in_program_order(self.problem.uses[name].clone());
-        if uses.len() == slots.len() && (slots.len() == 1 || self.orders == Orders::Program) {
+        if slots.len() > 1 && uses.len() == slots.len() && !self.free.contains(&name) {
             for (run, slot) in uses.into_iter().zip(slots) {
                 let formula = both_ends(&run.word, Relation::Equal, slot);
-                self.add(Reason::Included(name, run), home, formula);
+                self.assume(name, Reason::Included(name, run), home, formula);
             }
             return Some(());
         }
@@ -182,8 +185,8 @@ impl Writer<'_> {
         }
         for (index, run) in uses.into_iter().enumerate() {
             let takes = |(place, slot)| {
-                let picks = Formula::Test(Test::Picks((name, index), place));
-                Formula::All(vec![picks, both_ends(&run.word, Relation::Equal, slot)])
+                let picks = (slots.len() > 1).then_some(Formula::Test(Test::Picks((name, index), place)));
+                Formula::All(picks.into_iter().chain([both_ends(&run.word, Relation::Equal, slot)]).collect())
             };
             let formula = Formula::Any(slots.iter().enumerate().map(takes).collect());
             self.add(Reason::Included(name, run), home, formula);

@@ -29,15 +29,7 @@ pub enum Verdict {
 }
 
 pub fn solve(clauses: &[Clause], known: &Known, form: Form, effort: u64) -> Verdict {
-    let mut encoder = Encoder {
-        known,
-        form,
-        variables: 0,
-        unknowns: BTreeMap::new(),
-        durations: BTreeMap::new(),
-        choices: BTreeMap::new(),
-        facts: Vec::new(),
-    };
+    let mut encoder = Encoder::new(known, form);
     let goals: Vec<_> = clauses.iter().map(|clause| encoder.formula(&clause.formula, clause.home)).collect();
     match smt::reals(encoder.variables, &encoder.facts, &goals, effort) {
         Answer::Found(values) => Verdict::Solved(
@@ -48,6 +40,11 @@ pub fn solve(clauses: &[Clause], known: &Known, form: Form, effort: u64) -> Verd
         }
         Answer::GaveUp => Verdict::GaveUp,
     }
+}
+
+/// Whether a clause is true of the known stages alone.
+pub fn holds(clause: &Clause, known: &Known) -> bool {
+    Encoder::new(known, Form::Relative).formula(&clause.formula, clause.home).is(true)
 }
 
 #[derive(Clone)]
@@ -89,7 +86,12 @@ fn one() -> Polynomial {
     Polynomial::constant(RBig::ONE)
 }
 
-impl Encoder<'_> {
+impl<'a> Encoder<'a> {
+    fn new(known: &'a Known, form: Form) -> Self {
+        let (unknowns, durations, choices, facts) = Default::default();
+        Encoder { known, form, variables: 0, unknowns, durations, choices, facts }
+    }
+
     fn variable(&mut self) -> Polynomial {
         self.variables += 1;
         Polynomial::variable(self.variables - 1)

@@ -25,6 +25,7 @@ use crate::sizes::Constrained;
 use clauses::{Clause, Reason};
 use problem::Problem;
 use search::Outcome;
+use words::Known;
 
 pub use refusal::check_written;
 pub use search::Method;
@@ -55,33 +56,45 @@ pub fn solve(
 
     // Arguments that cannot agree on their stages need a larger bound. Smaller sizes are tried first.
     let (mut pending, mut tried) = (VecDeque::from([Floors::new()]), BTreeSet::new());
-    let mut refusal = None;
+    let mut refuted = None;
     for _ in 0..=effort / EFFORT_FOR_SIZES {
         let Some(floors) = pending.pop_front() else { break };
         let Ok(sizes) = sizes(constrained, &floors, options) else { continue };
         let problem = Problem::new(constrained, &sizes, &layout);
-        if let Some(clash) = options.pipeline.then(|| clash::find(&problem)).flatten() {
-            refusal = Some(problem.explain_clash(&clash));
-            continue;
+        match options.pipeline.then(|| clash::find(&problem)).flatten() {
+            Some(clash) if floors.is_empty() => return Err(problem.explain_clash(&clash)),
+            Some(_) => continue,
+            None => {}
         }
         match search::search(&problem, options.pipeline, effort) {
             Outcome::Solved(stages, method) => {
-                let stage = |bound| stages[problem.symbol(bound)].clone().expect("every symbol has a stage");
-                let derivation = complete(constrained, &sizes, stage)
-                    .ok_or_else(|| rejected(term, "a bound outgrew its size"))?;
-                checker::check_schedules(term, &derivation, options.pipeline)
-                    .map_err(|fault| rejected(term, fault))?;
-                return Ok((derivation, method));
+                return Ok((confirm(&problem, &sizes, &stages, options)?, method));
             }
             Outcome::Refuted(core) => {
                 pending
                     .extend(larger(&problem, &core, &floors).filter(|floors| tried.insert(floors.clone())));
-                refusal = Some(problem.explain_core(&core));
+                refuted = Some((problem, core));
             }
             Outcome::GaveUp => return Err(out_of_effort()),
         }
     }
-    Err(refusal.filter(|_| pending.is_empty()).unwrap_or_else(out_of_effort))
+    let (problem, core) = refuted.filter(|_| pending.is_empty()).ok_or_else(out_of_effort)?;
+    Err(problem.explain_core(&search::shrink(core, &problem.written, effort)))
+}
+
+/// The derivation for the stages that the search found, once the checker has accepted it.
+fn confirm(
+    problem: &Problem,
+    sizes: &Model<usize>,
+    stages: &Known,
+    options: &CheckOptions,
+) -> Result<Derivation<Schedule>, Diagnostic> {
+    let term = problem.constrained.term;
+    let stage = |bound| stages[problem.symbol(bound)].clone().expect("every symbol has a stage");
+    let derivation = complete(problem.constrained, sizes, stage)
+        .ok_or_else(|| rejected(term, "a bound outgrew its size"))?;
+    checker::check_schedules(term, &derivation, options.pipeline).map_err(|fault| rejected(term, fault))?;
+    Ok(derivation)
 }
 
 /// The number of stages of each bound, if the answer is small enough to write down.

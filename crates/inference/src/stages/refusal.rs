@@ -1,7 +1,5 @@
 //! Why there is no schedule, in terms of the source.
 
-use std::collections::BTreeSet;
-
 use gos_frontend::core::WrittenSchedule;
 use gos_frontend::{Diagnostic, Span};
 
@@ -15,6 +13,8 @@ use crate::sizes::count;
 use crate::term::{BinderId, Constant, Head, NodeId, Role};
 
 const FIFO: &str = "in a pipeline, each use starts after the one before it starts and ends after it ends";
+/// The label that any other on the same place makes needless.
+const USED: &str = "used here";
 const MOST_LABELS: usize = 8;
 
 /// Refuses a written schedule that is not contractive or, if `pipeline` is set, is no pipeline.
@@ -143,7 +143,8 @@ impl Problem<'_> {
         let piped = find(|reason| if let Reason::Pipe(name, ..) = *reason { Some(name) } else { None });
         let included = find(|reason| if let Reason::Included(name, _) = *reason { Some(name) } else { None });
         let error = match (included, piped) {
-            (Some(name), _) => self.not_included(name),
+            (Some(name), None) => self.not_included(name),
+(Some(name), Some(piped)) => self.not_included(name).note(format!("the uses of {} must also be a pipeline", self.name(piped))),
             (None, Some(name)) => Diagnostic::error(format!("no timing makes the uses of {} a pipeline", self.name(name)))
                 .note(FIFO)
                 .help(format!("change a written stage, order the uses with `let` or `seq`, {}", self.way_out(name))),
@@ -151,12 +152,18 @@ impl Problem<'_> {
                 .note("the two sides of `par`, and the overlapping stages of a written schedule, run at the same time")
                 .help("read the variable into a `let` first, use `;` for `||`, or change a written stage"),
         };
-        let mut seen = BTreeSet::new();
-        let labels = core
-            .iter()
-            .flat_map(|clause| self.labels(&clause.reason))
-            .filter(|label| seen.insert(label.clone()));
-        labels.take(MOST_LABELS).fold(error, |error, (span, text)| error.label(span, text))
+        let mut labels: Vec<(Span, String)> = Vec::new();
+        for (span, text) in core.iter().flat_map(|clause| self.labels(&clause.reason)) {
+            match labels
+                .iter()
+                .position(|(at, said)| *at == span && (*said == text || said == USED || text == USED))
+            {
+                Some(place) if text != USED => labels[place].1 = text,
+                None if labels.len() < MOST_LABELS => labels.push((span, text)),
+                _ => {}
+            }
+        }
+        labels.into_iter().fold(error, |error, (span, text)| error.label(span, text))
     }
 
     fn written_span(&self, name: BinderId) -> Option<Span> {
@@ -183,7 +190,7 @@ impl Problem<'_> {
         let label = |node: NodeId, text: &str| (self.span(node), text.to_owned());
         let used = |run: &Use| match words::value(&run.word, &self.written) {
             Some(stage) => label(run.node, &format!("this runs at {stage}")),
-            None => label(run.node, "used here"),
+            None => label(run.node, USED),
         };
         match *reason {
             Reason::Pipe(_, ref one, ref other) => vec![used(one), used(other)],

@@ -1,14 +1,21 @@
 //! The questions for Z3, from the cheapest to the one that is complete.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
-use super::clauses::{self, Clause, Orders};
+use index_vec::IndexVec;
+use petgraph::unionfind::UnionFind;
+
+use super::clauses::{self, Clause, Test};
 use super::encode::{self, Form, Verdict};
 use super::problem::Problem;
-use super::words::Known;
+use super::words::{self, Known, Symbol};
+use crate::term::BinderId;
 
 /// About what Z3 spends on taking in one comparison.
 const EFFORT_FOR_A_TEST: u64 = 100;
+/// A refutation with no more clauses than this is not worth making shorter.
+const SHORT_ENOUGH: usize = 3;
 /// How many questions may go into making a refutation shorter.
 const SHRINKING_QUESTIONS: usize = 24;
 /// Those questions only make a message better, so they get this part of the budget.
@@ -47,55 +54,110 @@ pub enum Outcome {
 }
 
 pub fn search(problem: &Problem, pipeline: bool, effort: u64) -> Outcome {
-    let most = usize::try_from(effort / EFFORT_FOR_A_TEST).unwrap_or(usize::MAX);
-    let solved = |stages: Vec<_>, method| {
-        let mut all = problem.laid_out.clone();
-        stages.into_iter().for_each(|(symbol, stage)| all[symbol] = Some(stage));
-        Outcome::Solved(all, method)
-    };
-    let Some(in_order) = clauses::clauses(problem, pipeline, Orders::Program, most) else {
-        return Outcome::GaveUp;
-    };
-    for known in problem.mostly_laid_out().iter().chain([&problem.written]) {
-        if let Verdict::Solved(stages) = encode::solve(&in_order, known, Form::Absolute, effort) {
-            return solved(stages, Method::Linear);
-        }
+    let search = Search { problem, pipeline, effort };
+    if let Some(known) = problem.mostly_laid_out()
+        && let solved @ Outcome::Solved(..) = search.ask(&BTreeSet::new(), &known, Form::Absolute)
+    {
+        return solved;
     }
-    let ask = |clauses: &[Clause], form| encode::solve(clauses, &problem.written, form, effort);
-    let refuted = |core| Outcome::Refuted(shrink(core, &problem.written, effort / SHRINKING_SHARE));
-    let any_order = clauses::clauses(problem, pipeline, Orders::Any, most);
-    match any_order.as_ref().map(|clauses| ask(clauses, Form::Absolute)) {
-        Some(Verdict::Solved(stages)) => return solved(stages, Method::Reordered),
+    match search.in_any_order(Form::Absolute) {
+        solved @ Outcome::Solved(..) => return solved,
         // The linear form assumes more than the rules do, so what it refutes is asked again without that.
-        Some(Verdict::Refuted(core)) => {
-            if let Verdict::Refuted(core) = ask(&core, Form::Relative) {
-                return refuted(core);
+        Outcome::Refuted(core) => {
+            if let Verdict::Refuted(core) = encode::solve(&core, &problem.written, Form::Relative, effort) {
+                return Outcome::Refuted(core);
             }
         }
-        Some(Verdict::GaveUp) | None => {}
+        Outcome::GaveUp => {}
     }
-    if let Verdict::Solved(stages) = ask(&in_order, Form::Relative) {
-        return solved(stages, Method::NonLinear);
+    search.in_any_order(Form::Relative)
+}
+
+struct Search<'a> {
+    problem: &'a Problem<'a>,
+    pipeline: bool,
+    effort: u64,
+}
+
+impl Search<'_> {
+    /// Starts in program order, and lets Z3 order the uses of each identifier whose order is to blame.
+    fn in_any_order(&self, form: Form) -> Outcome {
+        let mut free = BTreeSet::new();
+        loop {
+            match self.ask(&free, &self.problem.written, form) {
+                Outcome::Refuted(core) if core.iter().any(|clause| clause.assumes.is_some()) => {
+                    free.extend(core.iter().filter_map(|clause| clause.assumes));
+                }
+                outcome => return outcome,
+            }
+        }
     }
-    match any_order.map(|clauses| ask(&clauses, Form::Relative)) {
-        Some(Verdict::Solved(stages)) => solved(stages, Method::NonLinear),
-        Some(Verdict::Refuted(core)) => refuted(core),
-        Some(Verdict::GaveUp) | None => Outcome::GaveUp,
+
+    fn ask(&self, free: &BTreeSet<BinderId>, known: &Known, form: Form) -> Outcome {
+        let most = usize::try_from(self.effort / EFFORT_FOR_A_TEST).unwrap_or(usize::MAX);
+        let Some(clauses) = clauses::clauses(self.problem, self.pipeline, free, most) else {
+            return Outcome::GaveUp;
+        };
+        let (clauses, concerned) = unsettled(clauses, known, &self.problem.laid_out);
+        match encode::solve(&clauses, known, form, self.effort) {
+            Verdict::Solved(found) => {
+                let mut stages = self.problem.laid_out.clone();
+                for (symbol, stage) in found.into_iter().filter(|&(symbol, _)| concerned[symbol]) {
+                    stages[symbol] = Some(stage);
+                }
+                let method = match form {
+                    Form::Absolute if free.is_empty() => Method::Linear,
+                    Form::Absolute => Method::Reordered,
+                    Form::Relative => Method::NonLinear,
+                };
+                Outcome::Solved(stages, method)
+            }
+            Verdict::Refuted(core) => Outcome::Refuted(core),
+            Verdict::GaveUp => Outcome::GaveUp,
+        }
     }
 }
 
+/// Clauses fall into groups that share no unknown. This keeps the groups that the layout does not already
+/// satisfy, and says which symbols they depend on.
+fn unsettled(clauses: Vec<Clause>, known: &Known, laid_out: &Known) -> (Vec<Clause>, IndexVec<Symbol, bool>) {
+    // After the symbols come the clauses, and last one member for all that must be asked.
+    let asked = known.len() + clauses.len();
+    let mut groups = UnionFind::<usize>::new(asked + 1);
+    for (member, clause) in (known.len()..).zip(&clauses) {
+        for test in clause.formula.tests() {
+            let Test::Compare((left, _), _, (right, _)) = test else {
+                groups.union(member, asked);
+                continue;
+            };
+            let (left, right) = words::differing(left, right);
+            for symbol in left.iter().chain(right).filter(|&&symbol| known[symbol].is_none()) {
+                groups.union(member, symbol.index());
+            }
+        }
+        if !groups.equiv(member, asked) && !encode::holds(clause, laid_out) {
+            groups.union(member, asked);
+        }
+    }
+    let kept = (known.len()..).zip(clauses).filter(|&(member, _)| groups.equiv(member, asked));
+    (
+        kept.map(|(_, clause)| clause).collect(),
+        (0..known.len()).map(|symbol| groups.equiv(symbol, asked)).collect(),
+    )
+}
+
 /// Drops ever smaller runs of clauses, wherever the rest still cannot hold.
-fn shrink(mut core: Vec<Clause>, known: &Known, effort: u64) -> Vec<Clause> {
+pub fn shrink(mut core: Vec<Clause>, known: &Known, effort: u64) -> Vec<Clause> {
     let (mut length, mut from) = (core.len() / 2, 0);
     for _ in 0..SHRINKING_QUESTIONS {
         if from >= core.len() {
             (length, from) = (length / 2, 0);
         }
-        if length == 0 {
+        if length == 0 || core.len() <= SHORT_ENOUGH {
             break;
         }
         let rest = [&core[..from], &core[core.len().min(from + length)..]].concat();
-        match encode::solve(&rest, known, Form::Relative, effort) {
+        match encode::solve(&rest, known, Form::Relative, effort / SHRINKING_SHARE) {
             Verdict::Refuted(smaller) => core = smaller,
             _ => from += length,
         }

@@ -4,7 +4,7 @@ use dashu_ratio::RBig;
 use gos_frontend::{Mode, compile_text};
 use gos_inference::checker::check_schedules;
 use gos_inference::semiring::{Count, Schedule, Semiring, Stage, Usage};
-use gos_inference::term::{Head, Role};
+use gos_inference::term::{BinderId, Head, Role};
 use gos_inference::{Resource, infer, translate};
 use proptest::prelude::*;
 use proptest::sample::Index;
@@ -41,7 +41,7 @@ proptest! {
         let (term, (derivation, _)) = (checked.term(), checked.schedules().unwrap());
         let used = |name| term.nodes.iter().any(|node| matches!(node.head, Head::Name(head) if head == name));
         // A parameter's bound may have room for other clients. The bound of anything else is just its uses.
-        let is_tight = |&name: &_| used(name) && !matches!(term.binders[name].role, Role::Parameter);
+        let is_tight = |&name: &BinderId| used(name) && !matches!(term.binders[name].role, Role::Parameter);
         let name = *at[0].get(&term.binders.indices().filter(is_tight).collect::<Vec<_>>());
         let mut stages = derivation.binders[name].bound.stages().to_vec();
         let Stage { scale, phase } = stages.swap_remove(at[1].index(stages.len()));
