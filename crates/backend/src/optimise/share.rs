@@ -3,13 +3,12 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
+use dashu_int::UBig;
 use gos_frontend::op::Op;
 use rustc_hash::FxHashMap;
 
 use super::area;
-use crate::dataflow::{
-    Builder, Call, CallId, Design, Graph, Kind, NodeId, Origin, Unit, UnitId, UnitKind, rebuild,
-};
+use crate::dataflow::{Builder, Call, CallId, Design, Graph, Kind, NodeId, Unit, UnitKind, rebuild};
 
 /// Multipliers whose operands need as many pieces of this many bits cost about the same.
 const MULTIPLIER_PIECE: u32 = 18;
@@ -21,50 +20,52 @@ struct Use {
     operands: [NodeId; 2],
 }
 
-/// The ports of the circuit that serves some uses.
+/// The circuit that serves some uses.
 struct Plan {
-    unit: UnitId,
+    uses: Vec<Use>,
     /// The operation at each output.
     ops: Vec<Op>,
-    /// The width of each operand that differs between the uses.
-    inputs: [Option<u32>; 2],
+    operands: [Operand; 2],
+    width: u32,
+}
+
+/// One operand of a [`Plan`].
+struct Operand {
+    width: u32,
+    /// Its bits where every use has the same constant. Otherwise it is an input.
+    constant: Option<UBig>,
 }
 
 /// Returns whether anything was shared.
 pub fn run(design: &mut Design, ii: u32) -> bool {
     let graph = &design.top;
-    let groups = groups(graph, ii as usize);
-    if groups.is_empty() {
+    let plans: Vec<Plan> =
+        groups(graph, ii as usize).into_iter().map(|uses| Plan::new(graph, uses)).collect();
+    if plans.is_empty() {
         return false;
     }
-    let mut plans = Vec::new();
-    let mut turns: FxHashMap<NodeId, (usize, &Use)> = FxHashMap::default();
-    for uses in &groups {
-        turns.extend(
-            uses.iter()
-                .flat_map(|turn| turn.nodes.iter().map(move |&id| (id, turn)))
-                .map(|(id, turn)| (id, (plans.len(), turn))),
-        );
-        let (unit, ops, inputs) = circuit(graph, uses, ii);
-        plans.push(Plan { unit: design.units.push(unit), ops, inputs });
+    let mut turns = FxHashMap::default();
+    for plan in &plans {
+        let unit = design.units.push(plan.unit(graph, ii));
+        for turn in &plan.uses {
+            turns.extend(turn.nodes.iter().map(|&id| (id, (unit, plan, turn))));
+        }
     }
     let mut calls: FxHashMap<NodeId, CallId> = FxHashMap::default();
     design.top = rebuild(graph, |builder, id, _| {
-        let &(plan, turn) = turns.get(&id)?;
-        let (plan, node) = (&plans[plan], &graph[id]);
+        let (&(unit, plan, turn), node) = (turns.get(&id)?, &graph[id]);
         let call = *calls.entry(turn.nodes[0]).or_insert_with(|| {
-            let call = design.calls.push(Call { unit: plan.unit, span: node.origin.span });
-            let sent =
-                turn.operands.iter().zip(plan.inputs).filter_map(|(&operand, width)| Some((operand, width?)));
-            for (port, (operand, width)) in (0..).zip(sent) {
-                let value = builder.resize(builder.moved(operand), width, extends_sign(graph, turn));
+            let call = design.calls.push(Call { unit, span: node.origin.span });
+            for (port, (at, width)) in (0..).zip(plan.inputs()) {
+                let value =
+                    builder.resize(builder.moved(turn.operands[at]), width, extends_sign(graph, turn));
                 builder.node(Kind::Send(call, port), &[value], width);
             }
             call
         });
+        // An unsigned product may come from the one output of a signed multiplier.
         let port = plan.ops.iter().position(|&op| node.op() == Some(op)).unwrap_or(0);
-        let result =
-            builder.node(Kind::Receive(call, port as u32), &[], design.units[plan.unit].outputs[port]);
+        let result = builder.node(Kind::Receive(call, port as u32), &[], plan.width);
         Some(builder.slice(result, 0, node.width))
     });
     true
@@ -123,50 +124,63 @@ fn costly_uses(graph: &Graph) -> BTreeMap<(Op, u32), Vec<Use>> {
     kinds
 }
 
-/// The unit for some uses, the operation at each of its outputs, and the widths of the operands it is sent.
-fn circuit(graph: &Graph, uses: &[Use], ii: u32) -> (Unit, Vec<Op>, [Option<u32>; 2]) {
-    let nodes = || uses.iter().flat_map(|turn| &turn.nodes).map(|&id| &graph[id]);
-    let signed = uses.iter().any(|turn| extends_sign(graph, turn));
-    let mut ops: Vec<Op> = nodes().filter_map(|node| node.op()).collect();
-    ops.retain(|&op| !signed || op != Op::Mul { signed: false });
-    ops.sort_unstable();
-    ops.dedup();
-    let width = nodes().map(|node| node.width).fold(1, u32::max);
-    let span = graph[uses[0].nodes[0]].origin.span;
-
-    let mut builder = Builder::default();
-    builder.origin = Origin { span, name: None };
-    let mut inputs = [None; 2];
-    let operands = [0, 1].map(|at| {
-        let needs = |turn: &Use| {
-            let bits = graph[turn.operands[at]].width;
-            if signed && !extends_sign(graph, turn) { width.min(bits + 1) } else { bits }
-        };
-        let (first, bits) = (uses[0].operands[at], uses.iter().map(needs).fold(1, u32::max));
-        let same = |turn: &Use| turn.operands[at] == first && extends_sign(graph, turn) == signed;
-        if let Some(constant) = graph.constant(first).filter(|_| uses.iter().all(same)) {
-            return builder.constant(constant.clone(), bits);
-        }
-        let port = inputs.iter().flatten().count() as u32;
-        inputs[at] = Some(bits);
-        builder.node(Kind::Input(port), &[], bits)
-    });
-    for (port, &op) in (0..).zip(&ops) {
-        let result = builder.op(op, &operands, width);
-        builder.node(Kind::Output(port), &[result], width);
+impl Plan {
+    fn new(graph: &Graph, uses: Vec<Use>) -> Self {
+        let nodes = || uses.iter().flat_map(|turn| &turn.nodes).map(|&id| &graph[id]);
+        let signed = uses.iter().any(|turn| extends_sign(graph, turn));
+        let mut ops: Vec<Op> = nodes().filter_map(|node| node.op()).collect();
+        ops.retain(|&op| !signed || op != Op::Mul { signed: false });
+        ops.sort_unstable();
+        ops.dedup();
+        let width = nodes().map(|node| node.width).fold(1, u32::max);
+        let operands = [0, 1].map(|at| {
+            let gains_sign = |turn: &Use| signed && !extends_sign(graph, turn);
+            let needs = |turn: &Use| match graph[turn.operands[at]].width {
+                bits if gains_sign(turn) => width.min(bits + 1),
+                bits => bits,
+            };
+            let first = uses[0].operands[at];
+            let is_fixed = uses.iter().all(|turn| turn.operands[at] == first && !gains_sign(turn));
+            let constant = graph.constant(first).filter(|_| is_fixed).cloned();
+            Operand { width: uses.iter().map(needs).fold(1, u32::max), constant }
+        });
+        Plan { uses, ops, operands, width }
     }
-    let name = match ops[0] {
-        Op::Mul { .. } => "multiplier",
-        Op::Div { .. } | Op::Rem { .. } => "divider",
-        _ => "shifter",
-    };
-    let unit = Unit {
-        name: name.into(),
-        span,
-        kind: UnitKind::Logic(builder.finish()),
-        copies: (uses.len() as u32).div_ceil(ii),
-        inputs: inputs.into_iter().flatten().collect(),
-        outputs: vec![width; ops.len()],
-    };
-    (unit, ops, inputs)
+
+    /// For each input, which operand it is and its width.
+    fn inputs(&self) -> impl Iterator<Item = (usize, u32)> {
+        let varying = self.operands.iter().enumerate().filter(|(_, operand)| operand.constant.is_none());
+        varying.map(|(at, operand)| (at, operand.width))
+    }
+
+    fn unit(&self, graph: &Graph, ii: u32) -> Unit {
+        let span = graph[self.uses[0].nodes[0]].origin.span;
+        let mut builder = Builder::default();
+        builder.origin.span = span;
+        let mut inputs = Vec::new();
+        let operands = self.operands.each_ref().map(|Operand { width, constant }| match constant {
+            Some(bits) => builder.constant(bits.clone(), *width),
+            None => {
+                inputs.push(*width);
+                builder.node(Kind::Input(inputs.len() as u32 - 1), &[], *width)
+            }
+        });
+        for (port, &op) in (0..).zip(&self.ops) {
+            let result = builder.op(op, &operands, self.width);
+            builder.node(Kind::Output(port), &[result], self.width);
+        }
+        let name = match self.ops[0] {
+            Op::Mul { .. } => "multiplier",
+            Op::Div { .. } | Op::Rem { .. } => "divider",
+            _ => "shifter",
+        };
+        Unit {
+            name: name.into(),
+            span,
+            kind: UnitKind::Logic(builder.finish()),
+            copies: (self.uses.len() as u32).div_ceil(ii),
+            inputs,
+            outputs: vec![self.width; self.ops.len()],
+        }
+    }
 }

@@ -97,8 +97,8 @@ fn equal(builder: &mut Builder, sides: [NodeId; 2], facts: &[&Facts]) -> NodeId 
 
 /// Two values that never set the same bit combine by wiring. This is what turns two shifts into a rotate.
 fn disjoint(builder: &mut Builder, [left, right]: [NodeId; 2], facts: &[&Facts]) -> Option<NodeId> {
-    (&facts[0].possible & &facts[1].possible).is_zero().then_some(())?;
-    interleave(builder, &facts[0].possible, left, right)
+    let overlap = &facts[0].possible & &facts[1].possible;
+    if overlap.is_zero() { interleave(builder, &facts[0].possible, left, right) } else { None }
 }
 
 fn mask(builder: &mut Builder, value: NodeId, mask: NodeId) -> Option<NodeId> {
@@ -164,8 +164,8 @@ fn by_one_adder(builder: &mut Builder, value: NodeId, factor: &IBig) -> Option<N
 /// The quotient or remainder of two numbers that are not negative.
 fn divide(builder: &mut Builder, op: Op, [dividend, divisor]: [NodeId; 2], facts: &[&Facts]) -> NodeId {
     let (width, wants_quotient) = (builder.width(dividend), matches!(op, Op::Div { .. }));
-    if facts[1].constant().is_some_and(|bits| bits.is_power_of_two()) {
-        let shift = facts[1].constant().and_then(|bits| bits.trailing_zeros()).unwrap_or(0) as u32;
+    if let Some(power) = facts[1].constant().filter(UBig::is_power_of_two) {
+        let shift = power.bit_len() as u32 - 1;
         let kept = match (wants_quotient, shift) {
             (true, _) => builder.slice(dividend, shift, width - shift),
             (false, 0) => builder.zero(1),

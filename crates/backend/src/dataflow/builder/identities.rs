@@ -20,6 +20,7 @@ impl Builder {
         let simpler = match (op, &operands[..]) {
             (Op::And | Op::Or | Op::Xor, _) => Some(self.bitwise(op, &operands, width)),
             (Op::Add | Op::Sub, &[left, right]) if self.is_zero(right) => Some(left),
+            (Op::Add | Op::Sub, _) if width == 1 => Some(self.op(Op::Xor, &operands, 1)),
             (Op::Sub, &[left, right]) if left == right => Some(self.zero(width)),
             (Op::Mul { signed }, &[left, right]) => self.multiply(left, right, signed, width),
             (Op::Not, &[value]) => self.operands_of(value, Op::Not).map(|inner| inner[0]),
@@ -92,8 +93,10 @@ impl Builder {
         if left == right {
             return Some(self.ones(1));
         }
-        let is_one = self.graph.constant(right).filter(|_| self.width(right) == 1)?.is_one();
-        Some(if is_one { left } else { self.not(left) })
+        (self.width(left) == 1).then(|| {
+            let differ = self.binary(Op::Xor, left, right);
+            self.not(differ)
+        })
     }
 
     fn choose(&mut self, guard: NodeId, set: NodeId, clear: NodeId) -> Option<NodeId> {
@@ -105,6 +108,11 @@ impl Builder {
         }
         if let Some(inverse) = self.operands_of(guard, Op::Not) {
             return Some(self.select(inverse[0], clear, set));
+        }
+        let inverts = |one, other| self.operands_of(one, Op::Not).is_some_and(|inner| inner[0] == other);
+        if inverts(set, clear) || inverts(clear, set) {
+            let flip = self.resize(guard, self.width(set), true);
+            return Some(self.binary(Op::Xor, clear, flip));
         }
         let on_guard = |id| self.operands_of(id, Op::Select).filter(|inner| inner[0] == guard);
         match (on_guard(set), on_guard(clear)) {

@@ -77,7 +77,21 @@ fn is_linear(graph: &Graph, node: &Node) -> bool {
         Op::Xor | Op::Not | Op::Parity => true,
         Op::And | Op::Or => variables(0) <= 1,
         Op::Select => variables(1) == 0,
+        Op::Index => is_linear_table(graph, node),
         _ => op.is_wiring(),
+    })
+}
+
+/// Whether a table is full, and each bit of its index flips the same bits of every entry, as in a CRC's.
+fn is_linear_table(graph: &Graph, node: &Node) -> bool {
+    let entries: Option<Vec<_>> = node.operands[1..].iter().map(|&id| graph.constant(id)).collect();
+    entries.is_some_and(|entries| {
+        let follows = |at: usize| {
+            let lowest = 1 << at.trailing_zeros();
+            entries[at] ^ entries[at - lowest] == entries[lowest] ^ entries[0]
+        };
+        1usize.checked_shl(graph[node.operands[0]].width) == Some(entries.len())
+            && (1..entries.len()).all(follows)
     })
 }
 
@@ -87,7 +101,11 @@ fn deep_regions(graph: &Graph) -> (IndexVec<NodeId, bool>, IndexVec<NodeId, u32>
     let mut is_root = index_vec![false; graph.nodes.len()];
     for (id, node) in graph.nodes.iter_enumerated() {
         if is_linear(graph, node) {
-            let own = u32::from(matches!(node.op(), Some(Op::Xor | Op::Parity)));
+            let own = match node.op() {
+                Some(Op::Xor | Op::Parity) => 1,
+                Some(Op::Index) => graph[node.operands[0]].width,
+                _ => 0,
+            };
             depths[id] = own + node.operands.iter().map(|&operand| depths[operand]).fold(0, u32::max);
         } else {
             node.operands.iter().for_each(|&operand| is_root[operand] = depths[operand] >= LEAST_DEPTH);
@@ -130,6 +148,15 @@ fn apply(op: Op, operands: &[&Forms], width: usize) -> Forms {
             (false, true) => inverse(&first[0]),
             _ => operands[1][at].clone(),
         },
+        Op::Index => {
+            let flips =
+                |&(bit, _): &(usize, _)| operands[1 + (1 << bit)][at].inverted != operands[1][at].inverted;
+            let mut form =
+                sum(first.iter().enumerate().filter(flips).map(|(_, form)| form).chain([&operands[1][at]]));
+            Rc::make_mut(&mut form).depth =
+                first.iter().map(|form| form.depth).fold(0, u32::max) + first.len() as u32;
+            form
+        }
         Op::Slice { low } => first[low as usize + at].clone(),
         Op::Extend { signed: true } => first[at.min(first.len() - 1)].clone(),
         _ => first.get(at).cloned().unwrap_or_default(),

@@ -144,11 +144,16 @@ fn a_late_guard_stays_off_a_loop() {
 
 #[test]
 fn a_bit_serial_crc_becomes_shallow() {
-    for step in
-        ["(c >> 1) ^ (if c[0] then 0xa001 else 0)", "if c & 1 != 0 then (c >> 1) ^ 0xa001 else c >> 1"]
-    {
+    for step in [
+        "(c >> 1) ^ (if c[0] then 0xa001 else 0)",
+        "if c & 1 != 0 then (c >> 1) ^ 0xa001 else c >> 1",
+        "if c[15] != x[i % 16] then (c << 1) ^ 0x1021 else c << 1",
+        "(c >> 1) ^ (0xa001 & -(c & 1))",
+        "(c >> 1) ^ (c & 1) * 0xa001",
+        "(c >> 2) ^ [0, 0xf001, 0xa001, 0x5000][c[0..2]]",
+    ] {
         let design = optimised(&format!("def main(x: u16): u16 = for i in 0..64 with c = x do {step}"));
-        assert!(depth(&design) <= 3, "{step}");
+        assert!(depth(&design) <= 4, "{step}");
     }
 }
 

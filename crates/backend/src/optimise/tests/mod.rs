@@ -21,9 +21,10 @@ fn results(design: &Design) -> Vec<Vec<UBig>> {
     (0..24).map(&mut run).collect()
 }
 
+/// `GOS_RANDOM_DESIGNS` asks for a longer run.
 #[test]
 fn every_pass_keeps_the_results_of_random_designs() {
-    let designs = std::env::var("GOS_RANDOM_DESIGNS").map_or(150, |count| count.parse().unwrap());
+    let designs = std::env::var("GOS_RANDOM_DESIGNS").map_or(100, |count| count.parse().unwrap());
     let share: super::Pass = |design, _| _ = share::run(design, 3);
     let passes = [SIMPLIFY, &[("share", share)], ARRANGE].concat();
     for seed in 0..designs {

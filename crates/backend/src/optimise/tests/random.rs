@@ -215,9 +215,15 @@ impl Maker {
         let one = self.node(Kind::Const(UBig::ONE), &[], 1);
         let shift = self.pick(&[Op::Shl, Op::Shr { signed }]);
         let shifted = self.op(shift, &[value, one], width);
-        let feedback = match self.rng.random_range(0..4) {
+        let feedback = match self.rng.random_range(0..5) {
             0 => self.op(mask, &[value, constants[0]], width),
             1 => self.op(Op::Not, &[value], width),
+            4 if low + 2 <= width => {
+                let (index, third) = (self.op(Op::Slice { low }, &[value], 2), self.constant(width));
+                let fourth = self.op(Op::Xor, &[constants[0], constants[1], third], width);
+                let fourth = self.pick(&[fourth, fourth, third]);
+                self.op(Op::Index, &[index, constants[0], constants[1], third, fourth], width)
+            }
             choice => {
                 let bit = self.op(if choice == 2 { Op::Parity } else { Op::Slice { low } }, &[value], 1);
                 self.op(Op::Select, &[bit, constants[0], constants[1]], width)
