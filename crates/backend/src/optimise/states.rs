@@ -56,7 +56,7 @@ pub fn choose_polarity(design: &mut Design) {
     }
     for (state, _) in design.states.iter_mut().zip(&inverted).filter(|(_, inverted)| **inverted) {
         state.reset ^= ones(state.width);
-        state.name = format!("not_{}", state.name).into();
+        state.name = format!("{} inverted", state.name).into();
     }
     design.top = rebuild(graph, |builder, id, operands| match graph[id].kind {
         Kind::Load(state) if inverted[state] => {
