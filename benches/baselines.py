@@ -19,7 +19,9 @@ def spade_chain(length: int) -> str:
         body += f"  let x{at + 1}: uint<32> = {f'x{at} ^ z' if at % 2 else f'trunc(x{at} + y)'};\n"
         body += "reg;\n" if (at + 1) % LETS_IN_A_STAGE == 0 else ""
     count = length // lets
-    pieces = "".join(f"pipeline({STAGES_IN_A_PIECE}) piece{at}{ports} {{\n{body}  x{lets}\n}}\n" for at in range(count))
+    pieces = "".join(
+        f"pipeline({STAGES_IN_A_PIECE}) piece{at}{ports} {{\n{body}  x{lets}\n}}\n" for at in range(count)
+    )
     calls = "".join(
         f"  let x{at + 1} = inst({STAGES_IN_A_PIECE}) piece{at}(clk, x{at}, y, z);\nreg * {STAGES_IN_A_PIECE};\n"
         for at in range(count)
@@ -47,7 +49,9 @@ class Encoding:
 
     def nest(self, outer: Stage, inner: Stage) -> Stage:
         scale, phase = self.unknown()
-        self.require(f"(= {scale} (* {outer[0]} {inner[0]}))", f"(= {phase} (+ {outer[1]} (* {outer[0]} {inner[1]})))")
+        self.require(
+            f"(= {scale} (* {outer[0]} {inner[0]}))", f"(= {phase} (+ {outer[1]} (* {outer[0]} {inner[1]})))"
+        )
         return scale, phase
 
     def leaves(self, count: int) -> list[Stage]:

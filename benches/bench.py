@@ -16,18 +16,26 @@ TABLES = ["compile", "kernels", "control", "clocks"]
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"any of {', '.join(TABLES)}; all by default")
+    parser.add_argument(
+        "tables", nargs="*", metavar="TABLE", help=f"any of {', '.join(TABLES)}; all by default"
+    )
     parser.add_argument("--gos", type=Path, default=flow.ROOT / "target/release/gos", help="the compiler")
     parser.add_argument("--only", action="append", default=[], metavar="ROW", help="measure just this design")
-    parser.add_argument("--seeds", type=int, default=3, choices=range(1, 10), metavar="N",
-                        help="placements of each kernel (default: 3)")
+    parser.add_argument(
+        "--seeds",
+        type=int,
+        default=3,
+        choices=range(1, 10),
+        metavar="N",
+        help="placements of each kernel (default: 3)",
+    )
     parser.add_argument("--z3", action="store_true", help="run the Z3 baseline, which needs the `z3` command")
     parser.add_argument("--write", action="store_true", help="put the tables into docs/performance.md")
     options = parser.parse_args()
     if unknown := set(options.tables) - set(TABLES):
         parser.error(f"there is no table {min(unknown)}; choose from {', '.join(TABLES)}")
-    if options.write and (options.only or options.seeds != parser.get_default("seeds")):
-        parser.error("--write takes whole tables, so it goes with neither --only nor --seeds")
+    if options.write and options.only:
+        parser.error("--write takes whole tables, so it does not go with --only")
 
     bench = Bench(options.gos.resolve(), options.only, options.seeds)
     makers = {

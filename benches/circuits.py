@@ -63,7 +63,7 @@ def mean_ratio(pairs: list[tuple[Figures, Figures]], field: str) -> str:
     return f"{statistics.geometric_mean(ratios):.2f}×"
 
 
-def comparison(title: str, rows: dict[str, tuple[Figures, Figures]]) -> str:
+def comparison(title: str, rows: dict[str, tuple[Figures, Figures]], seeds: int = 1) -> str:
     """Two circuits side by side in each cell, then totals and geometric means of their ratios."""
     fields = [*COUNTS, "mhz"]
     lines = [
@@ -78,7 +78,9 @@ def comparison(title: str, rows: dict[str, tuple[Figures, Figures]]) -> str:
     means = {field: mean_ratio(pairs, field) for field in ["luts", "ffs", "mhz"]}
     lines.append(["total", "", total("latency"), "", "", total("dsps"), ""])
     lines.append(["geometric mean", *(means.get(field, "") for field in fields)])
-    return markdown([title, "II", "latency", "LUTs", "flip-flops", "DSPs", "MHz"], lines)
+    placements = "one placement" if seeds == 1 else f"the median of {seeds} placements"
+    header = [title, "II", "latency", "LUTs", "flip-flops", "DSPs", "MHz"]
+    return markdown(header, lines, f"Each speed of a circuit from `gos` is that of {placements}.")
 
 
 @dataclass(frozen=True)
@@ -128,7 +130,7 @@ class Bench:
             design.name: (self.measure(design, seeds=self.seeds), figures[design])
             for design in self.chosen(figures)
         }
-        return comparison("gos / reference", rows)
+        return comparison("gos / reference", rows, self.seeds)
 
     def control(self) -> str:
         shared = [Design(source.stem, source) for source in SHARING]
@@ -147,7 +149,10 @@ class Bench:
                 row.append(cell)
                 verdicts += [] if met is None else [met]
             rows.append(row)
-        header = ["MHz reached (latency)", *(f"{device.family} at {clock_mhz}" for device, clock_mhz in CLOCKS)]
+        header = [
+            "MHz reached (latency)",
+            *(f"{device.family} at {clock_mhz}" for device, clock_mhz in CLOCKS),
+        ]
         share = f"{sum(verdicts)} of {len(verdicts)} placements ({statistics.mean(verdicts):.0%})"
         return markdown(header, rows, f"The clock asked for is met in {share}.")
 

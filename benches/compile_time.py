@@ -70,16 +70,38 @@ def table(gos: Path, with_z3: bool) -> str:
         spade_source = "measured"
     z3_seconds, z3_source = 44.0, "quoted, not measured here"
     if with_z3:
-        z3_seconds, z3_source = cost(["z3"], baselines.stage_constraints(256), ".smt2", runs=1).seconds, "measured"
+        z3_seconds, z3_source = (
+            cost(["z3"], baselines.stage_constraints(256), ".smt2", runs=1).seconds,
+            "measured",
+        )
 
     rows = [
-        ("chain of 10,000 `let`s", short, (f"{spade.seconds / short.seconds:.0f}× faster than Spade "
-         f"({spade.seconds:.1f} s and {spade.megabytes:.0f} MB, {spade_source})")),
-        ("chain of 100,000", long, (f"{long.seconds / short.seconds:.1f}× the time and "
-         f"{long.megabytes / short.megabytes:.1f}× the memory of 10,000")),
-        ("`gos check` on a sum of 256 calls", check,
-         f"{z3_seconds / check.seconds:.0f}× faster than Z3 ({z3_seconds:.0f} s, {z3_source})"),
-        ("1,024 uses of one multiplier", sharing, f"{sharing.seconds / long.seconds:.2f}× the time of 100,000"),
+        (
+            "chain of 10,000 `let`s",
+            short,
+            (
+                f"{spade.seconds / short.seconds:.0f}× faster than Spade "
+                f"({spade.seconds:.1f} s and {spade.megabytes:.0f} MB, {spade_source})"
+            ),
+        ),
+        (
+            "chain of 100,000",
+            long,
+            (
+                f"{long.seconds / short.seconds:.1f}× the time and "
+                f"{long.megabytes / short.megabytes:.1f}× the memory of 10,000"
+            ),
+        ),
+        (
+            "`gos check` on a sum of 256 calls",
+            check,
+            f"{z3_seconds / check.seconds:.0f}× faster than Z3 ({z3_seconds:.0f} s, {z3_source})",
+        ),
+        (
+            "1,024 uses of one multiplier",
+            sharing,
+            f"{sharing.seconds / long.seconds:.2f}× the time of 100,000",
+        ),
         ("SHA-256", sha256, f"{sha256.seconds / long.seconds:.2f}× the time of 100,000"),
     ]
     lines = [[work, f"{used.seconds:.3f} s", f"{used.megabytes:.0f} MB", ratio] for work, used, ratio in rows]

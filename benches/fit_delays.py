@@ -17,8 +17,20 @@ import flow
 from scipy.optimize import nnls  # type: ignore[import-not-found, import-untyped, unused-ignore]
 
 DEVICES = {"ecp5": flow.ECP5_25K, "ice40": flow.ICE40_HX8K}
-TERMS = ["register", "lut", "fan_out", "carry", "ripple", "compare", "shift", "index", "table", "multiply",
-         "multiply_level", "memory"]
+TERMS = [
+    "register",
+    "lut",
+    "fan_out",
+    "carry",
+    "ripple",
+    "compare",
+    "shift",
+    "index",
+    "table",
+    "multiply",
+    "multiply_level",
+    "memory",
+]
 # Both families have this many global clock networks to spare.
 PROBES_IN_A_RUN = 7
 
@@ -67,14 +79,19 @@ def logic_probes() -> Iterator[Probe]:
         yield Probe("gates", width, width, stage, {"lut": 1}, length)
     for width, length in [(8, 4), (32, 4), (128, 2)]:
         terms = {"lut": 1, "fan_out": math.sqrt(width)}
-        yield Probe("select", width, width, f"assign y = x[0] ? s : {{x[0], x[{width - 1}:1]}};", terms, length)
+        yield Probe(
+            "select", width, width, f"assign y = x[0] ? s : {{x[0], x[{width - 1}:1]}};", terms, length
+        )
     for width in [16, 64, 256]:
         yield Probe("parity", width, 1, "assign y = ^x;", {"lut": levels(width)})
     for width in [8, 32, 128]:
         yield Probe("equal", width, width, "assign y = x == s;", {"lut": levels(2 * width)})
     for clients in [2, 4, 16]:
-        stage = "assign y = " + " | ".join(
-            f"{{16{{x[{at}]}}}} & s[{16 * at} +: 16]" for at in range(clients)) + ";"
+        stage = (
+            "assign y = "
+            + " | ".join(f"{{16{{x[{at}]}}}} & s[{16 * at} +: 16]" for at in range(clients))
+            + ";"
+        )
         yield Probe(f"one of {clients}", 16, 16 * clients, stage, {"lut": levels(2 * clients), "fan_out": 4})
 
 
@@ -94,16 +111,21 @@ def carry_probes() -> Iterator[Probe]:
 
 def choice_probes() -> Iterator[Probe]:
     for bits in [3, 5, 6]:
-        yield Probe("shift", 1 << bits, bits, "assign y = x << s;", {"shift": bits, "fan_out": 2 ** (bits / 2)})
+        yield Probe(
+            "shift", 1 << bits, bits, "assign y = x << s;", {"shift": bits, "fan_out": 2 ** (bits / 2)}
+        )
     for bits in [2, 4, 5]:
         stage = f"wire [7:0] c [0:{(1 << bits) - 1}]; assign y = c[x[{bits - 1}:0]];" + "".join(
-            f"assign c[{at}] = s[{8 * at} +: 8];" for at in range(1 << bits))
+            f"assign c[{at}] = s[{8 * at} +: 8];" for at in range(1 << bits)
+        )
         yield Probe(f"index{bits}", 8, 8 << bits, stage, {"index": bits, "fan_out": math.sqrt(8)})
     random = Random(1)
     for bits in [4, 6, 8]:
         stage = "".join(
             f"wire [{(1 << bits) - 1}:0] c{at} = {1 << bits}'d{random.getrandbits(1 << bits)}; "
-            f"assign y[{at}] = c{at}[x[{bits - 1}:0]];" for at in range(8))
+            f"assign y[{at}] = c{at}[x[{bits - 1}:0]];"
+            for at in range(8)
+        )
         yield Probe(f"table{bits}", 8, 1, stage, {"lut": 1, "table": bits - 4, "fan_out": math.sqrt(8)}, 2)
 
 
@@ -139,7 +161,7 @@ def measure(probes: list[Probe], device: flow.Device) -> list[float]:
 
 def fit(family: str) -> None:
     probes = [*logic_probes(), *carry_probes(), *choice_probes(), *block_probes(family)]
-    runs = [probes[at:at + PROBES_IN_A_RUN] for at in range(0, len(probes), PROBES_IN_A_RUN)]
+    runs = [probes[at : at + PROBES_IN_A_RUN] for at in range(0, len(probes), PROBES_IN_A_RUN)]
     periods = [period for run in runs for period in measure(run, DEVICES[family])]
     shares = [[probe.count(term) / period for term in TERMS] for probe, period in zip(probes, periods)]
     delays, _ = nnls(shares, [1.0] * len(probes))

@@ -110,10 +110,15 @@ def surround(ports: dict[str, Any], device: Device) -> str:
             else:
                 body.append(f"kept catch{number}_{bit}({clock}, {near}, {far});")
     pins = ", ".join(f"input {name}" for name in ["pin", *shifted])
-    return "\n".join([
-        f"module kept(input clk, input d, output q); (* keep *) {device.flip_flop}; endmodule",
-        f"module surround({pins});", *body, f"top circuit({', '.join(connections)});", "endmodule",
-    ])
+    return "\n".join(
+        [
+            f"module kept(input clk, input d, output q); (* keep *) {device.flip_flop}; endmodule",
+            f"module surround({pins});",
+            *body,
+            f"top circuit({', '.join(connections)});",
+            "endmodule",
+        ]
+    )
 
 
 def route(netlist: Path, device: Device, clock_mhz: int, seed: int) -> Path:
