@@ -15,6 +15,7 @@ const RANDOM_RUNS: &str = "--random 60 --resets 3";
 fn every_program_does_what_its_comments_say() {
     let wanted = env::var("GOS_PROGRAM").unwrap_or_default();
     let mut paths = files_under(&repository("tests/programs"), "pia");
+    paths.extend(files_under(&repository("examples/paper"), "pia"));
     paths.retain(|path| path.to_string_lossy().contains(&wanted));
     assert!(!paths.is_empty(), "no program matches {wanted:?}");
 

@@ -6,8 +6,8 @@
 mod formula;
 mod reals;
 
-pub(crate) use formula::{Comparison, Formula, Polynomial, Relation, compare};
-pub(crate) use reals::{Answer, reals};
+pub use formula::{Comparison, Formula, Polynomial, Relation, compare};
+pub use reals::{Answer, reals};
 
 use z3::{Config, Params, Solver};
 

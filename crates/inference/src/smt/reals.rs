@@ -8,12 +8,18 @@ use z3::{SatResult, Solver, Tactic};
 
 use super::{Comparison, Formula, Polynomial, Relation};
 
+/// What one step of each of Z3's solvers counts for against the budget.
+const LINEAR_STEP: u64 = 4;
+const NON_LINEAR_STEP: u64 = 10;
+
 pub enum Answer {
     /// The value of each variable.
     Found(Vec<RBig>),
     /// The goals with these indices cannot hold together with the facts.
     Impossible(Vec<usize>),
-    /// The budget ran out, or the solution that Z3 found is not rational.
+    /// The solution that Z3 found is not rational.
+    Irrational,
+    /// The budget ran out.
     GaveUp,
 }
 
@@ -31,8 +37,11 @@ pub fn reals(
     let linear =
         facts.iter().chain(goals).flat_map(Formula::tests).all(|(polynomial, _)| polynomial.degree() <= 1);
     super::ask(|| {
-        let solver =
-            super::limited(if linear { Solver::new() } else { Tactic::new("qfnra-nlsat").solver() }, effort);
+        let solver = if linear {
+            super::limited(Solver::new(), effort / LINEAR_STEP)
+        } else {
+            super::limited(Tactic::new("qfnra-nlsat").solver(), effort / NON_LINEAR_STEP)
+        };
         let variables: Vec<Real> = (0..variables).map(|_| Real::fresh_const("x")).collect();
         facts.iter().for_each(|fact| solver.assert(formula(fact, &variables)));
         // The non-linear solver takes no assumptions, so it blames every goal.
@@ -42,7 +51,7 @@ pub fn reals(
             solver.assert(switch.implies(formula(&goals[goal], &variables)));
         }
         match if linear { solver.check_assumptions(&switches) } else { solver.check() } {
-            SatResult::Sat => read(&solver, &variables).map_or(Answer::GaveUp, Answer::Found),
+            SatResult::Sat => read(&solver, &variables).map_or(Answer::Irrational, Answer::Found),
             SatResult::Unsat if linear => {
                 let core: HashSet<Bool> = solver.get_unsat_core().into_iter().collect();
                 let blamed = open.iter().zip(&switches).filter(|(_, switch)| core.contains(switch));

@@ -55,16 +55,16 @@ pub struct Clause {
     /// The node that its words are relative to.
     pub home: NodeId,
     pub formula: Formula<Test>,
-    /// The identifier whose uses it takes to be in program order. The rules do not ask for that.
-    pub assumes: Option<BinderId>,
+    /// The runs that it takes to be in program order. The rules do not ask for that.
+    pub assumes: Vec<Choice>,
 }
 
-/// The clauses, those of outer nodes first; `None` if they would hold more than about `most` tests. The uses
-/// of the `free` identifiers may come in any order, and all others are in program order.
+/// The clauses, those of outer nodes first; `None` if they would hold more than about `most` tests. The `free`
+/// runs may come anywhere in their pipelines, and all others are in program order.
 pub fn clauses(
     problem: &Problem,
     pipeline: bool,
-    free: &BTreeSet<BinderId>,
+    free: &BTreeSet<Choice>,
     most: usize,
 ) -> Option<Vec<Clause>> {
     let mut writer = Writer { problem, free, clauses: Vec::new(), room: most };
@@ -105,18 +105,14 @@ fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
 
 struct Writer<'a> {
     problem: &'a Problem<'a>,
-    free: &'a BTreeSet<BinderId>,
+    free: &'a BTreeSet<Choice>,
     clauses: Vec<Clause>,
     room: usize,
 }
 
 impl Writer<'_> {
     fn add(&mut self, reason: Reason, home: NodeId, formula: Formula<Test>) {
-        self.clauses.push(Clause { reason, home, formula, assumes: None });
-    }
-
-    fn assume(&mut self, name: BinderId, reason: Reason, home: NodeId, formula: Formula<Test>) {
-        self.clauses.push(Clause { reason, home, formula, assumes: Some(name) });
+        self.clauses.push(Clause { reason, home, formula, assumes: Vec::new() });
     }
 
     fn reserve(&mut self, rows: usize, columns: usize) -> Option<()> {
@@ -131,27 +127,39 @@ impl Writer<'_> {
         uses
     }
 
+    fn frees_any(&self, name: BinderId) -> bool {
+        self.free.range((name, 0)..=(name, usize::MAX)).next().is_some()
+    }
+
     fn pipe(&mut self, Queue { name, uses, copies }: Queue) -> Option<()> {
         let home = self.problem.constrained.system.entries[name].home;
         let leads = |first: &Use, second: &Use| both_ends(&first.word, Relation::Less, &second.word);
-        if !self.free.contains(&name) {
-            for pair in self.in_program_order(uses).windows(2) {
-                let reason = Reason::Pipe(name, pair[0].clone(), pair[1].clone());
-                self.assume(name, reason, home, leads(&pair[0], &pair[1]));
+        let on_copies = copies > 1 && self.frees_any(name);
+        let (free, chain): (Vec<Use>, Vec<Use>) =
+            uses.into_iter().partition(|run| on_copies || self.free.contains(&(name, run.index)));
+        let chain = self.in_program_order(chain);
+        for pair in chain.windows(2) {
+            let reason = Reason::Pipe(name, pair[0].clone(), pair[1].clone());
+            let assumes = pair.iter().map(|run| (name, run.index)).collect();
+            self.clauses.push(Clause { reason, home, formula: leads(&pair[0], &pair[1]), assumes });
+        }
+        self.reserve(free.len(), free.len() + chain.len())?;
+        for (rank, run) in free.iter().enumerate() {
+            for other in free[..rank].iter().chain(&chain) {
+                let apart = Formula::Test(Test::Differ((name, other.index), (name, run.index)));
+                let ways =
+                    [leads(other, run), leads(run, other)].into_iter().chain(on_copies.then_some(apart));
+                self.add(Reason::Pipe(name, other.clone(), run.clone()), home, Formula::Any(ways.collect()));
             }
-            return Some(());
-        }
-        self.reserve(uses.len(), uses.len())?;
-        for (earlier, later) in pairs(uses.len()) {
-            let (one, other) = (&uses[earlier], &uses[later]);
-            let mut ways = vec![leads(one, other), leads(other, one)];
-            ways.extend((copies > 1).then_some(Formula::Test(Test::Differ((name, earlier), (name, later)))));
-            self.add(Reason::Pipe(name, one.clone(), other.clone()), home, Formula::Any(ways));
-        }
-        for run in (0..uses.len()).filter(|_| copies > 1) {
-            let picks =
-                (0..copies as usize).take(run + 1).map(|copy| Formula::Test(Test::Picks((name, run), copy)));
-            self.add(Reason::Choice, home, Formula::Any(picks.collect()));
+            if on_copies {
+                // The copies are alike, so the nth use needs none beyond the nth.
+                let picks = |copy| Formula::Test(Test::Picks((name, run.index), copy));
+                self.add(
+                    Reason::Choice,
+                    home,
+                    Formula::Any((0..copies as usize).take(rank + 1).map(picks).collect()),
+                );
+            }
         }
         Some(())
     }
@@ -172,10 +180,11 @@ impl Writer<'_> {
     fn include(&mut self, name: BinderId, slots: &[Word]) -> Option<()> {
         let home = self.problem.constrained.system.entries[name].home;
         let uses = self.in_program_order(self.problem.uses[name].clone());
-        if slots.len() > 1 && uses.len() == slots.len() && !self.free.contains(&name) {
+        if slots.len() > 1 && uses.len() == slots.len() && !self.frees_any(name) {
             for (run, slot) in uses.into_iter().zip(slots) {
-                let formula = both_ends(&run.word, Relation::Equal, slot);
-                self.assume(name, Reason::Included(name, run), home, formula);
+                let (formula, assumes) =
+                    (both_ends(&run.word, Relation::Equal, slot), vec![(name, run.index)]);
+                self.clauses.push(Clause { reason: Reason::Included(name, run), home, formula, assumes });
             }
             return Some(());
         }
@@ -183,9 +192,9 @@ impl Writer<'_> {
         for (earlier, later) in pairs(uses.len()) {
             self.add(Reason::Choice, home, Formula::Test(Test::Differ((name, earlier), (name, later))));
         }
-        for (index, run) in uses.into_iter().enumerate() {
+        for run in uses {
             let takes = |(place, slot)| {
-                let picks = (slots.len() > 1).then_some(Formula::Test(Test::Picks((name, index), place)));
+                let picks = (slots.len() > 1).then_some(Formula::Test(Test::Picks((name, run.index), place)));
                 Formula::All(picks.into_iter().chain([both_ends(&run.word, Relation::Equal, slot)]).collect())
             };
             let formula = Formula::Any(slots.iter().enumerate().map(takes).collect());

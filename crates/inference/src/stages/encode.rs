@@ -25,6 +25,7 @@ pub enum Verdict {
     Solved(Vec<(Symbol, Stage)>),
     /// These clauses cannot hold together in this form.
     Refuted(Vec<Clause>),
+    Irrational,
     GaveUp,
 }
 
@@ -38,6 +39,7 @@ pub fn solve(clauses: &[Clause], known: &Known, form: Form, effort: u64) -> Verd
         Answer::Impossible(core) => {
             Verdict::Refuted(core.into_iter().map(|goal| clauses[goal].clone()).collect())
         }
+        Answer::Irrational => Verdict::Irrational,
         Answer::GaveUp => Verdict::GaveUp,
     }
 }

@@ -44,8 +44,7 @@ pub fn solve(
     options: &CheckOptions,
 ) -> Result<(Derivation<Schedule>, Method), Diagnostic> {
     let Constrained { term, system, .. } = constrained;
-    let effort = options.limits.solver_effort;
-    let out_of_effort = || refusal::out_of_effort(term.nodes[term.root()].span, effort);
+
     let layout = layout::in_program_order(term, system);
     let least_sizes = sizes(constrained, &Floors::new(), options)?;
     if let Some(derivation) = complete(constrained, &least_sizes, |bound| layout[bound].clone())
@@ -53,32 +52,46 @@ pub fn solve(
     {
         return Ok((derivation, Method::Layout));
     }
+    solve_with_z3(constrained, &layout, options)
+}
 
-    // Arguments that cannot agree on their stages need a larger bound. Smaller sizes are tried first.
+/// Arguments that cannot agree on their stages need a larger bound. Smaller sizes are tried first.
+fn solve_with_z3(
+    constrained: &Constrained,
+    layout: &Model<Stage>,
+    options: &CheckOptions,
+) -> Result<(Derivation<Schedule>, Method), Diagnostic> {
+    let (effort, whole) =
+        (options.limits.solver_effort, constrained.term.nodes[constrained.term.root()].span);
+    let out_of_effort = || refusal::out_of_effort(whole, effort);
     let (mut pending, mut tried) = (VecDeque::from([Floors::new()]), BTreeSet::new());
-    let mut refuted = None;
+    let (mut refuted, mut irrational) = (None, false);
     for _ in 0..=effort / EFFORT_FOR_SIZES {
         let Some(floors) = pending.pop_front() else { break };
         let Ok(sizes) = sizes(constrained, &floors, options) else { continue };
-        let problem = Problem::new(constrained, &sizes, &layout);
+        let problem = Problem::new(constrained, &sizes, layout);
         match options.pipeline.then(|| clash::find(&problem)).flatten() {
             Some(clash) if floors.is_empty() => return Err(problem.explain_clash(&clash)),
             Some(_) => continue,
             None => {}
         }
-        match search::search(&problem, options.pipeline, effort) {
+        let (core, is_irrational) = match search::search(&problem, options.pipeline, effort) {
             Outcome::Solved(stages, method) => {
                 return Ok((confirm(&problem, &sizes, &stages, options)?, method));
             }
-            Outcome::Refuted(core) => {
-                pending
-                    .extend(larger(&problem, &core, &floors).filter(|floors| tried.insert(floors.clone())));
-                refuted = Some((problem, core));
-            }
+            Outcome::Refuted(core) => (core, false),
+            Outcome::Irrational(clauses) => (clauses, true),
             Outcome::GaveUp => return Err(out_of_effort()),
-        }
+        };
+        let larger = larger(&problem, &core, &floors, options.pipeline);
+        pending.extend(larger.filter(|floors| tried.insert(floors.clone())));
+        irrational |= is_irrational;
+        refuted = Some((problem, core));
     }
     let (problem, core) = refuted.filter(|_| pending.is_empty()).ok_or_else(out_of_effort)?;
+    if irrational {
+        return Err(refusal::irrational(whole));
+    }
     Err(problem.explain_core(&search::shrink(core, &problem.written, effort)))
 }
 
@@ -135,7 +148,12 @@ fn complete(
 }
 
 /// Each way to add one stage to a bound that is to blame. A stage for every use is the most that can help.
-fn larger(problem: &Problem, core: &[Clause], floors: &Floors) -> impl Iterator<Item = Floors> {
+fn larger(
+    problem: &Problem,
+    core: &[Clause],
+    floors: &Floors,
+    pipeline: bool,
+) -> impl Iterator<Item = Floors> {
     let constrained = problem.constrained;
     let blamed = |clause: &Clause| match clause.reason {
         Reason::Included(name, _) => Some(constrained.system.entries[name].ty.bound),
@@ -144,9 +162,10 @@ fn larger(problem: &Problem, core: &[Clause], floors: &Floors) -> impl Iterator<
     let bounds: BTreeSet<BoundId> = core.iter().filter_map(blamed).collect();
     bounds.into_iter().filter_map(move |bound| {
         let size = problem.bounds[bound].0.len();
-        let uses: usize =
-            constrained.plan.clients(bound).iter().map(|&client| problem.uses[client].len()).sum();
+        let uses = || constrained.plan.clients(bound).iter().flat_map(|&client| &problem.uses[client]);
+        // No stage can share a pipeline with the whole interval.
+        let is_full = size >= uses().count() || (pipeline && uses().any(|run| run.word.is_empty()));
         let grown = floors.clone().into_iter().chain([(bound, size + 1)]);
-        (problem::is_open(constrained, bound) && size < uses).then(|| grown.collect())
+        (problem::is_open(constrained, bound) && !is_full).then(|| grown.collect())
     })
 }

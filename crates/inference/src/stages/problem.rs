@@ -13,6 +13,8 @@ use crate::term::{BinderId, NodeId, Role};
 /// One run of a node, relative to some node above it.
 #[derive(Clone, Debug)]
 pub struct Use {
+    /// Its place among the runs of its identifier.
+    pub index: usize,
     pub node: NodeId,
     pub word: Word,
 }
@@ -70,7 +72,8 @@ impl<'a> Problem<'a> {
         for (name, entry) in system.entries.iter_enumerated() {
             for &node in &entry.uses {
                 let words = products.between(&bounds, entry.home, node).0;
-                uses[name].extend(words.into_iter().map(|word| Use { node, word }));
+                let indices = uses[name].len()..;
+                uses[name].extend(indices.zip(words).map(|(index, word)| Use { index, node, word }));
             }
         }
         Problem { constrained, written, laid_out, bounds, uses }

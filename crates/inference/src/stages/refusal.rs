@@ -71,6 +71,13 @@ pub fn out_of_effort(span: Span, effort: u64) -> Diagnostic {
     .help("raise `--max-solver-effort`, or use `--resource count` to infer the sizes alone")
 }
 
+pub fn irrational(span: Span) -> Diagnostic {
+    Diagnostic::error("the only schedule that was found has irrational stages")
+        .label(span, "")
+        .note("a written stage must be the product of an unknown stage with itself")
+        .help("write the schedule of that component, or change the written stage")
+}
+
 impl Problem<'_> {
     fn span(&self, node: NodeId) -> Span {
         self.constrained.term.nodes[node].span

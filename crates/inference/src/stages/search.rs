@@ -6,14 +6,15 @@ use std::fmt;
 use index_vec::IndexVec;
 use petgraph::unionfind::UnionFind;
 
-use super::clauses::{self, Clause, Test};
+use super::clauses::{self, Choice, Clause, Test};
 use super::encode::{self, Form, Verdict};
 use super::problem::Problem;
 use super::words::{self, Known, Symbol};
-use crate::term::BinderId;
 
 /// About what Z3 spends on taking in one comparison.
 const EFFORT_FOR_A_TEST: u64 = 100;
+/// The first round of questions gets this part of the budget.
+const FIRST_SHARE: u64 = 16;
 /// A refutation with no more clauses than this is not worth making shorter.
 const SHORT_ENOUGH: usize = 3;
 /// How many questions may go into making a refutation shorter.
@@ -50,6 +51,8 @@ pub enum Outcome {
     Solved(Known, Method),
     /// These clauses cannot hold together.
     Refuted(Vec<Clause>),
+    /// The solution that Z3 found for these clauses is not rational.
+    Irrational(Vec<Clause>),
     GaveUp,
 }
 
@@ -60,17 +63,11 @@ pub fn search(problem: &Problem, pipeline: bool, effort: u64) -> Outcome {
     {
         return solved;
     }
-    match search.in_any_order(Form::Absolute) {
-        solved @ Outcome::Solved(..) => return solved,
-        // The linear form assumes more than the rules do, so what it refutes is asked again without that.
-        Outcome::Refuted(core) => {
-            if let Verdict::Refuted(core) = encode::solve(&core, &problem.written, Form::Relative, effort) {
-                return Outcome::Refuted(core);
-            }
-        }
-        Outcome::GaveUp => {}
+    // Either form can take long over what the other settles at once, so both get a short turn first.
+    match (Search { effort: effort / FIRST_SHARE, ..search }).in_either_form() {
+        Outcome::GaveUp => search.in_either_form(),
+        outcome => outcome,
     }
-    search.in_any_order(Form::Relative)
 }
 
 struct Search<'a> {
@@ -80,20 +77,36 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// Starts in program order, and lets Z3 order the uses of each identifier whose order is to blame.
+    fn in_either_form(&self) -> Outcome {
+        match self.in_any_order(Form::Absolute) {
+            solved @ Outcome::Solved(..) => return solved,
+            // The linear form assumes more than the rules do, so what it refutes is asked again without that.
+            Outcome::Refuted(core) => {
+                if let Verdict::Refuted(core) =
+                    encode::solve(&core, &self.problem.written, Form::Relative, self.effort)
+                {
+                    return Outcome::Refuted(core);
+                }
+            }
+            Outcome::Irrational(_) | Outcome::GaveUp => {}
+        }
+        self.in_any_order(Form::Relative)
+    }
+
+    /// Starts in program order, and lets Z3 place each run whose place in that order is to blame.
     fn in_any_order(&self, form: Form) -> Outcome {
         let mut free = BTreeSet::new();
         loop {
             match self.ask(&free, &self.problem.written, form) {
-                Outcome::Refuted(core) if core.iter().any(|clause| clause.assumes.is_some()) => {
-                    free.extend(core.iter().filter_map(|clause| clause.assumes));
+                Outcome::Refuted(core) if core.iter().any(|clause| !clause.assumes.is_empty()) => {
+                    free.extend(core.iter().flat_map(|clause| &clause.assumes));
                 }
                 outcome => return outcome,
             }
         }
     }
 
-    fn ask(&self, free: &BTreeSet<BinderId>, known: &Known, form: Form) -> Outcome {
+    fn ask(&self, free: &BTreeSet<Choice>, known: &Known, form: Form) -> Outcome {
         let most = usize::try_from(self.effort / EFFORT_FOR_A_TEST).unwrap_or(usize::MAX);
         let Some(clauses) = clauses::clauses(self.problem, self.pipeline, free, most) else {
             return Outcome::GaveUp;
@@ -113,6 +126,7 @@ impl Search<'_> {
                 Outcome::Solved(stages, method)
             }
             Verdict::Refuted(core) => Outcome::Refuted(core),
+            Verdict::Irrational => Outcome::Irrational(clauses),
             Verdict::GaveUp => Outcome::GaveUp,
         }
     }

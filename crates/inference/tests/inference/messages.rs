@@ -43,3 +43,11 @@ fn out_of_effort() {
         CheckOptions { limits: Limits { solver_effort: 10, ..Limits::default() }, ..CheckOptions::default() };
     insta::assert_snapshot!(explained("def main(x: [(0.25, 0.5)] exp) = x + 1", &options).unwrap_err());
 }
+
+#[test]
+fn irrational() {
+    let options = CheckOptions { pipeline: false, ..CheckOptions::default() };
+    insta::assert_snapshot!(
+        explained("def main(g: exp -> exp, x: [(0.5, 0)] exp) = g(g(x))", &options).unwrap_err()
+    );
+}

@@ -66,6 +66,13 @@ fn a_use_may_come_before_an_earlier_one() {
 }
 
 #[test]
+fn only_the_uses_to_blame_leave_program_order() {
+    let parameters = "late: [(0.1, 0.8)] exp, early: [(0.1, 0.1)] exp, f: exp -> exp, y";
+    let text = format!("def main({parameters}) = f(late) + f(early) + {}", sum(32, "f(y)"));
+    assert_solved(&text, &[1, 1, 34, 32], Method::Reordered);
+}
+
+#[test]
 fn one_unknown_timing_may_run_at_two_durations() {
     let text = "def main(g: exp -> exp, x: [(0.1, 0); (0.3, 0.5)] exp) = g(x) + g(x)";
     assert_solved(text, &[2, 2], Method::NonLinear);
