@@ -5,7 +5,7 @@ TARGET := $(or $(CARGO_TARGET_DIR),target)
 GOS := $(TARGET)/release/gos
 VENV := .venv/installed
 
-.PHONY: bench delays demo release test lint dist-test tools
+.PHONY: bench browser-test delays demo release test lint dist-test tools
 
 # Builds a filter that shares one multiplier, and simulates it.
 demo: release
@@ -17,8 +17,14 @@ release: tools
 	cargo build --locked --release --package gos
 
 test: tools $(VENV)
+	@scripts/install-missing.sh nextpnr-ice40 fpga-icestorm
 	cargo test --locked --workspace --no-fail-fast
 	.venv/bin/python tests/axis/run.py $(TARGET)/debug/gos
+
+# Apart from `test`, since Ubuntu has Chromium only as a snap.
+browser-test: tools
+	@scripts/install-missing.sh chromium
+	cargo test --locked --workspace --test end_to_end -- --ignored pointing_at
 
 lint: tools $(VENV)
 	cargo fmt --all --check

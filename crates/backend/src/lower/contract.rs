@@ -115,17 +115,13 @@ impl Contraction {
             );
         }
         sources.iter().for_each(|&(_, source)| self.exported[source] = true);
+        let name = sources.last().and_then(|source| trace.passed_as.get(source)).cloned();
         let (input, node) = *inside.input_with_sources.entry(sources).or_insert_with(|| {
             let input = inside.inputs.len() as u32;
             inside.inputs.push(first.width);
             (
                 input,
-                inside.graph.push(
-                    Kind::Input(input),
-                    &[],
-                    first.width,
-                    Origin { span: reader.span, name: None },
-                ),
+                inside.graph.push(Kind::Input(input), &[], first.width, Origin { span: reader.span, name }),
             )
         });
         (Some(input), node)

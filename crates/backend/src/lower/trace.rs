@@ -61,6 +61,8 @@ pub struct Trace {
     pub circuits: IndexVec<CircuitId, Circuit>,
     pub calls: IndexVec<CallId, (CircuitId, Span)>,
     pub states: IndexVec<StateId, VariableId>,
+    /// The parameter for which each call passes a value.
+    pub passed_as: FxHashMap<(CallId, NodeId), Arc<str>>,
     slots: FxHashMap<SlotKey, SlotId>,
     constants: FxHashMap<(UBig, u32), NodeId>,
 }

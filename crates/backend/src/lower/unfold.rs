@@ -321,8 +321,16 @@ impl<'a> Unfolder<'a> {
             Parameter::Value(values) => values.iter().copied().map(Key::Value).collect(),
             Parameter::Name(name) => vec![Key::Name(*name)],
         });
-        let frame =
-            self.frames.push(Frame { parent: Some(closure.frame), call, bound: keys.zip(passed).collect() });
+        let mut bound = FxHashMap::default();
+        for (key, binding) in keys.zip(passed) {
+            if let (Some(call), Key::Value(value), Binding::Value(node)) = (call, key, binding)
+                && let Some(name) = &self.program.values[value].name
+            {
+                self.trace.passed_as.entry((call, node)).or_insert_with(|| name.clone());
+            }
+            bound.insert(key, binding);
+        }
+        let frame = self.frames.push(Frame { parent: Some(closure.frame), call, bound });
         let results = self.block(&closure.lambda.body, frame);
         // Only integers leave a λ, so nothing refers to its frame any more.
         self.frames.truncate(frame.index());

@@ -53,7 +53,7 @@ impl<'a> Elaborator<'a> {
             TermKind::If(guard, then, otherwise) => {
                 self.branch(*guard, (*then, *otherwise), env, demand, span)
             }
-            TermKind::Chain(first, links) => self.chain(*first, links, env).map(Outcome::Value),
+            TermKind::Chain(first, links) => self.chain(*first, links, env, span).map(Outcome::Value),
             TermKind::Index(whole, index) => self.part(*whole, (*index, None), env, demand, span),
             TermKind::Slice(whole, low, high) => self.part(*whole, (*low, Some(*high)), env, demand, span),
             TermKind::Read(place) => self.use_place(*place, None, env, span),
@@ -105,11 +105,11 @@ impl<'a> Elaborator<'a> {
     }
 
     #[inline(never)]
-    fn chain(&mut self, first: TermId, links: &[Link], env: &Env<'a>) -> Result<Value> {
+    fn chain(&mut self, first: TermId, links: &[Link], env: &Env<'a>, whole: Span) -> Result<Value> {
         let mut left = self.placed(first, env)?;
         for link in links {
             let right = self.placed(link.operand, env)?;
-            let span = Span { end: right.1.end, ..left.1 };
+            let span = Span { end: link.end, ..whole };
             left = (self.binary(link.op, &left, &right, span)?, span);
         }
         Ok(left.0)

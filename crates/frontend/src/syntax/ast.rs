@@ -310,6 +310,8 @@ pub struct Link {
     pub span: Span,
     /// The right operand.
     pub operand: TermId,
+    /// Where that ends, with any parentheses around it.
+    pub end: u32,
 }
 
 /// The infix operators on values.

@@ -215,7 +215,7 @@ impl<'a> Builder<'a> {
                 self.report(error.help("join two comparisons with `and`, or add parentheses"));
             }
             whole.end = extent.end;
-            links.push(Link { op, span, operand });
+            links.push(Link { op, span, operand, end: extent.end });
         }
         if links.is_empty() {
             return first;

@@ -71,6 +71,7 @@ fn the_graph_shows_the_router() {
 }
 
 #[test]
+#[ignore = "needs Chromium: `make browser-test`"]
 fn pointing_at_a_part_of_the_page_lights_it_up_everywhere() {
     let probe = r##"<script>
         const lit = () => ["timeline", "source", "circuit"].map(pane =>

@@ -1,8 +1,8 @@
 //! Moves logic between cycles, at a fixed II and latency, so that the fewest bits cross a clock edge.
 //!
 //! The bits are a convex function of the cycles, which are tied by differences. So from the earliest schedule,
-//! delaying the best set of tasks by one cycle, again and again, ends at the minimum, and each set lies within
-//! the one before. The best set is a minimum cut.
+//! delaying the best set of tasks by one cycle, again and again, ends at the minimum. The best set is a
+//! minimum cut.
 
 use std::collections::BTreeMap;
 
@@ -15,9 +15,9 @@ use super::closure::{Choice, Closure};
 use crate::term::NodeId;
 
 /// A larger design is improved in windows of this many tasks.
-const WINDOW: usize = 2048;
+const WINDOW: usize = 3000;
 /// The tasks in all cuts together, which keeps the largest designs quick.
-const EFFORT: usize = 150_000;
+const EFFORT: usize = 100_000;
 /// A task that more than this many follow within one period stays where it is.
 const WIDEST_CONE: usize = 512;
 
@@ -100,10 +100,11 @@ impl Retiming<'_> {
         while !moving.is_empty() && self.effort >= moving.len() {
             self.effort -= moving.len();
             let chosen = self.best_set(&moving);
+            if chosen.is_empty() {
+                break;
+            }
             chosen.iter().for_each(|&task| self.cycles[task] += 1);
-            moving.retain(|&task, _| {
-                chosen.binary_search(&task).is_ok() && self.cycles[task] < self.deadlines[task]
-            });
+            moving.retain(|&task, _| self.cycles[task] < self.deadlines[task]);
             // Above II 1 a register serves several cycles, so fewer bit-cycles need not be fewer registers.
             if self.ii == 1 || self.register_bits(&values) <= best.0 {
                 best = snapshot(self);
@@ -171,9 +172,9 @@ impl Retiming<'_> {
         values.iter().map(|source| bits(&self.values[source])).sum()
     }
 
-    /// The tasks to delay by a cycle, in order.
+    /// The tasks to delay by a cycle.
     fn best_set(&self, moving: &BTreeMap<TaskId, Vec<(TaskId, i64)>>) -> Vec<TaskId> {
-        let mut closure = Closure::new();
+        let mut closure = Closure::default();
         let delays: FxHashMap<TaskId, Choice> = moving.keys().map(|&task| (task, closure.choice())).collect();
         for (&task, followers) in moving {
             for (follower, _) in
@@ -184,16 +185,16 @@ impl Retiming<'_> {
         }
         for value in self.values_around(moving.keys().copied()).iter().map(|source| &self.values[source]) {
             if let Some(&made_later) = delays.get(&value.arcs[0].from) {
-                closure.saves(made_later, value.bits);
+                closure.saves(made_later, value.bits.into());
             }
             let (last, kept_longer) = (self.last_read(value), closure.choice());
-            closure.costs(kept_longer, value.bits);
+            closure.saves(kept_longer, -i64::from(value.bits));
             let last_readers = value.arcs.iter().filter(|arc| self.cycle_at(arc.to, arc.arrive) == last);
             for &read_later in last_readers.filter_map(|arc| delays.get(&arc.to)) {
                 closure.implies(read_later, Some(kept_longer));
             }
         }
         let is_chosen = closure.solve();
-        moving.keys().copied().filter(|task| is_chosen(delays[task])).collect()
+        moving.keys().copied().filter(|task| is_chosen[delays[task]]).collect()
     }
 }
