@@ -11,7 +11,7 @@ pub struct Limits {
     pub steps: u64,
     /// Bits in one compile-time integer: `--max-constant-bits`.
     pub constant_bits: u64,
-    /// Z3's deterministic resource count for one question: `--max-solver-effort`.
+    /// Steps of the search for the least II, and Z3's resource count for one question: `--max-solver-effort`.
     pub solver_effort: u64,
 }
 

@@ -47,3 +47,44 @@ fn every_program_in_the_manual_compiles() {
     }
     assert!(tried > 0 && failures.is_empty(), "of {tried} programs:\n{}", failures.join("\n"));
 }
+
+/// Saves each program under the name that the text gives it, and runs each command. Where the page shows what a
+/// command prints, that is all it may print.
+#[test]
+fn the_tutorial_works_as_written() {
+    let page = fs::read_to_string(repository("docs/tutorial.md")).unwrap();
+    let sandbox = Sandbox::new(&[]);
+    let pieces: Vec<&str> = page.split("```").collect();
+    let mut commands = 0;
+    for pair in pieces.chunks_exact(2) {
+        if let Some(program) = pair[1].strip_prefix("pia\n") {
+            sandbox.write(pair[0].rsplit('`').nth(1).unwrap(), program);
+            continue;
+        }
+        for session in pair[1].strip_prefix("console").unwrap().split("\n$ ").skip(1) {
+            let (command, shown) = session.split_once('\n').unwrap_or((session, ""));
+            let ran = sandbox.shell(&format!("gos() {{ \"$GOS\" \"$@\"; }}; set +o pipefail; {command}"));
+            assert_eq!(ran.stderr, "", "{command}");
+            let printed = ran.succeeds();
+            assert!(
+                shown.is_empty() || printed.trim_end() == shown.trim_end(),
+                "{command} printed {printed}"
+            );
+            commands += 1;
+        }
+    }
+    assert_eq!(commands, page.matches("\n$ ").count());
+}
+
+#[test]
+fn the_readme_shows_the_demo_and_its_true_timeline() {
+    let (example, sandbox) = (repository("examples/shared_filter.pia"), Sandbox::new(&[]));
+    let readme = fs::read_to_string(repository("README.md")).unwrap();
+    assert_eq!(blocks(&readme)[0].2, fs::read_to_string(&example).unwrap());
+    sandbox.gos(&format!("show {} -o shared_filter.svg", example.display())).succeeds();
+    let picture = fs::read_to_string(repository("docs/shared_filter.svg")).unwrap();
+    assert!(
+        sandbox.read("shared_filter.svg") == picture,
+        "draw docs/shared_filter.svg again with `gos show`"
+    );
+}
