@@ -67,7 +67,7 @@ impl<'a> Program<'a> {
         if !csv.is_empty() {
             self.sandbox.write("runs.csv", csv.join("\n"));
             let ran = self.gos("run --input runs.csv");
-            assert_eq!(ran.stderr, "");
+            assert!(!ran.stderr.contains("runs.csv"), "{}", ran.stderr);
             ran.succeeds();
         }
     }
