@@ -29,7 +29,7 @@ pub struct LimitFlags {
     #[arg(long, help_heading = "Limits", value_name = "N", value_parser = value_parser!(u64).range(1..))]
     #[arg(default_value_t = Limits::default().constant_bits)]
     max_constant_bits: u64,
-    /// The most work that Z3 may spend on one question, in its own units
+    /// The most work that the search for a schedule may do, counted in steps and not in time
     #[arg(long, help_heading = "Limits", value_name = "N", value_parser = value_parser!(u64).range(1..))]
     #[arg(default_value_t = Limits::default().solver_effort)]
     max_solver_effort: u64,
