@@ -6,6 +6,7 @@ mod docs;
 mod examples;
 mod fmt;
 mod hardware;
+mod fuzz;
 mod limits;
 mod lsp;
 mod outputs;

@@ -34,7 +34,7 @@ fn every_program_does_what_its_comments_say() {
     assert!(failed.is_empty(), "these failed, as shown above: {failed:#?}");
 }
 
-struct Program<'a> {
+pub struct Program<'a> {
     path: &'a Path,
     text: String,
     externs: Vec<PathBuf>,
@@ -42,12 +42,12 @@ struct Program<'a> {
 }
 
 impl<'a> Program<'a> {
-    fn read(path: &'a Path) -> Self {
+    pub fn read(path: &'a Path) -> Self {
         let externs = Vec::from_iter(Some(path.with_extension("v")).filter(|path| path.exists()));
         Program { path, text: fs::read_to_string(path).unwrap(), externs, sandbox: Sandbox::new(&[]) }
     }
 
-    fn test(&self) {
+    pub fn test(&self) {
         let mut checked = false;
         for (kind, rest) in self.text.lines().filter_map(|line| line.strip_prefix("// ")?.split_once(':')) {
             let (flags, wants) = rest.split_once("=>").unwrap_or((rest, ""));

@@ -1,0 +1,120 @@
+//! Trying many seeds, on every core.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::path::Path;
+use std::sync::Mutex;
+use std::thread;
+
+use gos::backend::dataflow::UnitKind;
+use gos::backend::schedule::Limit;
+
+use super::case::Case;
+use super::shrink::shrink;
+use super::trial::{self, Built, Failure, Stage, Verdict};
+
+/// How many designs share one start of Verilator.
+const BATCH: usize = 30;
+
+/// A campaign stops when it has found this many kinds of failure.
+const KINDS_OF_FAILURE: usize = 8;
+
+/// How many programs ended in each way, and how many of those built have each feature.
+pub type Totals = BTreeMap<&'static str, u32>;
+
+#[derive(Default)]
+pub struct Campaign {
+    pub totals: Totals,
+    /// The first case that failed in each way, by [`kind`].
+    failures: BTreeMap<String, (Case, Failure)>,
+}
+
+impl Campaign {
+    pub fn run(seeds: Range<u64>) -> Campaign {
+        let (campaign, seeds) = (Mutex::new(Campaign::default()), Mutex::new(seeds));
+        let work = || {
+            while campaign.lock().unwrap().failures.len() < KINDS_OF_FAILURE {
+                let batch: Vec<_> = seeds.lock().unwrap().by_ref().take(BATCH).collect();
+                if batch.is_empty() {
+                    return;
+                }
+                try_batch(&batch, &campaign);
+            }
+        };
+        thread::scope(|scope| {
+            for _ in 0..thread::available_parallelism().map_or(1, usize::from) {
+                scope.spawn(work);
+            }
+        });
+        campaign.into_inner().unwrap()
+    }
+
+    /// Shrinks, saves and prints each failure, and then panics.
+    pub fn assert_clean(&self) {
+        for (wanted, (case, failure)) in &self.failures {
+            let again = |case: &Case| trial::repeat(case, failure.stage).err();
+            let small = shrink(case.clone(), |case| again(case).is_some_and(|found| kind(&found) == *wanted));
+            let path = small.save(&Path::new(env!("CARGO_TARGET_TMPDIR")).join("fuzz")).unwrap();
+            let message = again(&small).map_or(failure.message.clone(), |found| found.message);
+            println!("\n== {:?}: {}\n{}{message}", failure.stage, path.display(), small.file_test());
+        }
+        assert!(self.failures.is_empty(), "{} programs failed", self.totals["failed"]);
+    }
+
+    fn count(&mut self, what: &'static str) {
+        *self.totals.entry(what).or_default() += 1;
+    }
+
+    fn fail(&mut self, case: Case, failure: Failure) {
+        self.count("failed");
+        self.failures.entry(kind(&failure)).or_insert((case, failure));
+    }
+}
+
+fn try_batch(seeds: &[u64], campaign: &Mutex<Campaign>) {
+    let campaign = || campaign.lock().unwrap();
+    let mut designs = Vec::new();
+    for case in seeds.iter().copied().map(Case::new) {
+        match trial::simulate(&case) {
+            Ok(Verdict::TooLong) => campaign().count("skipped as too long"),
+            Ok(Verdict::Reentrant) => campaign().count("refused as re-entrant"),
+            Ok(Verdict::Built(built)) => designs.push(*built),
+            Err(failure) => campaign().fail(case, failure),
+        }
+    }
+    let all_clean = designs.is_empty() || trial::lint(&designs).is_ok();
+    for built in &designs {
+        match if all_clean { Ok(()) } else { trial::lint(std::slice::from_ref(built)) } {
+            Ok(()) => features(built).for_each(|feature| campaign().count(feature)),
+            Err(failure) => campaign().fail(built.case.clone(), failure),
+        }
+    }
+}
+
+/// What is left in a design after optimisation.
+fn features(built: &Built) -> impl Iterator<Item = &'static str> {
+    let (design, schedule) = (&built.compiled.design, &built.compiled.schedule);
+    let calls =
+        |wanted: fn(&UnitKind) -> bool| design.calls.iter().any(|call| wanted(&design.units[call.unit].kind));
+    let features = [
+        ("passed", true),
+        ("passed without an II that was missed", built.options != built.case.options),
+        ("passed with a shared circuit", calls(|kind| matches!(kind, UnitKind::Logic(_)))),
+        ("passed with an extern", calls(|kind| matches!(kind, UnitKind::Extern(_)))),
+        ("passed with a RAM or a ROM", calls(|kind| matches!(kind, UnitKind::ReadPort(_)))),
+        ("passed with state", !design.states.is_empty()),
+        ("passed with an II set by a loop", matches!(schedule.limit, Limit::Loop { .. })),
+    ];
+    features.into_iter().filter_map(|(feature, present)| present.then_some(feature))
+}
+
+/// What stays the same while a failure is shrunk: its stage, and the plain words of its first line.
+fn kind(failure: &Failure) -> String {
+    let headline = failure.message.lines().next().unwrap_or_default();
+    let is_plain = |word: &&str| word.chars().all(char::is_alphabetic);
+    let words: Vec<_> = match failure.stage {
+        Stage::Lint => headline.split(':').take(1).collect(),
+        _ => headline.split(' ').filter(is_plain).collect(),
+    };
+    format!("{:?} {}", failure.stage, words.join(" "))
+}

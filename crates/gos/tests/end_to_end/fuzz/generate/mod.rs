@@ -1,0 +1,181 @@
+//! A seeded generator of small, well-typed programs over the whole language.
+
+mod binders;
+mod externs;
+mod forms;
+mod literals;
+mod scope;
+mod sort;
+mod terms;
+
+use gos_frontend::ValueType;
+use gos_frontend::value_type::IntType;
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+
+pub use literals::corner_bits;
+use scope::{Entry, Reach, Role};
+use sort::{COM, Ground, array, exp, unsigned, var};
+
+/// Names that Verilog, or the module itself, has other uses for.
+const AWKWARD_NAMES: [&str; 8] = ["reg", "out", "clk", "logic", "in_valid", "wire", "go", "out_0"];
+
+/// The text of a program, and the Verilog of its externs.
+pub fn program(seed: u64) -> (String, String) {
+    let mut generator = Generator::new(seed);
+    let (items, main) = (generator.items(), generator.main());
+    let text = items + &main;
+    let calls = |name: &str| text.contains(&format!("{name}("));
+    let helpers = forms::HELPERS.iter().filter(|(name, _)| calls(name));
+    let helpers: String = helpers.map(|(name, rest)| format!("def {name}{rest}\n")).collect();
+    let import = if generator.imports_library { "import \"std\"\n" } else { "" };
+    (format!("{import}{helpers}{text}"), generator.verilog)
+}
+
+struct Generator {
+    seed: u64,
+    rng: Xoshiro256PlusPlus,
+    /// The integer types that most values of this program have.
+    palette: Vec<IntType>,
+    imports_library: bool,
+    /// How many names have been made.
+    names: u32,
+    scope: Vec<Entry>,
+    /// What the term being made must not reach, and what it has reached.
+    forbidden: Reach,
+    reached: Reach,
+    verilog: String,
+}
+
+impl Generator {
+    fn new(seed: u64) -> Self {
+        let mut generator = Generator {
+            seed,
+            rng: Xoshiro256PlusPlus::seed_from_u64(seed),
+            palette: Vec::new(),
+            imports_library: false,
+            names: 0,
+            scope: Vec::new(),
+            forbidden: 0,
+            reached: 0,
+            verilog: String::new(),
+        };
+        generator.palette = (0..3).map(|_| generator.fresh_int_type()).collect();
+        generator.imports_library = generator.chance(12);
+        generator
+    }
+
+    fn chance(&mut self, percent: u32) -> bool {
+        self.below(100) < percent
+    }
+
+    fn below(&mut self, bound: u32) -> u32 {
+        self.rng.random_range(0..bound)
+    }
+
+    fn between(&mut self, low: u32, high: u32) -> u32 {
+        self.rng.random_range(low..=high)
+    }
+
+    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+        *choices.choose(&mut self.rng).expect("there are choices")
+    }
+
+    /// Constants and store come first, so that the definitions can use them.
+    fn items(&mut self) -> String {
+        let mut items = Vec::new();
+        items.extend(self.chance(25).then(|| self.constant()));
+        for _ in 0..self.pick(&[0, 0, 0, 1, 1, 2]) {
+            items.push(self.state());
+        }
+        items.extend(self.chance(20).then(|| self.memory()));
+        items.extend(self.chance(20).then(|| self.external()));
+        for _ in 0..self.pick(&[0, 1, 1, 1, 1, 2]) {
+            items.push(self.any_definition());
+        }
+        items.into_iter().map(|item| item + "\n").collect()
+    }
+
+    fn any_definition(&mut self) -> String {
+        let (order, depth) = (self.pick(&[0, 1, 1, 1, 1, 1, 2, 2, 3]), self.pick(&[1, 1, 1, 2]));
+        self.definition(order, if order == 3 { 1 } else { depth })
+    }
+
+    fn constant(&mut self) -> String {
+        let name = self.fresh_name("K");
+        if self.chance(30) {
+            self.declare(&name, exp(&unsigned(32)), Role::Counter);
+            return format!("const {name} = {}", self.below(9));
+        }
+        let (int, length) = (self.palette[0], self.pick(&[2, 3, 5, 5, 8, 8, 8, 19, 19, 70, 300]));
+        let ty = array(&ValueType::Int(int), length);
+        self.declare(&name, exp(&ty), Role::Value);
+        format!("const {name}: {ty} = {}", self.table(int, length))
+    }
+
+    fn table(&mut self, element: IntType, length: u32) -> String {
+        let formula = format!("i * i * {} + {}", self.rng.random::<u32>(), self.below(100));
+        format!("[for i in 0..{length} => {}]", literals::into_range(&formula, element))
+    }
+
+    fn state(&mut self) -> String {
+        let (name, ty) = (self.fresh_name("r"), self.value_type());
+        let initial = if self.chance(30) { "0".into() } else { self.literal(&ty) };
+        self.declare(&name, var(&ty), Role::Variable);
+        format!("state {name}: {ty} = {initial}")
+    }
+
+    fn memory(&mut self) -> String {
+        let (name, element) = (self.fresh_name("m"), self.value_type());
+        let length = self.pick(&[1, 2, 3, 4, 4, 5, 8, 8, 40]);
+        let initial = match element {
+            ValueType::Int(int) if self.chance(60) => self.table(int, length),
+            _ => "0".into(),
+        };
+        let ty = array(&element, length);
+        self.declare(&name, var(&ty), Role::Memory);
+        format!("memory {name}: {ty} = {initial}")
+    }
+
+    fn main(&mut self) -> String {
+        let start = self.scope.len();
+        let count = if self.chance(3) { 0 } else { self.between(2, 4) };
+        let inputs: Vec<_> = (0..count).map(|index| self.input(index)).collect();
+        let mut lines = Vec::new();
+        for _ in 0..self.pick(&[0, 1, 1, 1, 2, 2]) {
+            let ty = self.variable_type();
+            lines.push(self.variable(&ty, 0));
+        }
+        lines.extend(self.chance(25).then(|| self.any_definition() + " in"));
+        let depth = self.below(2);
+        lines.extend(self.exercises(0, depth));
+        lines.extend(self.chance(15).then(|| self.parallel(1) + ";"));
+        lines.extend(self.chance(25).then(|| self.term(&COM, 2) + ";"));
+        lines.push(if self.chance(1) { "skip".into() } else { self.results(start) });
+        format!("def main({}) =\n  {}\n", inputs.join(", "), lines.join("\n  "))
+    }
+
+    fn input(&mut self, index: u32) -> String {
+        let awkward = AWKWARD_NAMES[(self.seed + u64::from(index)) as usize % AWKWARD_NAMES.len()];
+        let name = if self.chance(5) { awkward.into() } else { self.fresh_name("a") };
+        let ty = self.value_type();
+        self.declare(&name, exp(&ty), Role::Input);
+        format!("{name}: {ty}")
+    }
+
+    /// One more expression, every value that nothing has used, and what is in the variables.
+    fn results(&mut self, start: usize) -> String {
+        let (ty, depth) = (self.value_type(), if self.scope.len() - start > 6 { 1 } else { 3 });
+        let mut results = vec![self.term(&exp(&ty), depth)];
+        let store = |&position: &usize| matches!(self.scope[position].role, Role::Variable | Role::Memory);
+        let variables: Vec<_> = (0..self.scope.len()).filter(store).collect();
+        for position in self.unused_values(start).into_iter().chain(variables) {
+            match self.call(position, 0) {
+                (place, Ground::Var(_)) => results.extend(self.chance(85).then(|| format!("!{place}"))),
+                (value, _) => results.push(value),
+            }
+        }
+        format!("({})", results.join(", "))
+    }
+}

@@ -1,0 +1,38 @@
+//! Random programs must mean the same to a naive evaluator, to the interpreter and, as Verilog, to Icarus.
+//! docs/testing.md says how to use this.
+
+mod campaign;
+mod case;
+mod generate;
+mod naive;
+mod planted;
+mod shrink;
+mod trial;
+
+use std::time::Instant;
+
+use campaign::Campaign;
+
+const BATCH_SEEDS: std::ops::Range<u64> = 0..90;
+
+#[test]
+fn a_seeded_batch_is_clean_and_covers_every_feature() {
+    let campaign = Campaign::run(BATCH_SEEDS);
+    campaign.assert_clean();
+    let totals = &campaign.totals;
+    assert!(totals["passed"] >= 80 && totals["passed with a shared circuit"] >= 30, "{totals:#?}");
+    for feature in ["an extern", "a RAM or a ROM", "state", "an II set by a loop"] {
+        assert!(totals[&*format!("passed with {feature}")] >= 5, "{totals:#?}");
+    }
+}
+
+#[test]
+#[ignore = "`make fuzz` runs it"]
+fn long_campaign() {
+    let setting = |name| std::env::var(name).ok().and_then(|text| text.parse::<u64>().ok()).expect(name);
+    let (seed, count, start) = (setting("FUZZ_SEED"), setting("FUZZ_COUNT"), Instant::now());
+    let campaign = Campaign::run(seed..seed + count);
+    println!("seeds {seed}..{} in {:.0?}", seed + count, start.elapsed());
+    campaign.totals.iter().for_each(|(what, total)| println!("{total:>8} {what}"));
+    campaign.assert_clean();
+}

@@ -1,0 +1,178 @@
+//! A naive evaluator of the syntax tree: sequential, left to right and call by name.
+//!
+//! It is a second opinion on the elaborator, so it shares nothing with the compiler but the parser and the
+//! resolution of names. A `share` is a `def` here, `||` is `;`, and nothing is known at compile time.
+
+mod calls;
+mod data;
+mod terms;
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use dashu_int::UBig;
+use gos_frontend::names::Names;
+use gos_frontend::syntax::ast::{Ast, BinderId, Binding, Extern, Item, TermId, TypeId};
+use gos_frontend::{Analysis, ValueType};
+
+use data::{Data, Part};
+
+/// Why evaluation stopped.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Stuck {
+    /// The program breaks a rule of the language.
+    Wrong(&'static str),
+    /// A run takes more than [`STEPS_IN_A_RUN`].
+    TooLong,
+}
+
+type Eval<T> = Result<T, Stuck>;
+
+/// Call by name can take exponential time, and such programs make slow tests.
+const STEPS_IN_A_RUN: u32 = 4000;
+
+/// What a name stands for.
+#[derive(Clone)]
+enum Thunk<'a> {
+    Term(TermId, Env<'a>),
+    Definition(&'a Binding, Env<'a>),
+    Extern(&'a Extern, Env<'a>),
+    /// Another thunk, seen through a written type.
+    Annotated(Rc<Thunk<'a>>, TypeId, Env<'a>),
+    Ready(Outcome),
+    /// The `r` and the `w` of `new(fun(r, w) => t)`.
+    Reader(Place),
+    Acceptor(Place),
+}
+
+/// What a term gives when it has all its arguments.
+#[derive(Clone)]
+enum Outcome {
+    Value(Data),
+    Done,
+    Place(Place),
+}
+
+#[derive(Clone)]
+struct Place {
+    variable: Rc<RefCell<Data>>,
+    path: Vec<Part>,
+}
+
+/// The names in scope, innermost first.
+#[derive(Clone, Default)]
+struct Env<'a>(Option<Rc<(BinderId, Thunk<'a>, Env<'a>)>>);
+
+impl Thunk<'_> {
+    fn value(data: Data) -> Self {
+        Thunk::Ready(Outcome::Value(data))
+    }
+}
+
+impl Outcome {
+    fn value(self) -> Eval<Data> {
+        match self {
+            Outcome::Value(data) => Ok(data),
+            _ => Err(Stuck::Wrong("a value is needed")),
+        }
+    }
+
+    fn place(self) -> Eval<Place> {
+        match self {
+            Outcome::Place(place) => Ok(place),
+            _ => Err(Stuck::Wrong("a place is needed")),
+        }
+    }
+}
+
+impl Place {
+    fn new(initial: Data) -> Place {
+        Place { variable: Rc::new(RefCell::new(initial)), path: Vec::new() }
+    }
+
+    fn read(&self) -> Eval<Data> {
+        self.path.iter().try_fold(self.variable.borrow().clone(), |whole, &part| whole.part(part))
+    }
+}
+
+impl<'a> Env<'a> {
+    fn with(&self, binder: BinderId, thunk: Thunk<'a>) -> Env<'a> {
+        Env(Some(Rc::new((binder, thunk, self.clone()))))
+    }
+
+    fn get(&self, wanted: BinderId) -> Eval<&Thunk<'a>> {
+        let (binder, thunk, outer) = self.0.as_deref().ok_or(Stuck::Wrong("a name is not in scope"))?;
+        if *binder == wanted { Ok(thunk) } else { outer.get(wanted) }
+    }
+}
+
+/// A design whose state and memories last from one run to the next.
+pub struct Machine<'a> {
+    ast: &'a Ast,
+    names: &'a Names,
+    globals: Env<'a>,
+    main: &'a Binding,
+    /// Set in a term that is evaluated only for its type, whose writes are dropped.
+    rehearsing: bool,
+    steps: u32,
+}
+
+impl<'a> Machine<'a> {
+    pub fn new(analysis: &'a Analysis) -> Eval<Self> {
+        let main = analysis.top("main").or(Err(Stuck::Wrong("there is no `main`")))?;
+        let Analysis { ast, names, .. } = analysis;
+        let mut machine = Machine { ast, names, globals: Env::default(), main, rehearsing: false, steps: 0 };
+        for item in &ast.items {
+            machine.steps = 0;
+            let env = machine.globals.clone();
+            let thunk = match item {
+                Item::Const(constant) => {
+                    Thunk::value(machine.annotated_value(constant.value, constant.ty, &env)?)
+                }
+                Item::Binding(binding) => Thunk::Definition(binding, env.clone()),
+                Item::State(variable) | Item::Memory(variable) => machine.variable(variable, &env)?,
+                Item::Extern(module) => Thunk::Extern(module, env.clone()),
+            };
+            machine.globals = env.with(item.binder(), thunk);
+        }
+        Ok(machine)
+    }
+
+    /// The name and type of each parameter of `main`.
+    pub fn inputs(&mut self) -> Eval<Vec<(&'a str, ValueType)>> {
+        let (ast, env) = (self.ast, self.globals.clone());
+        let mut inputs = Vec::new();
+        for parameter in &self.main.parameters {
+            let ty = parameter.ty.ok_or(Stuck::Wrong("a port has no type"))?;
+            inputs.push((&**ast.name(parameter.binder), self.value_type(ty, &env)?));
+        }
+        Ok(inputs)
+    }
+
+    /// One run on the bits of each parameter. Gives the type and bits of each output port.
+    pub fn run(&mut self, inputs: &[UBig]) -> Eval<Vec<(ValueType, UBig)>> {
+        self.steps = 0;
+        let argument = |(bits, (_, ty)): (&UBig, _)| Thunk::value(Data::from_bits(&bits.clone().into(), &ty));
+        let arguments: Vec<Thunk> = inputs.iter().zip(self.inputs()?).map(argument).collect();
+        let ports = match self.force(&Thunk::Definition(self.main, self.globals.clone()), &arguments)? {
+            Outcome::Done => Vec::new(),
+            Outcome::Value(Data::Tuple(members)) => members,
+            outcome => vec![outcome.value()?],
+        };
+        Ok(ports.iter().map(|port| (port.ty(), port.bits())).collect())
+    }
+
+    fn rehearse<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let before = std::mem::replace(&mut self.rehearsing, true);
+        let result = work(self);
+        self.rehearsing = before;
+        result
+    }
+
+    fn write(&self, place: &Place, value: &Data) -> Eval<Outcome> {
+        if !self.rehearsing {
+            place.variable.borrow_mut().write(&place.path, value)?;
+        }
+        Ok(Outcome::Done)
+    }
+}

@@ -1,0 +1,181 @@
+//! The checks that one case must pass.
+
+use std::fmt::Display;
+use std::panic::{self, AssertUnwindSafe};
+
+use gos::backend::{circuit, verilog};
+use gos::sim::{Simulation, Subject};
+use gos::tool::{self, Tool};
+use gos::vectors::{Row, Runs};
+use gos::{Compiled, Design, Error, Limits, Loader, Options};
+
+use super::case::{Case, Expectation};
+use super::naive::Stuck;
+
+const RESETS: usize = 2;
+
+/// Far below the default, which spends seconds on proving that no smaller II exists.
+const SOLVER_EFFORT: u64 = 30_000;
+
+/// The check that a case failed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stage {
+    /// The generator wrote a wrong program.
+    Generator,
+    Panic,
+    Refusal,
+    /// The interpreter and the naive evaluator differ.
+    Interpreter,
+    Simulation,
+    Lint,
+}
+
+#[derive(Debug)]
+pub struct Failure {
+    pub stage: Stage,
+    pub message: String,
+}
+
+/// How far a case got without failing.
+pub enum Verdict {
+    /// It takes too long to evaluate naively, and was not tried.
+    TooLong,
+    /// It was interpreted, and rightly refused for a call of a shared circuit inside another.
+    Reentrant,
+    Built(Box<Built>),
+}
+
+pub struct Built {
+    pub case: Case,
+    pub design: Design,
+    /// As the case's, but without an II that could not be met.
+    pub options: Options,
+    pub compiled: Compiled,
+    runs: Runs,
+    results: Vec<Row>,
+}
+
+impl Stage {
+    fn failure(self, message: impl Display) -> Failure {
+        Failure { stage: self, message: message.to_string() }
+    }
+}
+
+/// Every check but the lint, which is much cheaper for many cases at once.
+pub fn simulate(case: &Case) -> Result<Verdict, Failure> {
+    let verdict = build(case)?;
+    if let Verdict::Built(built) = &verdict {
+        built.simulate(&built.compiled.verilog)?;
+    }
+    Ok(verdict)
+}
+
+/// The checks that need no outside tool.
+pub fn build(case: &Case) -> Result<Verdict, Failure> {
+    panic::catch_unwind(AssertUnwindSafe(|| interpret_and_build(case))).unwrap_or_else(|payload| {
+        let text = payload.downcast_ref::<String>().map(String::as_str);
+        Err(Stage::Panic.failure(text.or(payload.downcast_ref::<&str>().copied()).unwrap_or_default()))
+    })
+}
+
+fn interpret_and_build(case: &Case) -> Result<Verdict, Failure> {
+    let analysis = case.analyse();
+    if analysis.has_errors() {
+        return Err(Stage::Generator.failure(analysis.diagnostics[0].render(&analysis.sources, false)));
+    }
+    let expectation = match case.expectation(&analysis) {
+        Ok(expectation) => expectation,
+        Err(Stuck::TooLong) => return Ok(Verdict::TooLong),
+        Err(Stuck::Wrong(rule)) => return Err(Stage::Generator.failure(rule)),
+    };
+    let limits = Limits { solver_effort: SOLVER_EFFORT, ..Limits::default() };
+    let design = Loader { limits, ..Loader::default() }.text(&case.file_name("pia"), &case.text);
+    let design = design.map_err(|error| Stage::Refusal.failure(error))?;
+    let runs = Runs::from(expectation.inputs.clone());
+    let results = design.run(&runs).map_err(|error| Stage::Refusal.failure(error))?;
+    compare(&design, &results, &expectation)?;
+
+    let is_reentrant = |error: &Error| error.diagnostics[0].message.contains("overtakes another");
+    let (options, compiled) = match design.build(&case.options) {
+        Ok(compiled) if case.options.ii.is_some_and(|asked| compiled.report.ii > asked) => {
+            return Err(Stage::Refusal.failure("a build that missed its II was not refused"));
+        }
+        Ok(compiled) => (case.options.clone(), compiled),
+        Err(error) if is_reentrant(&error) => return Ok(Verdict::Reentrant),
+        Err(error) => build_slower(&design, &case.options, error)?,
+    };
+    Ok(Verdict::Built(Box::new(Built { case: case.clone(), design, options, compiled, runs, results })))
+}
+
+fn compare(design: &Design, results: &[Row], expectation: &Expectation) -> Result<(), Failure> {
+    let types: Vec<_> = design.ports().outputs.into_iter().map(|port| port.ty).collect();
+    for (run, (row, expected)) in results.iter().zip(&expectation.results).enumerate() {
+        let actual: Vec<_> = types.iter().cloned().zip(row.iter().cloned()).collect();
+        if actual != *expected {
+            let [actual, expected] = [&actual, expected].map(|ports| {
+                ports.iter().map(|(ty, bits)| format!("{bits:#x}: {ty}")).collect::<Vec<_>>().join(", ")
+            });
+            return Err(Stage::Interpreter.failure(format!(
+                "the results differ\nrun {}: the interpreter gives {actual}; the naive evaluator {expected}",
+                run + 1
+            )));
+        }
+    }
+    Ok(())
+}
+
+/// Builds without the II that was asked for. The `refusal` was wrong unless the design then needs more.
+fn build_slower(design: &Design, options: &Options, refusal: Error) -> Result<(Options, Compiled), Failure> {
+    let Some(asked) = options.ii else { return Err(Stage::Refusal.failure(refusal)) };
+    let options = Options { ii: None, ..options.clone() };
+    match design.build(&options) {
+        Ok(compiled) if compiled.report.ii > asked => Ok((options, compiled)),
+        other => Err(Stage::Refusal.failure(other.err().unwrap_or(refusal))),
+    }
+}
+
+impl Built {
+    /// Runs `verilog` in Icarus, in the place of this design's.
+    pub fn simulate(&self, verilog: &str) -> Result<(), Failure> {
+        let verilog = format!("{verilog}{}", self.case.verilog);
+        let mut subject = Subject::new(&self.design, &self.compiled, &self.options);
+        subject.verilog = &verilog;
+        let simulation = Simulation { seed: self.case.seed, resets: RESETS, ..Simulation::default() };
+        let summary = simulation.run(&subject, &self.runs.inputs, &self.results);
+        summary.map(drop).map_err(|error| Stage::Simulation.failure(error))
+    }
+
+    /// The Verilog as it is shipped, since a monitor could hide an unused signal. Externs are not linted.
+    fn text_to_lint(&self) -> String {
+        let verilog = emit(&self.compiled, &Options { monitors: false, ..self.options.clone() });
+        let quiet = "/* verilator lint_off WIDTH */ /* verilator lint_off UNUSED */";
+        format!(
+            "{verilog}/* verilator lint_save */ {quiet}\n{}/* verilator lint_restore */\n",
+            self.case.verilog
+        )
+    }
+}
+
+/// Does the last steps of a build again, from its design and its schedule.
+pub fn emit(compiled: &Compiled, options: &Options) -> String {
+    let circuit = circuit::build(&compiled.design, &compiled.schedule, options);
+    verilog::emit(&circuit, &compiled.report, options)
+}
+
+/// Lints designs in one run of Verilator.
+pub fn lint(designs: &[Built]) -> Result<(), Failure> {
+    let verilog: String = designs.iter().map(Built::text_to_lint).collect();
+    let flags = ["--lint-only", "-Wall", "-Wno-DECLFILENAME", "-Wno-MULTITOP", "designs.v"];
+    let linted = tool::scratch(&[("designs.v", &verilog)])
+        .and_then(|folder| Tool::VERILATOR.run(folder.path(), flags));
+    linted.map(drop).map_err(|error| Stage::Lint.failure(error.notes.first().unwrap_or(&error.message)))
+}
+
+/// Repeats the checks that can fail at `stage`.
+pub fn repeat(case: &Case, stage: Stage) -> Result<(), Failure> {
+    match (build(case)?, stage) {
+        (Verdict::Built(built), Stage::Simulation) => built.simulate(&built.compiled.verilog),
+        (Verdict::Built(built), Stage::Lint) => lint(&[*built]),
+        _ => Ok(()),
+    }
+}
