@@ -5,7 +5,7 @@ TARGET := $(or $(CARGO_TARGET_DIR),target)
 GOS := $(TARGET)/release/gos
 VENV := .venv/installed
 
-.PHONY: bench browser-test delays demo release test lint dist-test tools
+.PHONY: bench browser-test delays demo release test lint fuzz dist-test tools
 
 # Builds a filter that shares one multiplier, and simulates it.
 demo: release
@@ -31,6 +31,13 @@ lint: tools $(VENV)
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	.venv/bin/ruff check .
 	git ls-files -z '*.py' ':!tests/' | xargs -0 -r .venv/bin/mypy --strict
+
+# Tries COUNT random programs, from SEED on.
+COUNT := 1000
+SEED := $(shell date +%s)
+fuzz: tools
+	FUZZ_COUNT=$(COUNT) FUZZ_SEED=$(SEED) cargo test --locked --release --package gos --test end_to_end \
+		fuzz::long_campaign -- --ignored --nocapture
 
 # Installs gos from the last commit and from its packages, and uses each outside the checkout.
 dist-test: tools

@@ -66,6 +66,7 @@ impl Campaign {
     }
 
     fn fail(&mut self, case: Case, failure: Failure) {
+        println!("seed {} fails: {}", case.seed, failure.message);
         self.count("failed");
         self.failures.entry(kind(&failure)).or_insert((case, failure));
     }

@@ -7,15 +7,12 @@ use gos::backend::{circuit, verilog};
 use gos::sim::{Simulation, Subject};
 use gos::tool::{self, Tool};
 use gos::vectors::{Row, Runs};
-use gos::{Compiled, Design, Error, Limits, Loader, Options};
+use gos::{Compiled, Design, Error, Loader, Options};
 
 use super::case::{Case, Expectation};
 use super::naive::Stuck;
 
 const RESETS: usize = 2;
-
-/// Far below the default, which spends seconds on proving that no smaller II exists.
-const SOLVER_EFFORT: u64 = 30_000;
 
 /// The check that a case failed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -88,8 +85,7 @@ fn interpret_and_build(case: &Case) -> Result<Verdict, Failure> {
         Err(Stuck::TooLong) => return Ok(Verdict::TooLong),
         Err(Stuck::Wrong(rule)) => return Err(Stage::Generator.failure(rule)),
     };
-    let limits = Limits { solver_effort: SOLVER_EFFORT, ..Limits::default() };
-    let design = Loader { limits, ..Loader::default() }.text(&case.file_name("pia"), &case.text);
+    let design = Loader::default().text(&case.file_name("pia"), &case.text);
     let design = design.map_err(|error| Stage::Refusal.failure(error))?;
     let runs = Runs::from(expectation.inputs.clone());
     let results = design.run(&runs).map_err(|error| Stage::Refusal.failure(error))?;

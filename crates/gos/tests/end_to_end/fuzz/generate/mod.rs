@@ -24,8 +24,8 @@ const AWKWARD_NAMES: [&str; 8] = ["reg", "out", "clk", "logic", "in_valid", "wir
 /// The text of a program, and the Verilog of its externs.
 pub fn program(seed: u64) -> (String, String) {
     let mut generator = Generator::new(seed);
-    let (items, main) = (generator.items(), generator.main());
-    let text = items + &main;
+    let text =
+        if generator.chance(25) { generator.formulas() } else { generator.items() + &generator.main() };
     let calls = |name: &str| text.contains(&format!("{name}("));
     let helpers = forms::HELPERS.iter().filter(|(name, _)| calls(name));
     let helpers: String = helpers.map(|(name, rest)| format!("def {name}{rest}\n")).collect();
@@ -154,6 +154,17 @@ impl Generator {
         lines.extend(self.chance(25).then(|| self.term(&COM, 2) + ";"));
         lines.push(if self.chance(1) { "skip".into() } else { self.results(start) });
         format!("def main({}) =\n  {}\n", inputs.join(", "), lines.join("\n  "))
+    }
+
+    /// A program that is mostly operators, which the others have few of.
+    fn formulas(&mut self) -> String {
+        let inputs: Vec<_> = (0..4).map(|index| self.input(index)).collect();
+        let formula = |_| {
+            let (ty, depth) = (self.int_type(), self.between(1, 2));
+            self.form(&exp(&ty), depth)
+        };
+        let results: Vec<_> = (0..5).map(formula).collect();
+        format!("def main({}) =\n  ({})\n", inputs.join(", "), results.join(",\n   "))
     }
 
     fn input(&mut self, index: u32) -> String {

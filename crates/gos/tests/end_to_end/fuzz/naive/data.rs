@@ -121,9 +121,7 @@ impl Data {
     pub fn meet(&self, other: &Data) -> Eval<Data> {
         let pairwise = |a: &[Data], b: &[Data]| a.iter().zip(b).map(|(a, b)| a.meet(b)).collect::<Eval<_>>();
         match (self, other) {
-            (Data::Int(number, None), Data::Int(_, ty)) => Some(wrap(number.clone(), *ty))
-                .filter(|typed| typed.number() == Ok(number))
-                .ok_or(Stuck::Wrong("a number does not fit")),
+            (Data::Int(number, None), Data::Int(_, ty)) => Ok(wrap(number.clone(), *ty)),
             (Data::Int(_, ty), Data::Int(_, other)) if other.is_none() || ty == other => Ok(self.clone()),
             (Data::Array(a), Data::Array(b)) if a.len() == b.len() => pairwise(a, b).map(Data::Array),
             (Data::Tuple(a), Data::Tuple(b)) if a.len() == b.len() => pairwise(a, b).map(Data::Tuple),
@@ -216,12 +214,12 @@ impl Data {
     }
 
     fn shift(&self, op: BinaryOp, amount: &Data) -> Eval<Data> {
-        let (Data::Int(number, ty), Data::Int(_, amount_ty)) = (self, amount) else {
+        let Data::Int(number, ty) = self else {
             return Err(Stuck::Wrong("an integer is needed"));
         };
         let shifted =
             if op == BinaryOp::Shl { number << amount.count()? } else { number >> amount.count()? };
-        Ok(wrap(shifted, ty.or(amount_ty.and(Some(DEFAULT)))))
+        Ok(wrap(shifted, *ty))
     }
 }
 
