@@ -126,7 +126,7 @@ fn a_failure_shrinks_to_a_short_file_test() {
     let small = shrink(found.clone(), |case| {
         built(case).is_some_and(|built| LOGICAL_SHIFT.symptom(&built).is_some())
     });
-    assert!(small.text.contains(">>") && small.text.len() * 3 < found.text.len(), "{}", small.text);
+    assert!(small.text.contains(">>") && small.text.len() * 4 < found.text.len(), "{}", small.text);
 
     // Without the fault, the saved test passes.
     let sandbox = Sandbox::new(&[]);

@@ -62,9 +62,13 @@ fn edits(case: &Case) -> Vec<Edit> {
         start += line.len();
     }
     for (id, term) in ast.terms.iter_enumerated().filter(|(_, term)| term.span.file == Span::default().file) {
-        edits.extend(["0", "1", "skip"].map(|leaf| (range(term.span), leaf.into())));
+        let whole = range(term.span);
+        edits.extend(["0", "skip"].map(|leaf| (whole.clone(), leaf.into())));
+        if text[..whole.start].ends_with('(') && text[whole.end..].starts_with(')') {
+            edits.push((whole.start - 1..whole.end + 1, text[whole.clone()].into()));
+        }
         for child in children(&term.kind) {
-            edits.push((range(term.span), text[range(ast[child].span)].into()));
+            edits.push((whole.clone(), text[range(ast[child].span)].into()));
         }
         edits.extend(omissions(&ast, id, text).into_iter().map(|part| (part, String::new())));
     }
@@ -114,9 +118,7 @@ fn omissions(ast: &Ast, term: TermId, text: &str) -> Vec<Range<usize>> {
     let (mut start, parts, separators): (_, Vec<_>, &[&str]) = match &ast[term].kind {
         TermKind::Tuple(members) => (ast[term].span.start as usize + 1, members.clone(), &[","]),
         TermKind::Block(statements, _) => {
-            let whole = range(ast[term].span);
-            let bracket = usize::from(text[whole.clone()].starts_with('('));
-            (whole.start + bracket, statements.iter().map(value).collect(), &[";", " in"])
+            (ast[term].span.start as usize, statements.iter().map(value).collect(), &[";", " in"])
         }
         _ => return Vec::new(),
     };
