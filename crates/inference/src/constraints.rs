@@ -76,7 +76,8 @@ pub struct Bounded {
     pub result: Ground,
 }
 
-/// `x : J·θ`, and the constraint that `J` includes the sum of the products of [`System::path`] over `uses`.
+/// `x : J·θ`, and the constraint that `J` includes the sum, over `uses`, of the product of the bounds
+/// from `home` down to each.
 #[derive(Clone, Debug)]
 pub struct Entry {
     /// `J·θ`. Parameters of different arguments share it where they are passed to the same function.
@@ -116,16 +117,6 @@ impl Bounded {
     /// The parameters of the type.
     pub fn parameters(&self) -> &[Bounded] {
         self.parameters.as_deref().unwrap_or_default()
-    }
-}
-
-impl System {
-    /// The bounds between an identifier's binder and one of its uses, innermost first.
-    pub fn path(&self, name: BinderId, at: NodeId) -> impl Iterator<Item = BoundId> {
-        let home = self.entries[name].home;
-        std::iter::successors(Some(at), |&node| self.positions[node].parent)
-            .take_while(move |&node| node != home)
-            .map(|node| self.positions[node].bound)
     }
 }
 
