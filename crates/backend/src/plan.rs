@@ -7,7 +7,7 @@ use crate::dataflow::Design;
 use crate::delay::DelayModel;
 use crate::options::Options;
 use crate::schedule::{self, Limit, Schedule, shortfall};
-use crate::{lower, optimise};
+use crate::{lower, optimise, split};
 
 /// How many slower clocks are tried for the advice in an error.
 const CLOCKS_TRIED: usize = 6;
@@ -34,6 +34,7 @@ fn best_effort(
     let attempt = |sharing: &Options| {
         let mut design = lower::lower(program, limits)?;
         let shared = optimise::run(&mut design, sharing);
+        split::run(&mut design, options, limits)?;
         schedule::infer(&design, options, limits).map(|schedule| (design, schedule, shared))
     };
     let (design, schedule, _) = match attempt(options)? {

@@ -37,7 +37,6 @@ const ARRANGE: &[(&str, Pass)] = &[
     ("linear", |design, _| each_graph(design, linear::run)),
     ("ranges", |design, _| each_graph(design, |graph| Some(narrow::by_range(graph)))),
     ("dead bits", |design, _| each_graph(design, |graph| Some(narrow::by_demand(graph)))),
-    ("split", crate::split::run),
 ];
 
 /// Optimises a design, and returns whether it shared any circuit to make use of `options.ii`.

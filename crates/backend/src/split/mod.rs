@@ -11,6 +11,7 @@ mod tests;
 use dashu_int::IBig;
 use dashu_int::ops::BitTest;
 use gos_frontend::op::{Op, number};
+use gos_frontend::{Diagnostic, Limits, Span};
 
 use crate::dataflow::{Builder, Design, Kind, NodeId, rebuild};
 use crate::delay::DelayModel;
@@ -19,9 +20,13 @@ use crate::options::Options;
 /// However fast the clock, an adder of this many bits is left whole: smaller ones are hardly faster.
 const NARROWEST_ADDER: u32 = 8;
 
+/// An operation takes the rest of the back end about as much memory as this many steps of elaboration.
+const STEPS_PER_OPERATION: u64 = 100;
+
 /// Turns large tables into ROMs, divisions into subtractions, products into ones that fit a DSP block,
-/// and whatever else is too slow for a cycle into faster pieces.
-pub fn run(design: &mut Design, options: &Options) {
+/// and whatever else is too slow for a cycle into faster pieces. It refuses a design that then has too many.
+pub fn run(design: &mut Design, options: &Options, limits: &Limits) -> Result<(), Diagnostic> {
+    let mut room = most_operations(limits);
     let model = DelayModel::of(options.target);
     let budget = model.budget(options.clock_mhz).max(model.adder(NARROWEST_ADDER));
     rom::extract(design, &model, budget);
@@ -32,13 +37,37 @@ pub fn run(design: &mut Design, options: &Options) {
             node.op()
                 .is_none_or(|op| model.is_primitive(old, op, &node.operands) && model.node(old, id) <= budget)
         };
-        if old.nodes.indices().all(is_whole) {
-            continue;
+        if !old.nodes.indices().all(is_whole) {
+            let mut too_many_at = None;
+            let pieces = rebuild(old, |builder, id, operands| {
+                let node = Splitter { builder, model: &model, budget, room }.op(
+                    old[id].op()?,
+                    operands,
+                    old[id].width,
+                );
+                too_many_at =
+                    too_many_at.or((builder.graph().nodes.len() > room).then_some(old[id].origin.span));
+                Some(node)
+            });
+            too_many_at.map_or(Ok(()), |span| Err(too_large(span, limits)))?;
+            *graph = pieces;
         }
-        *graph = rebuild(old, |builder, id, operands| {
-            Some(Splitter { builder, model: &model, budget }.op(old[id].op()?, operands, old[id].width))
-        });
+        graph.nodes.get(room).map_or(Ok(()), |node| Err(too_large(node.origin.span, limits)))?;
+        room -= graph.nodes.len();
     }
+    design.verify().unwrap_or_else(|fault| panic!("after splitting, {fault}"));
+    Ok(())
+}
+
+fn most_operations(limits: &Limits) -> usize {
+    usize::try_from(limits.steps / STEPS_PER_OPERATION).unwrap_or(usize::MAX)
+}
+
+fn too_large(span: Span, limits: &Limits) -> Diagnostic {
+    Diagnostic::error(format!("the design is past the limit of {} operations", most_operations(limits)))
+        .label(span, "reached here, with wide operations cut into pieces")
+        .note(format!("each operation in hardware counts as {STEPS_PER_OPERATION} steps"))
+        .help("make the design smaller, or raise the limit with `--max-steps`")
 }
 
 /// Builds operations out of pieces that each fit the budget.
@@ -46,6 +75,8 @@ struct Splitter<'a> {
     builder: &'a mut Builder,
     model: &'a DelayModel,
     budget: u32,
+    /// With more nodes than this the design is refused, so cutting stops.
+    room: usize,
 }
 
 impl Splitter<'_> {
@@ -54,7 +85,7 @@ impl Splitter<'_> {
         let graph = self.builder.graph();
         let fits = self.model.is_primitive(graph, op, operands)
             && self.model.operation(graph, op, operands, width) <= self.budget;
-        let pieces = if fits { None } else { self.cut(op, operands, width) };
+        let pieces = if fits || graph.nodes.len() > self.room { None } else { self.cut(op, operands, width) };
         pieces.unwrap_or_else(|| self.builder.op(op, operands, width))
     }
 

@@ -42,7 +42,7 @@ pub(super) fn extract(design: &mut Design, model: &DelayModel, budget: u32) {
     }
     design.top = rebuild(&old, |builder, id, operands| {
         let call = *calls.get(&id)?;
-        Some(Splitter { builder, model, budget }.read(
+        Some(Splitter { builder, model, budget, room: usize::MAX }.read(
             call,
             operands[0],
             operands.len() as u32 - 1,

@@ -60,7 +60,12 @@ fn sample(random: &mut TestRng, width: u32) -> UBig {
 /// The design after splitting, which must be well formed and compute the same.
 fn split(whole: &Design, (target, clock_mhz): (Target, f64), runs: usize) -> Design {
     let mut pieces = whole.clone();
-    super::run(&mut pieces, &Options { target, clock_mhz, ..Options::default() });
+    super::run(
+        &mut pieces,
+        &Options { target, clock_mhz, ..Options::default() },
+        &gos_frontend::Limits::default(),
+    )
+    .unwrap();
     pieces.verify().unwrap();
     let mut random = TestRng::deterministic_rng(RngAlgorithm::ChaCha);
     let (mut before, mut after) = (Evaluator::new(whole), Evaluator::new(&pieces));

@@ -36,6 +36,12 @@ fn runaway_programs_meet_a_limit_that_names_its_flag() {
 }
 
 #[test]
+fn the_pieces_of_wide_operations_count_against_the_limit() {
+    build("def main(a: u4096, b: u4096) = a * b", "--max-steps 100000")
+        .fails(1, &["design.pia:1:32", "1000 operations"]);
+}
+
+#[test]
 fn each_flag_moves_its_limit() {
     let program =
         "def main(x: u8) = ((((x + ((1 << 200) >> 199) as u8)))) + (for i in 0..50 with s = x do s * x)";

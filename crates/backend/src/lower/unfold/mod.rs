@@ -1,64 +1,25 @@
 //! Runs the core term once on symbolic values.
 
+mod calls;
+mod control;
+mod frames;
+
 use dashu_int::UBig;
-use gos_frontend::core::{
-    Action, Argument, Block, ExternId, Lambda, MemoryId, NameId, Parameter, Program, Step, ValueId, Variable,
-    VariableId,
-};
+use gos_frontend::core::{Action, Block, MemoryId, Parameter, Program, Step, ValueId, Variable, VariableId};
 use gos_frontend::op::Op;
 use gos_frontend::{Diagnostic, Limits, Span, with_stack};
-use index_vec::{IndexVec, define_index_type};
-use rustc_hash::FxHashMap;
+use index_vec::IndexVec;
 
+use self::control::Fence;
+use self::frames::{Binding, Closure, Frame, FrameId, Key};
 use super::memory::Ports;
 use super::sharing::Sharing;
 use super::store::{Cell, CellId, Store};
 use super::trace::{Site, Trace};
-use crate::dataflow::{CallId, Kind, NodeId, Origin};
+use crate::dataflow::{Kind, NodeId, Origin};
 
 /// What a step of unfolding counts for against the limit, since it leaves nodes behind.
 const STEP_COST: u64 = 10;
-
-define_index_type! {
-    struct FrameId = u32;
-}
-
-/// One run of a λ.
-#[derive(Default)]
-struct Frame<'a> {
-    parent: Option<FrameId>,
-    /// The shared call that it is a part of.
-    call: Option<CallId>,
-    bound: FxHashMap<Key, Binding<'a>>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Key {
-    Value(ValueId),
-    Name(NameId),
-    Variable(VariableId),
-}
-
-#[derive(Clone, Copy)]
-enum Binding<'a> {
-    Value(NodeId),
-    Cell(CellId),
-    Closure(Closure<'a>),
-    Shared(Closure<'a>, u32),
-}
-
-#[derive(Clone, Copy)]
-struct Closure<'a> {
-    lambda: &'a Lambda,
-    frame: FrameId,
-}
-
-/// The end of the first half of a `seq`, in the call that it is a part of.
-#[derive(Clone, Copy)]
-struct Fence {
-    node: NodeId,
-    call: Option<CallId>,
-}
 
 struct Unfolder<'a> {
     program: &'a Program,
@@ -70,6 +31,8 @@ struct Unfolder<'a> {
     /// The guard of each enclosing `if`, and whether this is the branch where it is set.
     branches: Vec<(NodeId, bool)>,
     fence: Option<Fence>,
+    /// How many reads and writes of the store there have been.
+    accesses: u64,
     steps: u64,
     step_limit: u64,
 }
@@ -88,6 +51,7 @@ pub fn unfold(program: &Program, limits: &Limits) -> Result<Trace, Diagnostic> {
         sharing: Sharing::default(),
         branches: Vec::new(),
         fence: None,
+        accesses: 0,
         steps: 0,
         step_limit: limits.steps,
     };
@@ -189,19 +153,6 @@ impl<'a> Unfolder<'a> {
         self.behind_fence(site, node)
     }
 
-    fn behind_fence(&mut self, site: &mut Site, node: NodeId) -> NodeId {
-        match self.fence {
-            Some(fence)
-                if fence.call == site.call
-                    && node < fence.node
-                    && self.trace.graph.constant(node).is_none() =>
-            {
-                self.trace.node(site, Kind::After, &[node, fence.node], self.trace.width(node))
-            }
-            _ => node,
-        }
-    }
-
     fn block(&mut self, block: &'a Block, frame: FrameId) -> Values {
         for step in &block.steps {
             self.spend(1 + step.results.len(), step.span)?;
@@ -227,6 +178,9 @@ impl<'a> Unfolder<'a> {
         let result = step.results.first().map(|&value| &self.program.values[value]);
         let origin = Origin { span: step.span, name: result.and_then(|value| value.name.clone()) };
         let site = &mut Site::new(self.frames[frame].call, address(step), origin);
+        if matches!(step.action, Action::Read(_) | Action::Write(..) | Action::Fetch(..) | Action::Put(..)) {
+            self.accesses += 1;
+        }
         match &step.action {
             Action::Op(op, operands) => {
                 let operands: Vec<NodeId> =
@@ -275,153 +229,5 @@ impl<'a> Unfolder<'a> {
             }
         }
         Ok(Vec::new())
-    }
-
-    /// The conditions under which the run gets here.
-    fn guards(&mut self, span: Span) -> Vec<NodeId> {
-        let mut site = Site::top(Origin { span, name: None });
-        let holds = |&(guard, set)| if set { guard } else { self.trace.op(&mut site, Op::Not, &[guard], 1) };
-        self.branches.iter().map(holds).collect()
-    }
-
-    fn apply(&mut self, site: &mut Site, frame: FrameId, name: NameId, arguments: &'a [Argument]) -> Values {
-        let mut passed = Vec::new();
-        for argument in arguments {
-            match argument {
-                Argument::Value(values) => {
-                    passed.extend(values.iter().map(|&id| Binding::Value(self.operand(site, frame, id))));
-                }
-                Argument::Lambda(lambda) => passed.push(Binding::Closure(Closure { lambda, frame })),
-            }
-        }
-        let span = site.origin.span;
-        self.spend(passed.len() + 4, span)?;
-        match self.lookup(frame, Key::Name(name)) {
-            Binding::Closure(closure) => self.run_argument(closure, passed, span),
-            Binding::Shared(circuit, copies) => {
-                let call =
-                    self.sharing.enter(&mut self.trace, (name, &self.program.names[name]), copies, span)?;
-                let results = self.enter(circuit, Some(call), passed);
-                self.sharing.leave();
-                results
-            }
-            Binding::Value(_) | Binding::Cell(_) => unreachable!("a name is bound to a λ"),
-        }
-    }
-
-    fn run_argument(&mut self, closure: Closure<'a>, passed: Vec<Binding<'a>>, span: Span) -> Values {
-        let within = self.frames[closure.frame].call;
-        let call = within
-            .map(|call| self.sharing.enter_argument(&mut self.trace, call, address(closure.lambda), span));
-        self.enter(closure, call, passed)
-    }
-
-    fn enter(&mut self, closure: Closure<'a>, call: Option<CallId>, passed: Vec<Binding<'a>>) -> Values {
-        let keys = closure.lambda.parameters.iter().flat_map(|parameter| match parameter {
-            Parameter::Value(values) => values.iter().copied().map(Key::Value).collect(),
-            Parameter::Name(name) => vec![Key::Name(*name)],
-        });
-        let mut bound = FxHashMap::default();
-        for (key, binding) in keys.zip(passed) {
-            if let (Some(call), Key::Value(value), Binding::Value(node)) = (call, key, binding)
-                && let Some(name) = &self.program.values[value].name
-            {
-                self.trace.passed_as.entry((call, node)).or_insert_with(|| name.clone());
-            }
-            bound.insert(key, binding);
-        }
-        let frame = self.frames.push(Frame { parent: Some(closure.frame), call, bound });
-        let results = self.block(&closure.lambda.body, frame);
-        // Only integers leave a λ, so nothing refers to its frame any more.
-        self.frames.truncate(frame.index());
-        results
-    }
-
-    fn call_extern(
-        &mut self,
-        site: &mut Site,
-        frame: FrameId,
-        (id, step): (ExternId, usize),
-        arguments: &'a [Argument],
-    ) -> Values {
-        let module = &self.program.externs[id];
-        let mut inputs = Vec::new();
-        let mut questions = Vec::new();
-        for (parameter, argument) in module.parameters.iter().zip(arguments) {
-            match argument {
-                Argument::Value(values) => inputs.push(Some(self.operand(site, frame, values[0]))),
-                Argument::Lambda(lambda) => {
-                    for &(asked, _) in parameter.stages.iter().flatten() {
-                        questions.push((asked, inputs.len(), lambda));
-                        inputs.push(None);
-                    }
-                }
-            }
-        }
-        questions.sort_by_key(|&(asked, input, _)| (asked, input));
-        for (_, input, lambda) in questions {
-            inputs[input] =
-                Some(self.run_argument(Closure { lambda, frame }, Vec::new(), site.origin.span)?[0]);
-        }
-        let inputs: Vec<NodeId> = inputs.into_iter().flatten().collect();
-        let instance = self.sharing.instance(&mut self.trace, site.call, step, (id, module));
-        Ok(Vec::from_iter(self.trace.call_fixed(instance, &inputs, Some(module.width), site.origin.clone())))
-    }
-
-    /// Builds both branches, and selects between their results and between what they wrote.
-    fn branch(
-        &mut self,
-        site: &mut Site,
-        frame: FrameId,
-        guard: ValueId,
-        branches: &'a [Block; 2],
-    ) -> Values {
-        let guard = self.operand(site, frame, guard);
-        let mark = self.store.mark();
-        let mut take = |block, set| {
-            self.branches.push((guard, set));
-            let results = self.block(block, frame);
-            self.branches.pop();
-            self.memories.iter_mut().for_each(Ports::leave_branch);
-            results.map(|results| (results, self.store.undo(mark)))
-        };
-        let (then, then_wrote) = take(&branches[0], true)?;
-        let (otherwise, otherwise_wrote) = take(&branches[1], false)?;
-        let results =
-            then.into_iter().zip(otherwise).map(|(a, b)| self.trace.select(site, guard, a, b)).collect();
-
-        let only_otherwise = otherwise_wrote.keys().filter(|cell| !then_wrote.contains_key(cell));
-        for &cell in then_wrote.keys().chain(only_otherwise) {
-            self.spend(2, site.origin.span)?;
-            let Cell { variable, call, value } = self.store.cells[cell];
-            let [a, b] =
-                [&then_wrote, &otherwise_wrote].map(|wrote| wrote.get(&cell).copied().unwrap_or(value));
-            site.origin = self.variable_origin(variable, site.origin.span);
-            // A client's variable is merged by the client: other calls do not have it.
-            let mut outside = Site::top(site.origin.clone());
-            let merged = self.trace.select(if call == site.call { site } else { &mut outside }, guard, a, b);
-            self.store.write(cell, merged);
-        }
-        Ok(results)
-    }
-
-    fn sequence(
-        &mut self,
-        site: &mut Site,
-        frame: FrameId,
-        halves: &'a [Block; 2],
-    ) -> Result<(), Diagnostic> {
-        let (mark, first_node) = (self.store.mark(), self.trace.graph.nodes.len_idx());
-        self.block(&halves[0], frame)?;
-        let mut finished = vec![self.trace.constant(UBig::ZERO, 1, site.origin.span)];
-        finished.extend(self.store.written_since(mark).into_values());
-        finished.extend(self.trace.sent_to_memory_since(first_node));
-        finished.extend(self.fence.filter(|fence| fence.call == site.call).map(|fence| fence.node));
-        self.spend(finished.len(), site.origin.span)?;
-        let fence = Fence { node: self.trace.node(site, Kind::After, &finished, 1), call: site.call };
-        let outer = self.fence.replace(fence);
-        self.block(&halves[1], frame)?;
-        self.fence = outer;
-        Ok(())
     }
 }
