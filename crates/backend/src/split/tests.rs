@@ -78,7 +78,7 @@ fn split(whole: &Design, (target, clock_mhz): (Target, f64), runs: usize) -> Des
             && random.next_u32().is_multiple_of(4)
         {
             let flipped =
-                UBig::from(random.next_u32() % 2) << random.next_u32() as usize % first.ty.width() as usize;
+                UBig::from(random.next_u32() % 2) << (random.next_u32() as usize % first.ty.width() as usize);
             inputs[1] = &inputs[0] ^ flipped;
         }
         assert_eq!(
