@@ -80,8 +80,8 @@ impl Costs {
 
     pub fn fixed_ports(&self, id: UnitId, unit: &Unit) -> FixedPorts {
         let (latency, reads) = match &unit.kind {
-            UnitKind::Extern(module) => (module.latency, read_cycles(module)),
-            _ => (1, vec![0; unit.inputs.len()]),
+            UnitKind::Extern(module) => (module.latency, reads(module)),
+            _ => (1, vec![Read { cycle: 0, reaches_output: false }; unit.inputs.len()]),
         };
         let pinned = |cycle: u32, phase, delay| Cost {
             delay,
@@ -89,22 +89,32 @@ impl Costs {
             ..Cost::default()
         };
         let setup = self.within_a_cycle(self.before_fixed(id));
-        // An input that is read in the last cycle may reach the output through logic alone.
-        let phase = |cycle| if cycle == latency { WIRING_PS } else { self.period() - setup };
-        let through = if reads.contains(&latency) { self.before_fixed(id) } else { 0 };
+        // What may reach the output comes from registers, or shared externs could close a loop of logic.
+        let phase = |read: &Read| if read.reaches_output { WIRING_PS } else { self.period() - setup };
+        let through = if reads.iter().any(|read| read.reaches_output) { self.before_fixed(id) } else { 0 };
         let ready = WIRING_PS + self.within_a_cycle(through + self.after_fixed(unit));
         FixedPorts {
-            inputs: reads.iter().map(|&cycle| pinned(cycle, phase(cycle), setup)).collect(),
+            inputs: reads.iter().map(|read| pinned(read.cycle, phase(read), setup)).collect(),
             outputs: vec![pinned(latency, ready, 1); unit.outputs.len()],
         }
     }
 }
 
-/// The cycle in which an extern reads each input of its unit.
-fn read_cycles(module: &Extern) -> Vec<u32> {
-    let stages =
-        module.parameters.iter().flat_map(|parameter| parameter.stages.as_deref().unwrap_or(&[(0, 0)]));
-    stages.map(|&(_, read)| read).collect()
+/// When an extern or a memory reads an input of its unit.
+#[derive(Clone, Copy)]
+struct Read {
+    cycle: u32,
+    /// Some stage reads the same port in the last cycle, so logic alone may lead from it to the output.
+    reaches_output: bool,
+}
+
+fn reads(module: &Extern) -> Vec<Read> {
+    let ports = module.parameters.iter().map(|parameter| parameter.stages.as_deref().unwrap_or(&[(0, 0)]));
+    let reads = ports.flat_map(|stages| {
+        let reaches_output = stages.iter().any(|&(_, read)| read == module.latency);
+        stages.iter().map(move |&(_, cycle)| Read { cycle, reaches_output })
+    });
+    reads.collect()
 }
 
 /// Calls of an extern keep its interval, and never ask or read through one by-name port at once.

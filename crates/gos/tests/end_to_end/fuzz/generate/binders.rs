@@ -163,7 +163,10 @@ impl Generator {
             let name = self.fresh_name("x");
             let (annotation, role) = match sort.value_type() {
                 Some(ty) if self.chance(55) => (format!(": {ty}"), by_value),
-                _ if self.chance(70) => (format!(": {sort}"), Role::Parameter),
+                // Nothing settles the type of a function that a shared circuit's clients never call.
+                _ if (by_value == Role::Input && sort.takes_a_function()) || self.chance(70) => {
+                    (format!(": {sort}"), Role::Parameter)
+                }
                 _ => (String::new(), Role::Parameter),
             };
             self.declare(&name, sort.clone(), role);

@@ -48,6 +48,10 @@ impl Sort {
         }
     }
 
+    pub fn takes_a_function(&self) -> bool {
+        self.parameters.iter().any(|parameter| !parameter.parameters.is_empty())
+    }
+
     /// What is left after `count` arguments.
     pub fn after(&self, count: usize) -> Sort {
         Sort { parameters: self.parameters[count..].to_vec(), ground: self.ground.clone() }
