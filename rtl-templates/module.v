@@ -15,7 +15,8 @@
 //   output {{ output.port }}: {{ output.ty }}
 {%- endfor %}
 {%- for shared in report.shared %}
-//   shared {{ self::inert(shared.name) }}: {{ shared.cycles.len() }} calls, latency {{ shared.latency }}
+//   shared {{ self::inert(shared.name) }}: {{ shared.cycles.len() }} calls through a delta router, latency {{ shared.latency }}
+{%- if shared.latency == 0 %} (so the router needs no queue){% endif %}
 {%- endfor %}
 {% if let Some(adapter) = adapter %}
 {{ adapter }}
