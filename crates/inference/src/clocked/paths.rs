@@ -34,7 +34,8 @@ pub fn settle(
     let mut queued = index_vec![true; count];
     let mut queue: BinaryHeap<_> =
         rank.iter_enumerated().map(|(task, &rank)| Reverse((rank, task))).collect();
-    let mut until_scan = 2 * count + 1;
+    // A cycle that gains may show only at one moment of each round, so the scans must not keep in step with it.
+    let (mut until_scan, mut between_scans) = (2 * count + 1, count);
     while let Some(Reverse((_, task))) = queue.pop() {
         queued[task] = false;
         times[task] = place(task, times[task]).ok_or_else(|| cycles(block, &pushed_by))?;
@@ -54,7 +55,8 @@ pub fn settle(
             if !found.is_empty() {
                 return Err(found);
             }
-            until_scan = count + 1;
+            between_scans += 1;
+            until_scan = between_scans;
         }
     }
     Ok(times)
