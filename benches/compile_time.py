@@ -8,7 +8,6 @@ from pathlib import Path
 
 import baselines
 import flow
-from circuits import PROGRAMS
 from table import markdown
 
 RUNS = 3
@@ -62,7 +61,7 @@ def table(gos: Path, with_z3: bool) -> str:
     short, long = cost(build, chain(10_000)), cost(build, chain(100_000))
     check = cost([str(gos), "check"], sum_of_calls(256))
     sharing = cost(build, shared_multiplier(1024))
-    sha256 = cost(build, (PROGRAMS / "kernels" / "sha256.pia").read_text())
+    sha256 = cost(build, (flow.ROOT / "examples" / "sha256.pia").read_text())
 
     spade, spade_source = Cost(10.3, 1600), "quoted, not measured here"
     if shutil.which("spade"):
@@ -102,7 +101,7 @@ def table(gos: Path, with_z3: bool) -> str:
             sharing,
             f"{sharing.seconds / long.seconds:.2f}× the time of 100,000",
         ),
-        ("SHA-256", sha256, f"{sha256.seconds / long.seconds:.2f}× the time of 100,000"),
+        ("`examples/sha256.pia`", sha256, f"{sha256.seconds / long.seconds:.2f}× the time of 100,000"),
     ]
     lines = [[work, f"{used.seconds:.3f} s", f"{used.megabytes:.0f} MB", ratio] for work, used, ratio in rows]
     return markdown(["work", "time", "peak memory", "ratio"], lines)
