@@ -62,16 +62,14 @@ impl Problem {
     /// Lengthens waits until every client fits between the output that asks it and the input that it answers.
     pub fn make_room(&mut self) -> Result<(), Failure> {
         let mut stretches = 0;
-        while let Err(cycles) = earliest(&self.run, ALONE) {
+        while let Err(cycle) = earliest(&self.run, ALONE) {
             let waits: usize =
                 self.circuits.iter().map(|circuit| circuit.waits.len() * circuit.calls.len()).sum();
             stretches += 1;
-            for cycle in &cycles {
-                if stretches > STRETCHES_PER_CALL * (waits + 1) || self.stretch(cycle, 0).is_none() {
-                    let tasks = cycle.iter().map(|&arc| &self.run.tasks[self.run.arcs[arc].from]);
-                    let calls = tasks.filter(|task| matches!(task.kind, TaskKind::Call(_)));
-                    return Err(Failure::Tangled(calls.map(|task| task.node).collect()));
-                }
+            if stretches > STRETCHES_PER_CALL * (waits + 1) || self.stretch(&cycle, 0).is_none() {
+                let tasks = cycle.iter().map(|&arc| &self.run.tasks[self.run.arcs[arc].from]);
+                let calls = tasks.filter(|task| matches!(task.kind, TaskKind::Call(_)));
+                return Err(Failure::Tangled(calls.map(|task| task.node).collect()));
             }
         }
         Ok(())

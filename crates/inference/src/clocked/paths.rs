@@ -4,85 +4,88 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use index_vec::{IndexVec, index_vec};
+use rustc_hash::FxHashMap;
 
 use super::Picoseconds;
-use super::block::{ArcId, Block, TaskId, Times};
+use super::block::{ArcId, Block, TaskId, TaskKind, Times};
 
 /// Runs so far apart that none waits for another.
 pub const ALONE: Picoseconds = 1 << 50;
 
-/// Arcs, each leading to the next and the last to the first.
+/// Arcs, each leading to the next and the last to the first. It may pass logic twice: through rounding, two
+/// loops that share an operation can push each other for ever though neither would alone.
 pub type Cycle = Vec<ArcId>;
 
-/// The earliest times, or cycles that would push their own tasks later for ever.
-pub fn earliest(block: &Block, lap: Picoseconds) -> Result<Times, Vec<Cycle>> {
+/// Why a task is as late as it is: an arc, and the push that its source had had by then.
+#[derive(Clone, Copy)]
+struct Push {
+    arc: ArcId,
+    cause: Option<u32>,
+}
+
+/// The earliest times, or a cycle that would push its own tasks later for ever.
+pub fn earliest(block: &Block, lap: Picoseconds) -> Result<Times, Cycle> {
     let in_order = block.tasks.indices().map(|task| task.raw()).collect();
     settle(block, lap, &in_order, |task, time| Some(block.fit_after(task, time)))
 }
 
 /// Pushes tasks later, lowest rank first, until every arc holds. `place` chooses a start from a given time on.
-/// If it gives up, the error has the cycles along which tasks were last pushed.
+/// If it gives up, the error is the cycle that last pushed that task, or empty.
 pub fn settle(
     block: &Block,
     lap: Picoseconds,
     rank: &IndexVec<TaskId, u32>,
     mut place: impl FnMut(TaskId, Picoseconds) -> Option<Picoseconds>,
-) -> Result<Times, Vec<Cycle>> {
+) -> Result<Times, Cycle> {
     let count = block.tasks.len();
     let mut times: Times = index_vec![block.lead; count];
-    let mut pushed_by = index_vec![None; count];
+    let mut pushes: Vec<Push> = Vec::new();
+    let mut last_push: IndexVec<TaskId, Option<u32>> = index_vec![None; count];
     let mut queued = index_vec![true; count];
     let mut queue: BinaryHeap<_> =
         rank.iter_enumerated().map(|(task, &rank)| Reverse((rank, task))).collect();
-    // A cycle that gains may show only at one moment of each round, so the scans must not keep in step with it.
-    let (mut until_scan, mut between_scans) = (2 * count + 1, count);
+    let mut visits = 0;
     while let Some(Reverse((_, task))) = queue.pop() {
         queued[task] = false;
-        times[task] = place(task, times[task]).ok_or_else(|| cycles(block, &pushed_by))?;
+        let cause = last_push[task];
+        visits += 1;
+        if visits % (count + 1) == 0 {
+            let cycle = cycle_behind(block, &pushes, cause);
+            if gain(block, lap, &cycle) > 0 {
+                return Err(cycle);
+            }
+        }
+        let start = place(task, times[task]).ok_or_else(|| cycle_behind(block, &pushes, cause))?;
+        times[task] = start;
         for &id in &block.tasks[task].arcs_out {
             let arc = &block.arcs[id];
-            if times[task] + arc.gap(lap) > times[arc.to] {
-                (times[arc.to], pushed_by[arc.to]) = (times[task] + arc.gap(lap), Some(id));
+            if start + arc.gap(lap) > times[arc.to] {
+                (times[arc.to], last_push[arc.to]) = (start + arc.gap(lap), Some(pushes.len() as u32));
+                pushes.push(Push { arc: id, cause });
                 if !std::mem::replace(&mut queued[arc.to], true) {
                     queue.push(Reverse((rank[arc.to], arc.to)));
                 }
             }
         }
-        until_scan -= 1;
-        if until_scan == 0 {
-            let mut found = cycles(block, &pushed_by);
-            found.retain(|cycle| gain(block, lap, cycle) > 0);
-            if !found.is_empty() {
-                return Err(found);
-            }
-            between_scans += 1;
-            until_scan = between_scans;
-        }
     }
     Ok(times)
 }
 
-/// Each cycle starts at a task that starts with a clock cycle, if it has one.
-fn cycles(block: &Block, pushed_by: &IndexVec<TaskId, Option<ArcId>>) -> Vec<Cycle> {
-    let pusher = |task: TaskId| pushed_by[task].map(|arc| block.arcs[arc].from);
-    let mut reached_from = index_vec![None; pushed_by.len()];
-    let mut found = Vec::new();
-    for start in pushed_by.indices() {
-        let mut at = Some(start);
-        while let Some(task) = at.filter(|&task: &TaskId| reached_from[task].is_none()) {
-            reached_from[task] = Some(start);
-            at = pusher(task);
+/// Follows causes back until a load, a call or a port comes twice. Every cycle has one, and loads and calls
+/// start with a clock cycle, so what has pushed one of them once will do so again. Empty if none comes twice.
+fn cycle_behind(block: &Block, pushes: &[Push], last: Option<u32>) -> Cycle {
+    let push = |at: Option<u32>| at.map(|at| pushes[at as usize]);
+    let (mut arcs, mut seen_at) = (Vec::new(), FxHashMap::default());
+    for Push { arc, .. } in std::iter::successors(push(last), |later| push(later.cause)) {
+        arcs.push(arc);
+        let from = block.arcs[arc].from;
+        if block.tasks[from].kind != TaskKind::Logic
+            && let Some(before) = seen_at.insert(from, arcs.len())
+        {
+            return arcs.drain(before..).rev().collect();
         }
-        let Some(on_cycle) = at.filter(|&task| reached_from[task] == Some(start)) else { continue };
-        let around =
-            std::iter::successors(Some(on_cycle), |&task| pusher(task).filter(|&from| from != on_cycle));
-        let mut cycle: Cycle = around.filter_map(|task| pushed_by[task]).collect();
-        cycle.reverse();
-        let aligned = cycle.iter().position(|&arc| block.tasks[block.arcs[arc].from].starts_with_a_cycle());
-        cycle.rotate_left(aligned.unwrap_or(0));
-        found.push(cycle);
     }
-    found
+    Cycle::new()
 }
 
 /// When the task at the end of `path` starts at the earliest, if the one at its beginning starts at 0.

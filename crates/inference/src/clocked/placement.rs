@@ -106,12 +106,7 @@ impl Table {
 }
 
 /// Places every call, those of `fixed` on the turns that it gives them. A failure proves nothing.
-pub fn place(
-    problem: &Problem,
-    ii: u32,
-    packing: Packing,
-    fixed: &Assignment,
-) -> Result<Placement, Vec<Cycle>> {
+pub fn place(problem: &Problem, ii: u32, packing: Packing, fixed: &Assignment) -> Result<Placement, Cycle> {
     let run = &problem.run;
     let mut tables: IndexVec<CircuitId, Table> =
         problem.circuits.iter().map(|circuit| Table::new(circuit, ii, packing)).collect();

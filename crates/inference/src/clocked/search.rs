@@ -22,15 +22,13 @@ pub fn search(mut problem: Problem) -> Result<Found, Failure> {
     problem.time_circuits()?;
     let (by_turns, mut limit) = bound_by_turns(&problem);
     let mut ii = by_turns;
-    while let Err(cycles) = earliest(&problem.run, Picoseconds::from(ii) * problem.run.period) {
-        let (missing, cycle) =
-            cycles.iter().map(|cycle| (missing_cycles(&problem, ii, cycle), cycle)).max().unzip();
-        ii += missing.unwrap_or(1);
-        limit = cycle.map_or(limit, |cycle| loop_limit(&problem, cycle));
+    while let Err(cycle) = earliest(&problem.run, Picoseconds::from(ii) * problem.run.period) {
+        ii += missing_cycles(&problem, ii, &cycle);
+        limit = loop_limit(&problem, &cycle);
     }
     let (mut undecided, mut effort) = (0, problem.effort);
     loop {
-        let mut stuck = Vec::new();
+        let mut stuck = Cycle::new();
         match attempt(&problem, ii, &mut effort, &mut stuck) {
             Ok((mut problem, mut placement)) => {
                 finish(&mut problem, &mut placement);
@@ -39,8 +37,8 @@ pub fn search(mut problem: Problem) -> Result<Found, Failure> {
             }
             Err(proved) => undecided += u32::from(!proved),
         }
-        if let Some(cycle) = stuck.iter().find(|cycle| laps(&problem.run, cycle) > 0) {
-            limit = loop_limit(&problem, cycle);
+        if laps(&problem.run, &stuck) > 0 {
+            limit = loop_limit(&problem, &stuck);
         } else if limit == Limit::Nothing {
             limit = busiest(&problem).map_or(limit, |(_, limit)| limit);
         }
@@ -79,12 +77,12 @@ fn loop_limit(problem: &Problem, cycle: &Cycle) -> Limit {
 }
 
 /// Places the calls at one II: by heuristic, then exactly, then with longer waits. The error says whether that
-/// is proved impossible, and `stuck` gets the cycles that defeated the heuristic.
+/// is proved impossible, and `stuck` gets the cycle that defeated the heuristic.
 fn attempt(
     problem: &Problem,
     ii: u32,
     effort: &mut u64,
-    stuck: &mut Vec<Cycle>,
+    stuck: &mut Cycle,
 ) -> Result<(Problem, Placement), bool> {
     if problem.circuits.iter().any(|circuit| circuit.clashes_with_itself(ii)) {
         return Err(true);
@@ -92,11 +90,11 @@ fn attempt(
     let heuristic = |problem: &Problem| {
         let free = Assignment::default();
         place(problem, ii, Packing::Any, &free)
-            .or_else(|cycles| place(problem, ii, Packing::Tight, &free).or(Err(cycles)))
+            .or_else(|cycle| place(problem, ii, Packing::Tight, &free).or(Err(cycle)))
     };
     match heuristic(problem) {
         Ok(placement) => return Ok((problem.clone(), placement)),
-        Err(cycles) => *stuck = cycles,
+        Err(cycle) => *stuck = cycle,
     }
     let verdict = exact::turns(problem, ii, effort);
     if let Ok(Some(turns)) = &verdict
@@ -104,16 +102,15 @@ fn attempt(
     {
         return Ok((problem.clone(), placement));
     }
-    let (mut roomier, mut cycles) = (problem.clone(), stuck.clone());
+    let (mut roomier, mut cycle) = (problem.clone(), stuck.clone());
     for round in 0..STRETCHES {
         let extra = Picoseconds::from(ii.min(1 << (round / 2))) * problem.run.period;
-        let stretched = cycles.iter().filter(|cycle| roomier.stretch(cycle, extra).is_some()).count();
-        if stretched == 0 || roomier.make_room().is_err() {
+        if roomier.stretch(&cycle, extra).is_none() || roomier.make_room().is_err() {
             break;
         }
         match heuristic(&roomier) {
             Ok(placement) => return Ok((roomier, placement)),
-            Err(again) => cycles = again,
+            Err(again) => cycle = again,
         }
     }
     Err(matches!(verdict, Ok(None)))
