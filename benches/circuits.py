@@ -4,6 +4,7 @@ import csv
 import json
 import math
 import statistics
+import subprocess
 import sys
 import tempfile
 from collections.abc import Collection
@@ -19,6 +20,8 @@ REFERENCE = flow.ROOT / "benches" / "reference"
 LUTS_IN_CELL = {"LUT4": 1, "CCU2C": 2, "TRELLIS_DPR16X4": 6}
 COUNTS = ["ii", "latency", "luts", "ffs", "dsps"]
 CLOCKS = [(flow.ECP5_85K, 50), (flow.ECP5_85K, 100), (flow.ECP5_85K, 150), (flow.ICE40_HX8K, 50)]
+# nextpnr's router does not stop by itself when it cannot finish.
+ROUTE_SECONDS = 150
 SHARING = [
     PROGRAMS / "stream" / "shared_filter.pia",
     PROGRAMS / "sharing" / "paper_convolution.pia",
@@ -120,7 +123,7 @@ class Bench:
         netlist = flow.synthesize(verilog, device)
         cells = flow.cells(netlist)
         luts = sum(cells[cell] * size for cell, size in LUTS_IN_CELL.items())
-        reports = [flow.route(netlist, device, clock_mhz, seed + 1) for seed in range(seeds)]
+        reports = [flow.route(netlist, device, clock_mhz, seed + 1, ROUTE_SECONDS) for seed in range(seeds)]
         mhz = statistics.median(min(flow.fmax(report).values()) for report in reports)
         return Figures(ii, latency, luts, cells["TRELLIS_FF"], cells["MULT18X18D"], math.floor(10 * mhz) / 10)
 
@@ -160,6 +163,8 @@ class Bench:
         """A cell of the sweep, and whether the clock is met; `None` where the chip is too small."""
         try:
             figures = self.measure(design, device=device, clock_mhz=clock_mhz)
+        except subprocess.TimeoutExpired:
+            return "not routed", False
         except flow.ToolError as error:
             if "no BELs remaining" in str(error) or "Failed to expand region" in str(error):
                 return "too large", None

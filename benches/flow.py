@@ -41,10 +41,12 @@ class ToolError(Exception):
         self.tool = tool
 
 
-def run(command: list[str], folder: Path = ROOT) -> str:
+def run(command: list[str], folder: Path = ROOT, seconds: int | None = None) -> str:
     """The output of a tool."""
     try:
-        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
+        done = subprocess.run(
+            command, cwd=folder, capture_output=True, text=True, check=False, timeout=seconds
+        )
     except FileNotFoundError:
         sys.exit(f"{command[0]} is not installed; `make bench` installs what the benchmarks need")
     if done.returncode != 0:
@@ -121,7 +123,7 @@ def surround(ports: dict[str, Any], device: Device) -> str:
     )
 
 
-def route(netlist: Path, device: Device, clock_mhz: int, seed: int) -> Path:
+def route(netlist: Path, device: Device, clock_mhz: int, seed: int, seconds: int | None = None) -> Path:
     """The timing report of one placement, with its critical paths."""
     wrapper = surround(top_module(netlist)["ports"], device)
     script = (
@@ -136,7 +138,7 @@ def route(netlist: Path, device: Device, clock_mhz: int, seed: int) -> Path:
     def make(folder: Path) -> None:
         (folder / "surround.v").write_text(wrapper)
         run(["yosys", "-q", "-p", script], folder)
-        run(placer.split(), folder)
+        run(placer.split(), folder, seconds)
 
     return cached([wrapper, script, placer], make)
 

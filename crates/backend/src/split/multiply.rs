@@ -128,12 +128,31 @@ impl Splitter<'_> {
             [lower, upper].map(|term| self.builder.resize(term.value, end - term.low, term.signed));
         let gap = upper.low - lower.low;
         let overlap = self.above(under, gap);
-        let mut value = self.binary(Op::Add, overlap, over);
+        let below_sign = self.width(lower.value).saturating_sub(gap).max(self.width(upper.value)) - 1;
+        let one_sign =
+            lower.signed && upper.signed && self.builder.sign(lower.value) == self.builder.sign(upper.value);
+        let mut value = if one_sign && (1..self.width(over)).contains(&below_sign) {
+            self.add_with_one_sign(overlap, over, below_sign)
+        } else {
+            self.binary(Op::Add, overlap, over)
+        };
         if gap > 0 {
             let untouched = self.builder.slice(under, 0, gap);
             value = self.builder.concat(&[untouched, value]);
         }
         Term { value, low: lower.low, signed }
+    }
+
+    /// Adds values whose bits from `below_sign` up are all the same wire, which is then the sign of the sum too.
+    /// nextpnr cannot route an iCE40 carry cell that has one wire on both inputs.
+    fn add_with_one_sign(&mut self, left: NodeId, right: NodeId, below_sign: u32) -> NodeId {
+        let [low_left, low_right] = [left, right].map(|value| {
+            let low = self.builder.slice(value, 0, below_sign);
+            self.builder.resize(low, below_sign + 1, false)
+        });
+        let (sum, sign) = (self.binary(Op::Add, low_left, low_right), self.builder.sign(left));
+        let signed_sum = self.builder.concat(&[sum, sign]);
+        self.builder.resize(signed_sum, self.width(left), true)
     }
 }
 

@@ -250,3 +250,22 @@ fn a_table_stays_logic_only_on_a_loop() {
         assert_eq!(split(&whole, SETTINGS[0], 20).memories.len(), roms);
     }
 }
+
+#[test]
+fn no_adder_of_a_constant_product_has_one_sign_on_both_sides() {
+    let text = "def main(x: s16): s32 = (x as s32) * 21845";
+    let program = gos_frontend::compile_text(text, "main", gos_frontend::Mode::Closed).1.unwrap();
+    let options = Options { target: Target::Ice40, ..Options::default() };
+    let (design, _) =
+        crate::plan(&program, &Options { clock_mhz: 50.0, ..options }, &Default::default()).unwrap();
+    let mut adders = 0;
+    crate::dataflow::rebuild(&design.top, |builder, id, operands| {
+        if design.top[id].op() == Some(Op::Add) {
+            let signs = [builder.sign(operands[0]), builder.sign(operands[1])];
+            assert!(signs[0] != signs[1] || builder.is_zero(signs[0]));
+            adders += 1;
+        }
+        None
+    });
+    assert_eq!(adders, 3, "21845 is 5 · 17 · 257");
+}
