@@ -13,7 +13,7 @@ use super::untyped::{mismatch, show};
 use crate::Span;
 use crate::core::WrittenSchedule;
 use crate::shapes::{Base, Shape};
-use crate::syntax::ast::{Binding, TermId, TypeId, TypeKind};
+use crate::syntax::ast::{Binding, TermId, TermKind, TypeId, TypeKind};
 use crate::value_type::{IntType, MAX_WIDTH};
 
 /// The steps that each parameter in the type of a shared circuit counts for.
@@ -185,7 +185,13 @@ impl<'a> Elaborator<'a> {
             Err(failure) if failure.is_reported() => Ok(None),
             other => other,
         };
-        for parameter in &binding.parameters {
+        // `share f = fun(x: T) => t` says as much about its type as `share f(x: T) = t`.
+        let ast = self.ast;
+        let of_body = match &ast[binding.body].kind {
+            TermKind::Fun(parameters, _) if slot.is_some() && binding.result.is_none() => &parameters[..],
+            _ => &[],
+        };
+        for parameter in binding.parameters.iter().chain(of_body) {
             let (name, span) = (self.ast.name(parameter.binder).clone(), self.ast[parameter.binder].span);
             let interface = match evaluate(self, parameter.ty, binding.binder == self.top.binder)? {
                 Some(interface) => Interface { name, span, ..interface },
