@@ -7,7 +7,7 @@ use serde::Serialize;
 pub use crate::circuit::{InputPort, OutputPort};
 
 use crate::circuit::Circuit;
-use crate::dataflow::{CallId, Design, Graph, Kind, NodeId, UnitKind};
+use crate::dataflow::{CallId, Design, Graph, Kind, NodeId};
 use crate::delay::DelayModel;
 use crate::options::Options;
 use crate::schedule::{Limit, Schedule, Time};
@@ -108,10 +108,9 @@ fn describe(limit: &Limit, design: &Design) -> Option<String> {
         Limit::Nothing => return None,
         Limit::Unit(unit) => {
             let unit = &design.units[*unit];
-            match unit.kind {
-                UnitKind::ReadPort(_) => format!("the read port of {}", unit.name),
-                UnitKind::WritePort(_) => format!("the write port of {}", unit.name),
-                _ => format!("the calls of {}", unit.name),
+            match unit.kind.port_name() {
+                Some(port) => format!("the {port} port of {}", unit.name),
+                None => format!("the calls of {}", unit.name),
             }
         }
         Limit::Loop { states, span, .. } if states.is_empty() => {
@@ -165,11 +164,7 @@ impl<'a> Paths<'a> {
 
     /// `None` for a call of an extern or a memory.
     fn graph(&self, call: Option<CallId>) -> Option<&'a Graph> {
-        match call.map(|call| &self.design.units[self.design.calls[call].unit].kind) {
-            None => Some(&self.design.top),
-            Some(UnitKind::Logic(graph)) => Some(graph),
-            Some(_) => None,
-        }
+        call.map_or(Some(&self.design.top), |call| self.design.callee(call).kind.graph())
     }
 
     fn time(&self, (call, id): Point) -> Time {

@@ -100,11 +100,10 @@ fn instances(design: &Design, schedule: &Schedule) -> Vec<Instance> {
     let instance = |((unit, copy), mut calls): ((UnitId, u32), Vec<CallId>)| {
         calls.sort_by_key(|&call| schedule.calls[call].cycle);
         let Unit { name, kind, .. } = &design.units[unit];
-        let name = match kind {
-            UnitKind::ReadPort(_) => format!("{name}_read"),
-            UnitKind::WritePort(_) => format!("{name}_write"),
-            _ if schedule.units[unit].copies > 1 => format!("{name}{copy}"),
-            _ => name.to_string(),
+        let name = match kind.port_name() {
+            Some(port) => format!("{name}_{port}"),
+            None if schedule.units[unit].copies > 1 => format!("{name}{copy}"),
+            None => name.to_string(),
         };
         Instance { unit, name: name.into(), calls }
     };

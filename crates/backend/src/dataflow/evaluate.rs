@@ -47,7 +47,7 @@ impl<'a> Evaluator<'a> {
     }
 
     fn write(&mut self, call: CallId, sent: &[Option<UBig>]) {
-        if let UnitKind::WritePort(memory) = self.design.units[self.design.calls[call].unit].kind
+        if let UnitKind::WritePort(memory) = self.design.callee(call).kind
             && let [Some(address), Some(word), Some(enable)] = sent
             && enable.is_one()
         {
@@ -56,7 +56,7 @@ impl<'a> Evaluator<'a> {
     }
 
     fn receive(&self, call: CallId, at: u32, sent: &[Option<UBig>]) -> UBig {
-        let unit = &self.design.units[self.design.calls[call].unit];
+        let unit = self.design.callee(call);
         let inputs: Vec<UBig> = sent.iter().map(|bits| bits.clone().unwrap_or_default()).collect();
         match &unit.kind {
             UnitKind::Logic(graph) => graph.evaluate(&inputs).swap_remove(at as usize),

@@ -76,6 +76,11 @@ impl Kind {
     pub fn is_sink(&self) -> bool {
         matches!(self, Kind::Output(_) | Kind::Store(_) | Kind::Send(..))
     }
+
+    /// The call that a send or a receive belongs to.
+    pub(crate) fn call(&self) -> Option<CallId> {
+        if let Kind::Send(call, _) | Kind::Receive(call, _) = *self { Some(call) } else { None }
+    }
 }
 
 impl Node {

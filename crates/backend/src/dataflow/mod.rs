@@ -8,6 +8,9 @@
 mod builder;
 mod evaluate;
 mod graph;
+mod loops;
+#[cfg(test)]
+pub(crate) mod samples;
 mod verify;
 
 use std::sync::Arc;
@@ -20,6 +23,7 @@ use index_vec::{IndexVec, define_index_type};
 pub use builder::{Builder, rebuild};
 pub use evaluate::Evaluator;
 pub use graph::{Graph, Kind, Node, NodeId, Operands, Origin};
+pub(crate) use loops::Channel;
 pub(crate) use verify::operation_fits;
 
 define_index_type! {
@@ -117,7 +121,28 @@ pub fn address_width(depth: u32) -> u32 {
     (u32::BITS - (depth - 1).leading_zeros()).max(1)
 }
 
+impl UnitKind {
+    /// The operations inside; `None` for an extern or a port of a memory.
+    pub fn graph(&self) -> Option<&Graph> {
+        if let UnitKind::Logic(graph) = self { Some(graph) } else { None }
+    }
+
+    /// For a port of a memory, `read` or `write`.
+    pub fn port_name(&self) -> Option<&'static str> {
+        match self {
+            UnitKind::ReadPort(_) => Some("read"),
+            UnitKind::WritePort(_) => Some("write"),
+            UnitKind::Logic(_) | UnitKind::Extern(_) => None,
+        }
+    }
+}
+
 impl Design {
+    /// The unit that a call runs on.
+    pub(crate) fn callee(&self, call: CallId) -> &Unit {
+        &self.units[self.calls[call].unit]
+    }
+
     /// The top graph, then the graph of each logic unit.
     pub fn graphs_mut(&mut self) -> impl Iterator<Item = &mut Graph> {
         let inside = self.units.iter_mut().filter_map(|unit| match &mut unit.kind {

@@ -5,7 +5,7 @@ use gos_frontend::op::Op;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::{Design, Graph, Kind, Node, UnitKind};
+use super::{Design, Graph, Kind, Node};
 
 impl Design {
     /// The first broken rule, if any. One is always a bug in the compiler.
@@ -23,7 +23,7 @@ impl Design {
         };
         verify_graph(&self.top, &required, port_width)?;
         for unit in &self.units {
-            let UnitKind::Logic(graph) = &unit.kind else { continue };
+            let Some(graph) = unit.kind.graph() else { continue };
             let required: Vec<Kind> = (0..unit.inputs.len() as u32)
                 .map(Kind::Input)
                 .chain((0..unit.outputs.len() as u32).map(Kind::Output))

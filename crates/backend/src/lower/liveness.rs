@@ -1,19 +1,10 @@
 //! Which nodes of a trace some result depends on, in this run or a later one.
 
-use gos_frontend::core::MemoryId;
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
 use super::trace::{Body, Trace};
-use crate::dataflow::{CallId, Kind, NodeId, StateId};
-
-/// What connects a sink to the nodes that see its value.
-#[derive(PartialEq, Eq, Hash)]
-enum Channel {
-    State(StateId),
-    Call(CallId),
-    Memory(MemoryId),
-}
+use crate::dataflow::{CallId, Channel, Kind, NodeId};
 
 pub fn live_nodes(trace: &Trace) -> IndexVec<NodeId, bool> {
     let body = |call: CallId| trace.circuits[trace.calls[call].0].body;

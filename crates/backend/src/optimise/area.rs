@@ -5,6 +5,9 @@ use smallvec::SmallVec;
 
 use crate::dataflow::{Graph, Node};
 
+/// The operands of a bitwise operation that one lookup table takes.
+pub(super) const LUT_INPUTS: usize = 4;
+
 /// The four-input lookup tables that a node would take if it were built from nothing else.
 pub fn of(graph: &Graph, node: &Node) -> u64 {
     let widths: SmallVec<[u32; 4]> = node.operands.iter().map(|&operand| graph[operand].width).collect();

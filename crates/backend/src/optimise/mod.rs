@@ -14,7 +14,7 @@ mod tests;
 mod timing;
 mod trees;
 
-use self::timing::Timing;
+use self::timing::{Loops, Timing};
 use crate::dataflow::{Design, Graph, rebuild};
 use crate::options::Options;
 
@@ -74,7 +74,11 @@ fn each_graph(design: &mut Design, pass: impl Fn(&Graph) -> Option<Graph>) {
     }
 }
 
-fn timed(design: &mut Design, options: &Options, pass: fn(&Graph, &Timing) -> Graph) {
+fn timed(design: &mut Design, options: &Options, pass: fn(&Graph, &Timing, &Loops) -> Graph) {
     let timing = Timing::new(design, options);
-    each_graph(design, |graph| Some(pass(graph, &timing)));
+    // The top graph comes first, and a unit has no store to make a loop through.
+    let mut loops = Loops::new(design, &timing);
+    for graph in design.graphs_mut() {
+        *graph = pass(graph, &timing, &std::mem::take(&mut loops));
+    }
 }

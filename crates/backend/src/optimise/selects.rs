@@ -6,9 +6,8 @@ use super::area;
 use super::timing::{Arrivals, Loops, Timing};
 use crate::dataflow::{Builder, Graph, Node, NodeId, Operands, rebuild};
 
-pub fn run(graph: &Graph, timing: &Timing) -> Graph {
+pub fn run(graph: &Graph, timing: &Timing, loops: &Loops) -> Graph {
     let uses = graph.use_counts();
-    let loops = Loops::new(graph, timing);
     let mut arrivals = Arrivals::new(timing);
     rebuild(graph, |builder, id, operands| {
         let (Some(Op::Select), &[guard, set, clear]) = (graph[id].op(), &graph[id].operands[..]) else {

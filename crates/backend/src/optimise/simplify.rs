@@ -127,8 +127,8 @@ fn multiply(builder: &mut Builder, factors: [NodeId; 2], facts: &[&Facts]) -> No
     let width = builder.width(factors[0]);
     for (at, other) in [(0, factors[1]), (1, factors[0])] {
         if facts[at].possible.is_one() {
-            let (bit, zero) = (builder.slice(factors[at], 0, 1), builder.zero(width));
-            return builder.select(bit, other, zero);
+            let bit = builder.slice(factors[at], 0, 1);
+            return builder.only_if(bit, other);
         }
         let constant = facts[at].constant().map(|bits| number((&bits, width), true));
         if let Some(product) = constant.and_then(|constant| by_one_adder(builder, other, &constant)) {

@@ -7,8 +7,7 @@ use gos_frontend::op::Op;
 use index_vec::IndexVec;
 use smallvec::SmallVec;
 
-use super::area;
-use super::trees::LUT_INPUTS;
+use super::area::{self, LUT_INPUTS};
 use crate::dataflow::{Graph, Kind, Node, NodeId, rebuild};
 
 /// Each further bit doubles a table.

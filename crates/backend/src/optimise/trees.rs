@@ -6,15 +6,12 @@ use std::collections::{BTreeMap, BinaryHeap};
 use gos_frontend::op::Op;
 use index_vec::{IndexVec, index_vec};
 
+use super::area::LUT_INPUTS;
 use super::timing::{Arrivals, Loops, Timing};
 use crate::dataflow::{Builder, Graph, Kind, Node, NodeId, Operands, rebuild};
 
-/// The operands of a bitwise operation that one lookup table takes.
-pub const LUT_INPUTS: usize = 4;
-
-pub fn run(graph: &Graph, timing: &Timing) -> Graph {
+pub fn run(graph: &Graph, timing: &Timing, loops: &Loops) -> Graph {
     let inner = inner_nodes(graph);
-    let loops = Loops::new(graph, timing);
     let mut arrivals = Arrivals::new(timing);
     rebuild(graph, |builder, id, _| {
         let op = family(&graph[id])?;

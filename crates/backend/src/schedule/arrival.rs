@@ -4,32 +4,25 @@ use index_vec::IndexVec;
 
 use super::costs::Costs;
 use super::{Schedule, Time};
-use crate::dataflow::{Design, Graph, Kind, NodeId, UnitId, UnitKind};
+use crate::dataflow::{Design, Kind, NodeId, UnitId};
 
 /// Replaces the solver's times within each cycle by arrival times.
 pub fn estimate(design: &Design, costs: &Costs, schedule: &mut Schedule) {
-    let logic = design.units.iter_enumerated().filter_map(|(id, unit)| match &unit.kind {
-        UnitKind::Logic(graph) => Some((Some(id), graph)),
-        _ => None,
-    });
     // Along any path through logic the solver's times grow, whatever calls the path crosses. At a port both
     // sides have one time, and the side that drives it goes first.
-    let mut order: Vec<(u32, bool, Option<UnitId>, NodeId, &Graph)> = Vec::new();
-    for (unit, graph) in logic.chain([(None, &design.top)]) {
-        let times = unit.map_or(&schedule.top, |unit| &schedule.units[unit].nodes);
-        order.extend(
-            times
-                .iter_enumerated()
-                .map(|(id, time)| (time.start_ps, !graph[id].kind.is_sink(), unit, id, graph)),
-        );
+    let mut order: Vec<(u32, bool, Option<UnitId>, NodeId)> = Vec::new();
+    for (unit, graph, times) in schedule.graphs(design) {
+        let place = |(id, time): (NodeId, &Time)| (time.start_ps, !graph[id].kind.is_sink(), unit, id);
+        order.extend(times.iter_enumerated().map(place));
     }
-    order.sort_unstable_by_key(|&(phase, driven, unit, id, _)| (phase, driven, unit, id));
+    order.sort_unstable();
 
     let mut sent: IndexVec<UnitId, Vec<u32>> =
         design.units.iter().map(|unit| vec![0; unit.inputs.len()]).collect();
     let mut answered: IndexVec<UnitId, Vec<u32>> =
         design.units.iter().map(|unit| vec![0; unit.outputs.len()]).collect();
-    for (_, _, unit, id, graph) in order {
+    for (_, _, unit, id) in order {
+        let graph = unit.and_then(|unit| design.units[unit].kind.graph()).unwrap_or(&design.top);
         let times = unit.map_or(&mut schedule.top, |unit| &mut schedule.units[unit].nodes);
         let (node, cycle) = (&graph[id], times[id].cycle);
         let chained = node.operands.iter().filter(|&&operand| times[operand].cycle == cycle);
@@ -41,14 +34,10 @@ pub fn estimate(design: &Design, costs: &Costs, schedule: &mut Schedule) {
             (&Kind::Send(call, port), _) => {
                 let unit = design.calls[call].unit;
                 sent[unit][port as usize] = sent[unit][port as usize].max(start_ps);
-                delay = if matches!(design.units[unit].kind, UnitKind::Logic(_)) {
-                    0
-                } else {
-                    costs.before_fixed(unit)
-                };
+                delay = design.units[unit].kind.graph().map_or_else(|| costs.before_fixed(unit), |_| 0);
             }
-            (&Kind::Receive(call, port), _) => match &design.units[design.calls[call].unit] {
-                unit if !matches!(unit.kind, UnitKind::Logic(_)) => delay = costs.after_fixed(unit),
+            (&Kind::Receive(call, port), _) => match design.callee(call) {
+                unit if unit.kind.graph().is_none() => delay = costs.after_fixed(unit),
                 _ => start_ps = answered[design.calls[call].unit][port as usize],
             },
             _ => {}

@@ -29,10 +29,7 @@ impl Costs {
         let model = DelayModel::of(options.target);
         let mut calls: IndexVec<UnitId, u32> = index_vec![0; design.units.len()];
         design.calls.iter().for_each(|call| calls[call.unit] += 1);
-        let router = |(unit, calls): (&Unit, u32)| match calls.div_ceil(unit.copies) {
-            0 | 1 => 0,
-            clients => model.router(clients),
-        };
+        let router = |(unit, calls): (&Unit, u32)| model.router(calls.div_ceil(unit.copies));
         let routers = design.units.iter().zip(calls).map(router).collect();
         Costs { budget: model.budget(options.clock_mhz), model, routers }
     }

@@ -24,7 +24,7 @@ pub fn infer(design: &Design, options: &Options, limits: &Limits) -> Result<Sche
     let (top, calls) = (reading.times(&translation.top), reading.calls());
     let is_result = |id: &NodeId| match design.top[*id].kind {
         Kind::Output(_) => true,
-        Kind::Send(call, _) => matches!(design.units[design.calls[call].unit].kind, UnitKind::WritePort(_)),
+        Kind::Send(call, _) => matches!(design.callee(call).kind, UnitKind::WritePort(_)),
         _ => false,
     };
     let mut schedule = Schedule {
@@ -99,9 +99,9 @@ impl Reading<'_> {
     fn loop_through(&self, steps: &[term::NodeId]) -> Limit {
         let design = self.design;
         // A call stands for its last port.
-        let step_of = |(id, step): (NodeId, &Option<term::NodeId>)| match design.top[id].kind {
-            Kind::Send(call, _) | Kind::Receive(call, _) => Some((self.translation.calls[call], id)),
-            _ => Some(((*step)?, id)),
+        let step_of = |(id, step): (NodeId, &Option<term::NodeId>)| {
+            let of_call = design.top[id].kind.call().map(|call| self.translation.calls[call]);
+            Some((of_call.or(*step)?, id))
         };
         let node_of: FxHashMap<term::NodeId, NodeId> =
             self.translation.top.iter_enumerated().filter_map(step_of).collect();
@@ -110,7 +110,7 @@ impl Reading<'_> {
             |&id: &NodeId| if let Kind::Load(state) = design.top[id].kind { Some(state) } else { None };
         let span = match design.top[nodes[0]].kind {
             Kind::Load(state) => design.states[state].span,
-            Kind::Send(call, _) | Kind::Receive(call, _) => design.units[design.calls[call].unit].span,
+            Kind::Send(call, _) | Kind::Receive(call, _) => design.callee(call).span,
             _ => design.span,
         };
         Limit::Loop { states: nodes.iter().filter_map(loaded).collect(), nodes, span }

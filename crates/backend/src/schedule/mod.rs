@@ -9,11 +9,11 @@ mod term;
 use gos_frontend::Span;
 use index_vec::IndexVec;
 
-use crate::dataflow::{CallId, NodeId, StateId, UnitId};
+use crate::dataflow::{CallId, Design, Graph, NodeId, StateId, Unit, UnitId};
 
 pub use infer::infer;
 
-/// The solved derivation of a [`crate::dataflow::Design`], read in cycles from the start of a run.
+/// The solved derivation of a [`Design`], read in cycles from the start of a run.
 ///
 /// A node works in one cycle, and reads an operand of an earlier cycle through registers. Inputs are there
 /// in cycle 0 only, outputs are captured at the end of cycle `latency - 1`, and a send or receive is in
@@ -36,6 +36,18 @@ pub struct Schedule {
     pub limit: Limit,
     /// False where the search gave up before proving that no smaller `ii` exists.
     pub ii_is_least: bool,
+}
+
+impl Schedule {
+    /// The graph of each logic unit of `design` and then its top graph, each with the times of its nodes.
+    pub fn graphs<'a>(
+        &'a self,
+        design: &'a Design,
+    ) -> impl Iterator<Item = (Option<UnitId>, &'a Graph, &'a IndexVec<NodeId, Time>)> {
+        let inside =
+            |(id, unit): (UnitId, &'a Unit)| Some((Some(id), unit.kind.graph()?, &self.units[id].nodes));
+        design.units.iter_enumerated().filter_map(inside).chain([(None, &design.top, &self.top)])
+    }
 }
 
 /// When a node works.

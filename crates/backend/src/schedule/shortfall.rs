@@ -3,7 +3,7 @@
 use gos_frontend::{Diagnostic, Span};
 
 use super::{Limit, Schedule};
-use crate::dataflow::{Design, Kind, NodeId, StateId, Unit, UnitId, UnitKind};
+use crate::dataflow::{Design, NodeId, StateId, Unit, UnitId, UnitKind};
 use crate::delay::DelayModel;
 use crate::options::Options;
 
@@ -72,11 +72,10 @@ fn busy_unit(design: &Design, id: UnitId, wanted: u32, needed: u32) -> (Diagnost
 
 fn describe(unit: &Unit) -> String {
     let name = &unit.name;
-    match &unit.kind {
-        UnitKind::Extern(module) if module.name == *name => format!("the extern `{name}`"),
-        UnitKind::Logic(_) | UnitKind::Extern(_) => format!("the shared circuit `{name}`"),
-        UnitKind::ReadPort(_) => format!("the read port of `{name}`"),
-        UnitKind::WritePort(_) => format!("the write port of `{name}`"),
+    match (&unit.kind, unit.kind.port_name()) {
+        (_, Some(port)) => format!("the {port} port of `{name}`"),
+        (UnitKind::Extern(module), _) if module.name == *name => format!("the extern `{name}`"),
+        _ => format!("the shared circuit `{name}`"),
     }
 }
 
@@ -91,10 +90,7 @@ fn slow_loop(
     options: &Options,
     (states, nodes, declared): (&[StateId], &[NodeId], Span),
 ) -> (Diagnostic, String) {
-    let called = |id: NodeId| match design.top[id].kind {
-        Kind::Send(call, _) | Kind::Receive(call, _) => Some(&design.calls[call]),
-        _ => None,
-    };
+    let called = |id: NodeId| design.top[id].kind.call().map(|call| &design.calls[call]);
     let name = match (states.first(), called(nodes[0])) {
         (_, Some(call)) => &design.units[call.unit].name,
         (Some(&state), None) => &design.states[state].name,
@@ -134,12 +130,7 @@ fn slow_loop(
 
 /// A warning if some operation could not be cut to fit a cycle.
 pub fn missed_clock(design: &Design, schedule: &Schedule, options: &Options) -> Option<Diagnostic> {
-    let inside = design.units.iter().zip(&schedule.units).filter_map(|(unit, timing)| match &unit.kind {
-        UnitKind::Logic(graph) => Some((graph, &timing.nodes)),
-        _ => None,
-    });
-    let nodes =
-        inside.chain([(&design.top, &schedule.top)]).flat_map(|(graph, times)| graph.nodes.iter().zip(times));
+    let nodes = schedule.graphs(design).flat_map(|(_, graph, times)| graph.nodes.iter().zip(times));
     let (node, delay) =
         nodes.map(|(node, time)| (node, time.end_ps - time.start_ps)).max_by_key(|&(_, delay)| delay)?;
     let reachable = DelayModel::of(options.target).clock_mhz(delay.into()).floor();

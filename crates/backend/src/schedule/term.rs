@@ -283,7 +283,7 @@ impl Builder<'_> {
                     block.steps.push(write);
                     block.steps.len() - 1
                 });
-                let inputs = design.units[design.calls[called].unit].inputs.len();
+                let inputs = design.callee(called).inputs.len();
                 (inputs + output as usize, self.term.lambda(vec![value], write))
             }
             _ => unreachable!("only sends and receives are arguments"),
@@ -293,7 +293,7 @@ impl Builder<'_> {
     }
 
     fn call(&mut self, block: &mut Block, id: CallId, name: BinderId, call: OpenCall) -> term::NodeId {
-        let (unit, span) = (&self.design.units[self.design.calls[id].unit], self.design.calls[id].span);
+        let (unit, span) = (self.design.callee(id), self.design.calls[id].span);
         let mut left_out = |port: usize| {
             if port < unit.inputs.len() {
                 return self.literal(Ground::Exp, span);

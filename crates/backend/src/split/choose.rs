@@ -41,7 +41,7 @@ impl Splitter<'_> {
         if useful < self.width(index) {
             let (index, excess) = self.split_at(index, useful);
             let (in_range, chosen) = (self.equals_zero(excess), self.choose(index, candidates));
-            return Some(self.only_if(in_range, chosen));
+            return Some(self.builder.only_if(in_range, chosen));
         }
         let bits = self.width(index);
         (bits > DIGIT_BITS).then(|| {

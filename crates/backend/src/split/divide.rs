@@ -70,7 +70,7 @@ impl Splitter<'_> {
                     return low;
                 }
                 let high = self.above(if_by_zero, self.width(low));
-                let high = self.only_if(by_zero, high);
+                let high = self.builder.only_if(by_zero, high);
                 self.builder.concat(&[low, high])
             });
         Division { quotient, remainder }

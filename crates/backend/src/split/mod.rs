@@ -13,7 +13,7 @@ use dashu_int::ops::BitTest;
 use gos_frontend::op::{Op, number};
 use gos_frontend::{Diagnostic, Limits, Span};
 
-use crate::dataflow::{Builder, Design, Kind, NodeId, rebuild};
+use crate::dataflow::{Builder, Design, Graph, Kind, NodeId, rebuild};
 use crate::delay::DelayModel;
 use crate::options::Options;
 
@@ -31,32 +31,33 @@ pub fn run(design: &mut Design, options: &Options, limits: &Limits) -> Result<()
     let budget = model.budget(options.clock_mhz).max(model.adder(NARROWEST_ADDER));
     rom::extract(design, &model, budget);
     for graph in design.graphs_mut() {
-        let old = &*graph;
-        let is_whole = |id| {
-            let node = &old[id];
-            node.op()
-                .is_none_or(|op| model.is_primitive(old, op, &node.operands) && model.node(old, id) <= budget)
-        };
-        if !old.nodes.indices().all(is_whole) {
-            let mut too_many_at = None;
-            let pieces = rebuild(old, |builder, id, operands| {
-                let node = Splitter { builder, model: &model, budget, room }.op(
-                    old[id].op()?,
-                    operands,
-                    old[id].width,
-                );
-                too_many_at =
-                    too_many_at.or((builder.graph().nodes.len() > room).then_some(old[id].origin.span));
-                Some(node)
-            });
-            too_many_at.map_or(Ok(()), |span| Err(too_large(span, limits)))?;
-            *graph = pieces;
-        }
-        graph.nodes.get(room).map_or(Ok(()), |node| Err(too_large(node.origin.span, limits)))?;
+        split_graph(graph, &model, budget, room).map_err(|span| too_large(span, limits))?;
         room -= graph.nodes.len();
     }
     design.verify().unwrap_or_else(|fault| panic!("after splitting, {fault}"));
     Ok(())
+}
+
+/// Cuts the slow operations of one graph. The error is the place at which it gets more than `room` nodes.
+fn split_graph(graph: &mut Graph, model: &DelayModel, budget: u32, room: usize) -> Result<(), Span> {
+    let old = &*graph;
+    let is_whole = |id: NodeId| {
+        old[id].op().is_none_or(|op| fits(model, budget, old, op, &old[id].operands, old[id].width))
+    };
+    let mut full_at = None;
+    if !old.nodes.indices().all(is_whole) {
+        *graph = rebuild(old, |builder, id, operands| {
+            let node = Splitter { builder, model, budget, room }.op(old[id].op()?, operands, old[id].width);
+            full_at = full_at.or((builder.graph().nodes.len() > room).then_some(old[id].origin.span));
+            Some(node)
+        });
+    }
+    full_at.or(graph.nodes.get(room).map(|node| node.origin.span)).map_or(Ok(()), Err)
+}
+
+/// Whether an operation may stay whole.
+fn fits(model: &DelayModel, budget: u32, graph: &Graph, op: Op, operands: &[NodeId], width: u32) -> bool {
+    model.is_primitive(graph, op, operands) && model.operation(graph, op, operands, width) <= budget
 }
 
 fn most_operations(limits: &Limits) -> usize {
@@ -83,9 +84,9 @@ impl Splitter<'_> {
     /// An operation, whole if it fits. Every cut builds its pieces through here, so they are cut in turn.
     fn op(&mut self, op: Op, operands: &[NodeId], width: u32) -> NodeId {
         let graph = self.builder.graph();
-        let fits = self.model.is_primitive(graph, op, operands)
-            && self.model.operation(graph, op, operands, width) <= self.budget;
-        let pieces = if fits || graph.nodes.len() > self.room { None } else { self.cut(op, operands, width) };
+        let stays =
+            graph.nodes.len() > self.room || fits(self.model, self.budget, graph, op, operands, width);
+        let pieces = if stays { None } else { self.cut(op, operands, width) };
         pieces.unwrap_or_else(|| self.builder.op(op, operands, width))
     }
 
@@ -142,12 +143,6 @@ impl Splitter<'_> {
     fn equals_zero(&mut self, value: NodeId) -> NodeId {
         let zero = self.builder.zero(self.width(value));
         self.op(Op::Eq, &[value, zero], 1)
-    }
-
-    /// `value` where the guard is set, and otherwise zero.
-    fn only_if(&mut self, guard: NodeId, value: NodeId) -> NodeId {
-        let zero = self.builder.zero(self.width(value));
-        self.builder.select(guard, value, zero)
     }
 
     /// A value without the top bits that extending it would put back.

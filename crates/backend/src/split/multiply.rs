@@ -92,7 +92,7 @@ impl Splitter<'_> {
                 let row = |low| {
                     let bit = self.builder.slice(short, low, 1);
                     let kept = self.builder.slice(long, 0, self.width(long).min(width - low));
-                    (self.only_if(bit, kept), low, signed && low + 1 == count)
+                    (self.builder.only_if(bit, kept), low, signed && low + 1 == count)
                 };
                 (0..count.min(width)).map(row).collect()
             }

@@ -3,13 +3,10 @@
 use dashu_int::UBig;
 use gos_frontend::core::{Memory, MemoryId};
 use gos_frontend::op::Op;
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Splitter;
 use crate::dataflow::{
-    Call, CallId, Design, Graph, Kind, NodeId, Origin, Unit, UnitKind, address_width, rebuild,
+    Builder, Call, CallId, Design, Graph, Kind, NodeId, Origin, Unit, UnitKind, address_width, rebuild,
 };
 use crate::delay::DelayModel;
 
@@ -25,7 +22,7 @@ pub(super) fn extract(design: &mut Design, model: &DelayModel, budget: u32) {
         return;
     }
     // A ROM takes more than a cycle, which would slow a loop that logic lets close in one.
-    let on_loops = nodes_on_loops(design);
+    let on_loops: FxHashSet<NodeId> = design.loops().into_iter().flatten().collect();
     lookups.retain(|&id| !on_loops.contains(&id) || model.node(&design.top, id) > budget);
     let old = std::mem::take(&mut design.top);
     let mut spare_ports = FxHashMap::default();
@@ -41,13 +38,7 @@ pub(super) fn extract(design: &mut Design, model: &DelayModel, budget: u32) {
         calls.insert(id, add_read_port(design, memory, &old[id].origin));
     }
     design.top = rebuild(&old, |builder, id, operands| {
-        let call = *calls.get(&id)?;
-        Some(Splitter { builder, model, budget, room: usize::MAX }.read(
-            call,
-            operands[0],
-            operands.len() as u32 - 1,
-            old[id].width,
-        ))
+        Some(read(builder, *calls.get(&id)?, operands[0], operands.len() as u32 - 1, old[id].width))
     });
 }
 
@@ -86,45 +77,15 @@ fn add_read_port(design: &mut Design, memory: MemoryId, origin: &Origin) -> Call
     design.calls.push(Call { unit, span: origin.span })
 }
 
-impl Splitter<'_> {
-    /// The word at an index, or zero past the last. The test is left for the cutting that follows.
-    fn read(&mut self, call: CallId, index: NodeId, depth: u32, width: u32) -> NodeId {
-        let address = self.builder.slice(index, 0, address_width(depth));
-        self.builder.node(Kind::Send(call, 0), &[address], self.width(address));
-        let word = self.builder.node(Kind::Receive(call, 0), &[], width);
-        if address == index && depth.is_power_of_two() {
-            return word;
-        }
-        let depth = self.builder.constant(UBig::from(depth), self.width(index));
-        let in_range = self.builder.op(Op::Less { signed: false }, &[index, depth], 1);
-        self.only_if(in_range, word)
+/// The word at an index, or zero past the last. The test is left for the cutting that follows.
+fn read(builder: &mut Builder, call: CallId, index: NodeId, depth: u32, width: u32) -> NodeId {
+    let address = builder.slice(index, 0, address_width(depth));
+    builder.node(Kind::Send(call, 0), &[address], builder.width(address));
+    let word = builder.node(Kind::Receive(call, 0), &[], width);
+    if address == index && depth.is_power_of_two() {
+        return word;
     }
-}
-
-/// The nodes of the top graph whose value comes back to them in a later run, through a state or a memory.
-fn nodes_on_loops(design: &Design) -> FxHashSet<NodeId> {
-    let mut flow = DiGraph::<(), ()>::new();
-    let mut vertices = |count: usize| -> Vec<NodeIndex> { (0..count).map(|_| flow.add_node(())).collect() };
-    let [nodes, states, calls, memories] =
-        [design.top.nodes.len(), design.states.len(), design.calls.len(), design.memories.len()]
-            .map(&mut vertices);
-    for (node, &vertex) in design.top.nodes.iter().zip(&nodes) {
-        flow.extend_with_edges(node.operands.iter().map(|operand| (nodes[operand.index()], vertex)));
-        flow.extend_with_edges(match node.kind {
-            Kind::Load(state) => Some((states[state.index()], vertex)),
-            Kind::Store(state) => Some((vertex, states[state.index()])),
-            Kind::Receive(call, _) => Some((calls[call.index()], vertex)),
-            Kind::Send(call, _) => Some((vertex, calls[call.index()])),
-            _ => None,
-        });
-    }
-    for (call, &vertex) in design.calls.iter().zip(&calls) {
-        flow.extend_with_edges(match design.units[call.unit].kind {
-            UnitKind::ReadPort(memory) => Some((memories[memory.index()], vertex)),
-            UnitKind::WritePort(memory) => Some((vertex, memories[memory.index()])),
-            _ => None,
-        });
-    }
-    let cyclic = kosaraju_scc(&flow).into_iter().filter(|component| component.len() > 1).flatten();
-    cyclic.map(NodeIndex::index).filter(|&at| at < nodes.len()).map(NodeId::new).collect()
+    let depth = builder.constant(UBig::from(depth), builder.width(index));
+    let in_range = builder.op(Op::Less { signed: false }, &[index, depth], 1);
+    builder.only_if(in_range, word)
 }

@@ -1,12 +1,12 @@
-use dashu_int::UBig;
-use gos_frontend::core::Input;
-use gos_frontend::op::{Op, ones};
-use gos_frontend::value_type::IntType;
-use gos_frontend::{Span, ValueType};
-use proptest::prelude::Rng;
-use proptest::test_runner::{RngAlgorithm, TestRng};
+//! Cutting keeps the results of each kind of operation, and makes every piece fit a cycle.
 
-use crate::dataflow::{Builder, Design, Evaluator, Kind, NodeId, State, StateId};
+use dashu_int::UBig;
+use gos_frontend::Span;
+use gos_frontend::op::{Op, ones};
+use rand::rngs::SmallRng;
+use rand::{RngExt, SeedableRng};
+
+use crate::dataflow::{Builder, Design, Evaluator, Kind, NodeId, State, StateId, samples};
 use crate::delay::DelayModel;
 use crate::options::{Options, Target};
 
@@ -21,40 +21,17 @@ const UNSIGNED_MUL: Op = Op::Mul { signed: false };
 
 /// A design whose result is what `body` makes of inputs of these widths.
 fn design(widths: &[u32], body: impl FnOnce(&mut Builder, &[NodeId]) -> NodeId) -> Design {
-    let ty = |width| ValueType::Int(IntType { signed: false, width });
     let mut builder = Builder::default();
     let inputs: Vec<_> =
         (0..).zip(widths).map(|(at, &width)| builder.node(Kind::Input(at), &[], width)).collect();
     let result = body(&mut builder, &inputs);
     let width = builder.width(result);
     builder.node(Kind::Output(0), &[result], width);
-    Design {
-        span: Span::default(),
-        inputs: widths
-            .iter()
-            .map(|&width| Input { name: "x".into(), ty: ty(width), span: Span::default() })
-            .collect(),
-        result: Some(ty(width)),
-        top: builder.finish(),
-        units: Default::default(),
-        calls: Default::default(),
-        states: Default::default(),
-        memories: Default::default(),
-    }
+    samples::design(builder.finish())
 }
 
 fn single(op: Op, widths: &[u32], width: u32) -> Design {
     design(widths, |builder, inputs| builder.op(op, inputs, width))
-}
-
-/// Bits that favour long runs, since those make carries travel and hit the edges of ranges.
-fn sample(random: &mut TestRng, width: u32) -> UBig {
-    let mut bytes = vec![0; width.div_ceil(8) as usize];
-    random.fill_bytes(&mut bytes);
-    let (noise, run) = (UBig::from_le_bytes(&bytes), ones(random.next_u32() % (width + 1)));
-    let choices =
-        [UBig::ZERO, UBig::ONE, ones(width), ones(width - 1) + UBig::ONE, &noise & &run, &noise | &run];
-    choices.into_iter().nth(random.next_u32() as usize % 8).unwrap_or(noise) & ones(width)
 }
 
 /// The design after splitting, which must be well formed and compute the same.
@@ -67,18 +44,17 @@ fn split(whole: &Design, (target, clock_mhz): (Target, f64), runs: usize) -> Des
     )
     .unwrap();
     pieces.verify().unwrap();
-    let mut random = TestRng::deterministic_rng(RngAlgorithm::ChaCha);
+    let mut random = SmallRng::seed_from_u64(0);
     let (mut before, mut after) = (Evaluator::new(whole), Evaluator::new(&pieces));
     for _ in 0..runs {
-        let mut inputs: Vec<_> =
-            whole.inputs.iter().map(|input| sample(&mut random, input.ty.width() as u32)).collect();
+        let mut inputs = samples::inputs(&mut random, whole);
         // Operands that differ in one bit at most test the ties of comparisons.
         if let [first, second] = &whole.inputs[..]
             && first.ty == second.ty
-            && random.next_u32().is_multiple_of(4)
+            && random.random_ratio(1, 4)
         {
             let flipped =
-                UBig::from(random.next_u32() % 2) << (random.next_u32() as usize % first.ty.width() as usize);
+                UBig::from(random.random::<bool>()) << random.random_range(0..first.ty.width() as usize);
             inputs[1] = &inputs[0] ^ flipped;
         }
         assert_eq!(

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use gos_backend::Compiled;
-use gos_backend::dataflow::{CallId, Kind, Node, StateId, UnitId, UnitKind};
+use gos_backend::dataflow::{CallId, Kind, Node, StateId, UnitId};
 use gos_frontend::syntax::ast::{BinderId, BinderKind, Pattern, Statement, Term, TermKind};
 use gos_frontend::{Analysis, Span};
 
@@ -116,13 +116,9 @@ impl<'a> Timing<'a> {
     /// Every node but the constants, which have no time.
     fn nodes(self) -> impl Iterator<Item = Timed<'a>> {
         let Compiled { design, schedule, .. } = self.compiled;
-        let inside = design.units.iter_enumerated().filter_map(|(id, unit)| match &unit.kind {
-            UnitKind::Logic(graph) => Some((graph, Some(id), &schedule.units[id].nodes)),
-            _ => None,
-        });
-        let graphs = [(&design.top, None, &schedule.top)].into_iter().chain(inside);
-        graphs
-            .flat_map(|(graph, unit, times)| {
+        schedule
+            .graphs(design)
+            .flat_map(|(unit, graph, times)| {
                 graph.nodes.iter().zip(times).map(move |(node, time)| (node, unit, time.cycle))
             })
             .filter(|(node, ..)| !matches!(node.kind, Kind::Const(_)))

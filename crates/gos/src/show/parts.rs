@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use gos_backend::Compiled;
-use gos_backend::dataflow::{Kind, Node, NodeId, StateId, UnitId, UnitKind};
+use gos_backend::dataflow::{Kind, Node, NodeId, StateId, UnitId};
 use gos_backend::schedule::Limit;
 use gos_frontend::source::FileId;
 use gos_frontend::{Sources, Span};
@@ -142,11 +142,10 @@ fn items(compiled: &Compiled) -> Vec<Item> {
     }
     for ((call, placement), nodes) in design.calls.iter().zip(&schedule.calls).zip(of_call) {
         let unit = &design.units[call.unit];
-        let name = match unit.kind {
-            UnitKind::ReadPort(_) => format!("{}, read port", unit.name),
-            UnitKind::WritePort(_) => format!("{}, write port", unit.name),
-            _ if schedule.units[call.unit].copies > 1 => format!("{}, copy {}", unit.name, placement.copy),
-            _ => unit.name.to_string(),
+        let name = match unit.kind.port_name() {
+            Some(port) => format!("{}, {port} port", unit.name),
+            None if schedule.units[call.unit].copies > 1 => format!("{}, copy {}", unit.name, placement.copy),
+            None => unit.name.to_string(),
         };
         let turn = cycles(placement.cycle, placement.cycle);
         add(

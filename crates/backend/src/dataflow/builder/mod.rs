@@ -9,7 +9,7 @@ use dashu_int::UBig;
 use gos_frontend::op::{Op, ones};
 use rustc_hash::FxHashMap;
 
-use super::{Graph, Kind, Node, NodeId, Operands, Origin};
+use super::{Graph, Kind, NodeId, Operands, Origin};
 
 /// A graph under construction. No method makes logic slower or wider than it was asked for.
 #[derive(Default)]
@@ -123,6 +123,12 @@ impl Builder {
         self.op(Op::Select, &[guard, set, clear], self.width(set))
     }
 
+    /// `value` where the one-bit guard is set, and otherwise zero.
+    pub(crate) fn only_if(&mut self, guard: NodeId, value: NodeId) -> NodeId {
+        let zero = self.zero(self.width(value));
+        self.select(guard, value, zero)
+    }
+
     /// The operands of a node, if it is this operation.
     pub fn operands_of(&self, id: NodeId, op: Op) -> Option<Operands> {
         (self.graph[id].op() == Some(op)).then(|| self.graph[id].operands.clone())
@@ -149,8 +155,7 @@ impl Builder {
     fn intern(&mut self, kind: Kind, operands: &[NodeId], width: u32) -> NodeId {
         let key = (kind, Operands::from_slice(operands), width);
         *self.existing.entry(key).or_insert_with_key(|(kind, operands, _)| {
-            let origin = self.origin.clone();
-            self.graph.nodes.push(Node { kind: kind.clone(), operands: operands.clone(), width, origin })
+            self.graph.push(kind.clone(), operands, width, self.origin.clone())
         })
     }
 }

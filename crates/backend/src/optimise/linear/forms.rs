@@ -7,7 +7,7 @@ use gos_frontend::op::Op;
 use index_vec::{IndexVec, index_vec};
 
 use crate::dataflow::{Graph, Node, NodeId};
-use crate::optimise::trees::LUT_INPUTS;
+use crate::optimise::area::LUT_INPUTS;
 
 /// Logic with fewer levels than this stays as it is.
 const LEAST_DEPTH: u32 = 4;

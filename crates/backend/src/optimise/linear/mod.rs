@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use self::forms::{Atom, Form};
 use self::subterms::Term;
-use super::trees::LUT_INPUTS;
+use super::area::LUT_INPUTS;
 use crate::dataflow::{Builder, Graph, NodeId, rebuild};
 
 pub fn run(graph: &Graph) -> Option<Graph> {

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use super::forms::Atom;
-use crate::optimise::trees::LUT_INPUTS;
+use crate::optimise::area::LUT_INPUTS;
 
 /// Subterms are sought among this many rows and columns at a time, which keeps the search linear.
 const WINDOW: usize = u128::BITS as usize;

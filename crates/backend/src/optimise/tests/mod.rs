@@ -8,17 +8,13 @@ use rand::SeedableRng;
 use rand::rngs::SmallRng;
 
 use super::{ARRANGE, SIMPLIFY, share};
-use crate::dataflow::{Design, Evaluator};
+use crate::dataflow::{Design, Evaluator, samples};
 use crate::options::Options;
 
 /// The results of the same random runs.
 fn results(design: &Design) -> Vec<Vec<UBig>> {
     let (mut evaluator, mut rng) = (Evaluator::new(design), SmallRng::seed_from_u64(0));
-    let mut run = |_| {
-        let inputs = design.inputs.iter().map(|input| random::bits(&mut rng, input.ty.width() as u32));
-        evaluator.run(&inputs.collect::<Vec<_>>())
-    };
-    (0..24).map(&mut run).collect()
+    (0..24).map(|_| evaluator.run(&samples::inputs(&mut rng, design))).collect()
 }
 
 /// `GOS_RANDOM_DESIGNS` asks for a longer run.

@@ -1,40 +1,22 @@
 //! Random designs, rich in the shapes that the passes look for.
 
 use dashu_int::UBig;
-use gos_frontend::core::Input;
-use gos_frontend::op::{Op, ones};
-use gos_frontend::value_type::IntType;
-use gos_frontend::{Span, ValueType};
+use gos_frontend::Span;
+use gos_frontend::op::Op;
 use index_vec::IndexVec;
 use rand::rngs::SmallRng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 
+use crate::dataflow::samples::{self, bits};
 use crate::dataflow::{Design, Graph, Kind, NodeId, Origin, State, StateId};
-
-/// Random bits, often at the edge of a range.
-pub fn bits(rng: &mut SmallRng, width: u32) -> UBig {
-    let at = rng.random_range(0..width);
-    match rng.random_range(0..10) {
-        0 => UBig::ZERO,
-        1 => ones(width),
-        2 => UBig::ONE << at as usize,
-        3 => ones(at),
-        4 => ones(width) ^ ones(at),
-        _ => {
-            (0..width.div_ceil(64)).fold(UBig::ZERO, |high, _| high << 64 | UBig::from(rng.random::<u64>()))
-                & ones(width)
-        }
-    }
-}
 
 pub fn design(seed: u64) -> Design {
     let mut rng = SmallRng::seed_from_u64(seed);
     let widths = [1, rng.random_range(2..6), rng.random_range(6..20), rng.random_range(6..70)];
     let mut maker = Maker { rng, widths, graph: Graph::default(), values: Vec::new() };
-    let (mut inputs, mut states) = (Vec::new(), IndexVec::<StateId, State>::new());
+    let mut states = IndexVec::<StateId, State>::new();
     for (port, width) in (0..).zip(widths) {
-        inputs.push(Input { name: format!("in{port}"), ty: unsigned(width), span: Span::default() });
         let reset = bits(&mut maker.rng, width);
         let state = states.push(State { name: "kept".into(), span: Span::default(), width, reset });
         for kind in [Kind::Input(port), Kind::Load(state)] {
@@ -42,14 +24,13 @@ pub fn design(seed: u64) -> Design {
             maker.values.push(value);
         }
     }
-    let mut outputs = Vec::new();
+
     for step in 0..24 {
         let width = maker.width();
         let value = maker.idiom(width);
         maker.values.push(value);
         if step % 2 == 1 {
-            maker.node(Kind::Output(outputs.len() as u32), &[value], width);
-            outputs.push(unsigned(width));
+            maker.node(Kind::Output(step / 2), &[value], width);
         }
     }
     for (state, &State { width, .. }) in states.iter_enumerated() {
@@ -57,20 +38,7 @@ pub fn design(seed: u64) -> Design {
         let operands = [maker.update(load, 2), maker.value(1)];
         maker.node(Kind::Store(state), &operands, width);
     }
-    Design {
-        span: Span::default(),
-        inputs,
-        result: Some(ValueType::Tuple(outputs)),
-        top: maker.graph,
-        units: IndexVec::new(),
-        calls: IndexVec::new(),
-        states,
-        memories: IndexVec::new(),
-    }
-}
-
-fn unsigned(width: u32) -> ValueType {
-    ValueType::Int(IntType { signed: false, width })
+    Design { states, ..samples::design(maker.graph) }
 }
 
 struct Maker {
