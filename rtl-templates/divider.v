@@ -1,3 +1,4 @@
+{#- For a circuit that a caller of the library builds without `split::run`, which leaves no division. -#}
 // Long division, in place of `/` and `%`: those leave a zero divisor undefined, and simulators get wide ones wrong.
 // The quotient rounds toward zero, and the remainder has the sign of a. By zero they are all ones, and a.
 module {{ name }} #(parameter WIDTH = 1, parameter [0:0] SIGNED = 1'b0, parameter [0:0] REMAINDER = 1'b0) (

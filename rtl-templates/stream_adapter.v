@@ -1,4 +1,4 @@
-{%- let input_bits = self::padded(*input_width) -%}
+{%- let input_bits = inputs.stream_width() -%}
 // The pipeline never stalls, so a run needs a credit to enter: a place in the queue for its result.
 module {{ report.module }} (
   input  wire aclk,
@@ -9,18 +9,18 @@ module {{ report.module }} (
   input  wire s_axis_tlast,
   output wire m_axis_tvalid,
   input  wire m_axis_tready,
-  output wire [{{ self::padded(*output_width) - 1 }}:0] m_axis_tdata,
+  output wire [{{ outputs.stream_width() - 1 }}:0] m_axis_tdata,
   output wire m_axis_tlast
 );
   wire core_ready, core_valid;
-{%- if output_width > 0 %}
-  wire {{ self::range(*output_width) }}core_result;
+{%- if outputs.width > 0 %}
+  wire {{ self::range(*outputs.width) }}core_result;
 {%- endif %}
   wire s_transfer = s_axis_tvalid && s_axis_tready;
   wire m_transfer = m_axis_tvalid && m_axis_tready;
   {{ core }} {{ label }} (
       .clk(aclk), .rst(!aresetn), .in_valid(s_transfer), .in_ready(core_ready), .out_valid(core_valid)
-{%- if input_width + output_width > 0 %},
+{%- if inputs.width + outputs.width > 0 %},
       {{ self.data_ports() }}
 {%- endif %});
 
@@ -45,8 +45,8 @@ module {{ report.module }} (
   reg queued_lasts [0:{{ queue.0 - 1 }}];
   always @(posedge aclk) if (s_transfer) queued_lasts[issue_at] <= s_axis_tlast;
   assign m_axis_tlast = queued_lasts[send_at];
-{% if output_width > 0 %}
-  reg {{ self::range(*output_width) }}queued_results [0:{{ queue.0 - 1 }}];
+{% if outputs.width > 0 %}
+  reg {{ self::range(*outputs.width) }}queued_results [0:{{ queue.0 - 1 }}];
   reg [{{ queue.width() - 1 }}:0] result_at;
   always @(posedge aclk) if (core_valid) queued_results[result_at] <= core_result;
   always @(posedge aclk)
@@ -56,7 +56,7 @@ module {{ report.module }} (
 {%- else %}
   assign m_axis_tdata = 0;
 {%- endif %}
-{%- if input_bits > input_width %}
-  wire unused_padding = &s_axis_tdata[{{ input_bits - 1 }}:{{ input_width }}];
+{%- if input_bits > inputs.width %}
+  wire unused_padding = &s_axis_tdata[{{ input_bits - 1 }}:{{ inputs.width }}];
 {%- endif %}
 endmodule

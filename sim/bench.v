@@ -33,11 +33,11 @@ module {{ top }}(input wire clk);
   wire [{{ input_bits - 1 }}:0] data = accepted ? row : {{ input_bits }}'bx;
   {{ module }} dut(
     .clk(clk), .rst(rst), .in_valid(valid), .in_ready(ready),
-  {%- for port in inputs %}
-    .{{ port.name }}(data[{{ port.offset }} +: {{ port.width }}]),
+  {%- for field in inputs %}
+    .{{ field.port }}(data[{{ field.low }} +: {{ field.width }}]),
   {%- endfor %}
-  {%- for port in outputs %}
-    .{{ port.name }}(result[{{ port.offset }} +: {{ port.width }}]),
+  {%- for field in outputs %}
+    .{{ field.port }}(result[{{ field.low }} +: {{ field.width }}]),
   {%- endfor %}
     .out_valid(out_valid));
   assign out_last = 0;

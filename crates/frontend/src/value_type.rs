@@ -35,6 +35,16 @@ impl ValueType {
         }
     }
 
+    /// The ports that a result of this type has: `out`, or for a tuple `out_0`, `out_1` and so on.
+    pub fn result_ports(&self) -> Vec<(String, &ValueType)> {
+        match self {
+            ValueType::Tuple(members) => {
+                members.iter().enumerate().map(|(at, member)| (format!("out_{at}"), member)).collect()
+            }
+            whole => vec![("out".into(), whole)],
+        }
+    }
+
     /// Its integers from the lowest bits up, each with its path, such as `[2]` or `[0][1]`.
     pub fn scalars(&self) -> Vec<(String, IntType)> {
         let parts: Vec<&ValueType> = match self {

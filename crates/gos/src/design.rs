@@ -109,6 +109,17 @@ impl Design {
         runs.inputs.iter().enumerate().map(run).collect()
     }
 
+    /// Refuses a build that has an extern if there are no `files` to hold its module.
+    pub fn require_externs(&self, compiled: &Compiled, files: &[PathBuf]) -> Result<(), Error> {
+        let Some(module) = compiled.circuit.externs.first().filter(|_| files.is_empty()) else {
+            return Ok(());
+        };
+        let error = Diagnostic::error(format!("the Verilog of the extern `{}` is needed", module.name))
+            .label(module.span, "declared here")
+            .help("give the file that holds its module with `--verilog FILE`");
+        Err(self.error(error))
+    }
+
     /// The error for a diagnostic that points into this design.
     pub fn error(&self, diagnostic: Diagnostic) -> Error {
         Error::new(&self.sources, diagnostic)

@@ -45,3 +45,10 @@ impl fmt::Debug for Error {
 }
 
 impl std::error::Error for Error {}
+
+/// The first `most` items, for a message.
+pub(crate) fn list(mut items: impl Iterator<Item = String>, most: usize, separator: &str) -> String {
+    let mut listed: Vec<_> = items.by_ref().take(most).collect();
+    listed.extend(items.next().map(|_| "…".into()));
+    if listed.is_empty() { "none".into() } else { listed.join(separator) }
+}

@@ -10,8 +10,10 @@ mod monitors;
 mod multiplex;
 mod netlist;
 mod ports;
+mod router;
 mod storage;
 mod sweep;
+mod top;
 mod translate;
 mod units;
 mod verify;
@@ -68,7 +70,7 @@ pub struct Instance {
 /// # Panics
 /// If a pass breaks a rule of [`Circuit::verify`], which is a bug in the compiler.
 pub fn build(design: &Design, schedule: &Schedule, options: &Options) -> Circuit {
-    let mut circuit = translate::run(design, schedule, options);
+    let mut circuit = top::build(design, schedule, options);
     let mut pass = |name: &str, run: &dyn Fn(&mut Circuit)| {
         run(&mut circuit);
         if let Err(fault) = circuit.verify() {

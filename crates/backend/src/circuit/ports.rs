@@ -44,14 +44,9 @@ pub struct Ports {
 impl Ports {
     /// The ports of `design` when it is built as `module`.
     pub fn of(design: &Design, module: &str) -> Ports {
-        let output = |port, ty: &ValueType| OutputPort { port, width: ty.width() as u32, ty: ty.to_string() };
-        let outputs = match &design.result {
-            None => Vec::new(),
-            Some(ValueType::Tuple(members)) => {
-                members.iter().enumerate().map(|(at, member)| output(format!("out_{at}"), member)).collect()
-            }
-            Some(whole) => vec![output("out".into(), whole)],
-        };
+        let output =
+            |(port, ty): (_, &ValueType)| OutputPort { port, width: ty.width() as u32, ty: ty.to_string() };
+        let outputs: Vec<_> = design.result.iter().flat_map(ValueType::result_ports).map(output).collect();
         let mut names: Namespace = CONTROL_PORTS
             .into_iter()
             .chain([module])

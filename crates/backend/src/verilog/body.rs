@@ -6,12 +6,13 @@ use gos_frontend::core::Extern;
 use gos_frontend::op::Op;
 
 use super::expression::{Expression, expression};
+use super::externs::{self, Joint, Port};
 use super::helpers::Helpers;
 use super::monitors::Monitors;
 use super::names::{escaped, inert};
 use super::syntax::{concat, list, literal, part, range, shifted};
 use super::wires::Wires;
-use crate::circuit::{CellId, Circuit, Kind, Place, has_go};
+use crate::circuit::{CellId, Circuit, Kind, Place};
 
 #[derive(Template)]
 #[template(path = "delay_line.v", escape = "none")]
@@ -215,17 +216,15 @@ impl Body<'_, '_> {
 
     fn outside(&mut self, id: CellId, module: &Extern, inputs: &[CellId]) {
         let (name, whole) = (self.wires.name(id).to_string(), self.circuit[id].width);
-        let fixed = [("clk", module.latency > 0), ("rst", has_go(module))].into_iter().filter(|pin| pin.1);
-        let mut pins: Vec<(String, String)> = fixed.map(|(pin, _)| (pin.into(), pin.into())).collect();
-        let parameters = module.parameters.iter().map(|parameter| escaped(&parameter.name));
-        pins.extend(parameters.chain(["go".into()]).zip(self.wires.each(inputs)));
-        let by_name = module.parameters.iter().filter(|parameter| parameter.stages.is_some());
-        pins.extend(
-            by_name
-                .zip(module.width..)
-                .map(|(each, bit)| (format!("{}_go", each.name), part(&name, whole, bit, 1))),
-        );
-        pins.push(("out".into(), part(&name, whole, 0, module.width)));
+        let pin = |port: Port| {
+            let wire = match port.joins {
+                Joint::Global => port.name.clone(),
+                Joint::Input(at) => self.wires.all(inputs[at]),
+                Joint::Output(low) => part(&name, whole, low, port.width),
+            };
+            (escaped(&port.name), wire)
+        };
+        let pins = externs::ports(module).into_iter().map(pin).collect();
         self.instance(id, &escaped(&module.name), pins);
     }
 

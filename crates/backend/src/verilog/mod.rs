@@ -2,6 +2,7 @@
 
 mod body;
 mod expression;
+mod externs;
 mod helpers;
 mod monitors;
 pub(crate) mod names;
@@ -12,7 +13,8 @@ mod wires;
 
 use askama::Template;
 
-pub use names::{check_names, module_name};
+pub use externs::{black_boxes, check_names};
+pub use names::module_name;
 
 use crate::circuit::Circuit;
 use crate::options::{Interface, Options};

@@ -1,13 +1,8 @@
 //! Legal and distinct names, and text that is safe in comments and strings.
 
-use gos_frontend::Diagnostic;
-use gos_frontend::core::Extern;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::reserved::is_reserved;
-use crate::circuit::has_go;
-use crate::dataflow::{Design, UnitKind};
-use crate::options::Options;
 
 /// The ports of every module with the default interface.
 pub const CONTROL_PORTS: [&str; 5] = ["clk", "rst", "in_valid", "in_ready", "out_valid"];
@@ -102,45 +97,4 @@ pub fn escaped(name: &str) -> String {
 pub fn inert(text: &str) -> String {
     let is_plain = |letter: char| letter.is_ascii_alphanumeric() || " _.,;:'()[]-".contains(letter);
     text.replace('`', "").replace(|letter| !is_plain(letter), "?")
-}
-
-/// Refuses the externs that no Verilog could instantiate.
-pub fn check_names(design: &Design, options: &Options) -> Result<(), Diagnostic> {
-    let externs = design.units.iter().filter_map(|unit| match &unit.kind {
-        UnitKind::Extern(module) => Some(module),
-        _ => None,
-    });
-    for module in externs {
-        let name = &module.name;
-        if **name == options.module {
-            return Err(Diagnostic::error(format!(
-                "the extern `{name}` has the name of the module being built"
-            ))
-            .label(module.span, "the module would contain itself")
-            .help("name the output file differently, or pass `--module NAME`"));
-        }
-        if let Some(port) = repeated_port(module) {
-            return Err(Diagnostic::error(format!(
-                "the extern `{name}` would have two ports called `{port}`"
-            ))
-            .label(module.span, "")
-            .note(
-                "besides its parameters, an extern has `out`, and may have `clk`, `rst`, `go` and `NAME_go`",
-            )
-            .help(format!("rename the parameter `{port}`, here and in the Verilog module")));
-        }
-    }
-    Ok(())
-}
-
-fn repeated_port(module: &Extern) -> Option<String> {
-    let fixed = [("out", true), ("clk", module.latency > 0), ("rst", has_go(module)), ("go", has_go(module))];
-    let mut ports: FxHashSet<String> = fixed.iter().filter(|port| port.1).map(|port| port.0.into()).collect();
-    let by_name = module.parameters.iter().filter(|parameter| parameter.stages.is_some());
-    ports.extend(by_name.map(|parameter| format!("{}_go", parameter.name)));
-    module
-        .parameters
-        .iter()
-        .map(|parameter| parameter.name.to_string())
-        .find(|name| !ports.insert(name.clone()))
 }

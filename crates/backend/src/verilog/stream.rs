@@ -4,7 +4,7 @@ use askama::Template;
 
 use super::syntax::{Ring, list, literal, part, range, zero_extend};
 use crate::dataflow::address_width;
-use crate::report::Report;
+use crate::report::{Bus, Report};
 
 /// The cycles from a result's leaving the core to its credit's being spent again: one in the queue, and one in
 /// the count of credits.
@@ -18,9 +18,8 @@ pub struct Adapter<'a> {
     /// The name of the core's instance.
     label: &'a str,
     queue: Ring,
-    /// Bits of the parameters and of the result, without padding.
-    input_width: u32,
-    output_width: u32,
+    inputs: Bus<'a>,
+    outputs: Bus<'a>,
 }
 
 impl<'a> Adapter<'a> {
@@ -30,8 +29,8 @@ impl<'a> Adapter<'a> {
             core,
             label,
             queue: Ring((report.latency + CREDIT_DELAY).div_ceil(report.ii).max(2)),
-            input_width: report.inputs.iter().map(|input| input.width).sum(),
-            output_width: report.outputs.iter().map(|output| output.width).sum(),
+            inputs: report.input_bus(),
+            outputs: report.output_bus(),
         }
     }
 
@@ -44,34 +43,18 @@ impl<'a> Adapter<'a> {
     }
 
     fn data_ports(&self) -> String {
-        let inputs = self.report.inputs.iter().map(|input| (&*input.port, input.width));
-        let outputs = self.report.outputs.iter().map(|output| (&*output.port, output.width));
-        let pins = unpack(inputs, "s_axis_tdata", padded(self.input_width)).chain(unpack(
-            outputs,
-            "core_result",
-            self.output_width,
-        ));
-        list(pins, ",")
+        let inputs = unpack(&self.inputs, "s_axis_tdata", self.inputs.stream_width());
+        list(inputs.chain(unpack(&self.outputs, "core_result", self.outputs.width)), ",")
     }
 
     fn padded_result(&self) -> String {
-        zero_extend("queued_results[send_at]", self.output_width, padded(self.output_width))
+        zero_extend("queued_results[send_at]", self.outputs.width, self.outputs.stream_width())
     }
 }
 
-/// The bits of a `tdata` that carries this many.
-fn padded(width: u32) -> u32 {
-    width.max(1).next_multiple_of(8)
-}
-
-/// Joins each port to its bits of `bus`, the first to the lowest.
-fn unpack<'a>(
-    ports: impl Iterator<Item = (&'a str, u32)>,
-    bus: &str,
-    whole: u32,
-) -> impl Iterator<Item = String> {
-    ports.scan(0, move |low, (port, width)| {
-        *low += width;
-        Some(format!(".{port}({})", part(bus, whole, *low - width, width)))
-    })
+/// Joins each port to its bits of `wire`, which has `whole` bits.
+fn unpack(bus: &Bus, wire: &str, whole: u32) -> impl Iterator<Item = String> {
+    bus.fields
+        .iter()
+        .map(move |field| format!(".{}({})", field.port, part(wire, whole, field.low, field.width)))
 }

@@ -1,16 +1,15 @@
 //! `gos fmt`
 
-use std::fs::File;
-use std::io::{self, Cursor};
+use std::io::Cursor;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use gos::frontend::format::format;
 use gos::frontend::{Span, text};
 use gos::output::Outputs;
-use gos::{Diagnostic, Error, Limits};
+use gos::{Diagnostic, Error};
 
-use super::input::{LimitFlags, STDIN, is_stdin};
+use super::input::{LimitFlags, is_stdin, read_bytes};
 use super::{Console, Outcome};
 
 const EXAMPLES: &str = "\
@@ -43,7 +42,7 @@ pub fn run(args: &Args, console: &Console) -> Outcome {
 
 fn format_file(path: &Path, args: &Args) -> Result<(), Error> {
     let limits = args.limits.get();
-    let (name, saved) = read(path, &limits)?;
+    let (name, saved) = read_bytes(path, &limits)?;
     let original = text::decode(&saved);
     let (sources, formatted) = format(&name, &original, &limits);
     let sources = Arc::new(sources);
@@ -58,16 +57,6 @@ fn format_file(path: &Path, args: &Args) -> Result<(), Error> {
     let mut outputs = Outputs::protecting(&[]);
     outputs.add(path, Cursor::new(text::encode_like(&saved, &formatted)))?;
     Ok(outputs.write()?)
-}
-
-/// What messages call a file, and its bytes.
-fn read(path: &Path, limits: &Limits) -> Result<(String, Vec<u8>), Diagnostic> {
-    if is_stdin(path) {
-        return Ok((STDIN.into(), text::read_bytes(io::stdin(), STDIN, limits)?));
-    }
-    let name = path.display().to_string();
-    let file = File::open(path).map_err(|error| text::unreadable(&name, &error))?;
-    text::read_bytes(file, &name, limits).map(|bytes| (name, bytes))
 }
 
 fn untidy(name: &str, original: &str, formatted: &str) -> Diagnostic {

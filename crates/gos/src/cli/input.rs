@@ -1,5 +1,6 @@
 //! Reading files and standard input, within limits.
 
+use std::fs::File;
 use std::io;
 use std::path::Path;
 
@@ -8,7 +9,7 @@ use gos::frontend::text;
 use gos::{Diagnostic, Limits};
 
 /// What messages call standard input.
-pub const STDIN: &str = "<stdin>";
+const STDIN: &str = "<stdin>";
 
 /// How much work an input may ask for.
 #[derive(clap::Args)]
@@ -51,10 +52,17 @@ pub fn is_stdin(path: &Path) -> bool {
     path == Path::new("-")
 }
 
-/// What messages call a file, which may be `-`, and its text.
-pub fn read_text(path: &Path, limits: &Limits) -> Result<(String, String), Diagnostic> {
+/// What messages call a file, which may be `-`, and its bytes.
+pub fn read_bytes(path: &Path, limits: &Limits) -> Result<(String, Vec<u8>), Diagnostic> {
     if is_stdin(path) {
-        return Ok((STDIN.into(), text::read_from(io::stdin(), STDIN, limits)?));
+        return Ok((STDIN.into(), text::read_bytes(io::stdin(), STDIN, limits)?));
     }
-    Ok((path.display().to_string(), text::read(path, limits)?))
+    let name = path.display().to_string();
+    let file = File::open(path).map_err(|error| text::unreadable(&name, &error))?;
+    text::read_bytes(file, &name, limits).map(|bytes| (name, bytes))
+}
+
+/// The same, decoded.
+pub fn read_text(path: &Path, limits: &Limits) -> Result<(String, String), Diagnostic> {
+    read_bytes(path, limits).map(|(name, bytes)| (name, text::decode(&bytes)))
 }

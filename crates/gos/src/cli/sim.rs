@@ -3,10 +3,10 @@
 use std::io::Seek;
 use std::path::PathBuf;
 
+use gos::Options;
 use gos::output::is_stdout;
 use gos::sim::{Simulation, Simulator, Subject};
 use gos::tool::scratch_error;
-use gos::{Compiled, Design, Diagnostic, Error, Options, backend::dataflow::UnitKind};
 use serde_json::json;
 
 use super::flags::{self, BuildFlags, DesignFlags, RunFlags, choice};
@@ -52,9 +52,7 @@ pub fn run(args: &Args, console: &Console) -> Outcome {
     }
     let options = Options { monitors: true, ..args.build.options(None) };
     let compiled = flags::build(&design, &options, console)?;
-    if args.verilog.is_empty() {
-        refuse_externs(&design, &compiled)?;
-    }
+    design.require_externs(&compiled, &args.verilog)?;
 
     let bar = console.progress("interpreting", runs.inputs.len());
     let progress = |done: usize| bar.set_position(done as u64);
@@ -89,13 +87,4 @@ pub fn run(args: &Args, console: &Console) -> Outcome {
         &json!({"kind": "sim", "runs": runs, "cycles": cycles, "ii": ii, "latency": latency}),
         args.vcd.as_deref().is_some_and(is_stdout),
     )?)
-}
-
-fn refuse_externs(design: &Design, compiled: &Compiled) -> Result<(), Error> {
-    let mut called = compiled.design.calls.iter().map(|call| &compiled.design.units[call.unit]);
-    let Some(unit) = called.find(|unit| matches!(unit.kind, UnitKind::Extern(_))) else { return Ok(()) };
-    let error = Diagnostic::error(format!("the simulation needs the Verilog of `{}`", unit.name))
-        .label(unit.span, "")
-        .help("give the file that holds its module with `--verilog FILE`");
-    Err(design.error(error))
 }

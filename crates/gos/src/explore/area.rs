@@ -1,14 +1,11 @@
 //! The size of a build, estimated or synthesized.
 
-use std::collections::BTreeMap;
-use std::sync::Arc;
-
 use gos_backend::Compiled;
-use gos_backend::circuit::{Circuit, Kind, has_go};
+use gos_backend::circuit::{Circuit, Kind};
 use gos_backend::delay::DelayModel;
 use gos_backend::optimise::area::luts;
+use gos_backend::verilog::black_boxes;
 use gos_frontend::Diagnostic;
-use gos_frontend::core::Extern;
 use gos_frontend::op::Op;
 use serde::Serialize;
 
@@ -85,21 +82,4 @@ impl Area {
         }
         Ok(area)
     }
-}
-
-/// An empty module with the ports of each extern. The names are escaped, since they may be reserved.
-fn black_boxes(circuit: &Circuit) -> String {
-    let modules: BTreeMap<_, _> = circuit.externs.iter().map(|module| (&module.name, module)).collect();
-    let declare = |(name, module): (_, &Arc<Extern>)| {
-        let mut ports = vec![format!("output [{}:0] out", module.width - 1)];
-        for parameter in &module.parameters {
-            ports.push(format!("input [{}:0] \\{} ", parameter.width - 1, parameter.name));
-            ports.extend(parameter.stages.iter().map(|_| format!("output \\{}_go ", parameter.name)));
-        }
-        let has_go = has_go(module);
-        ports.extend((module.latency > 0).then(|| "input clk".into()));
-        ports.extend(has_go.then(|| "input rst, input go".into()));
-        format!("(* blackbox *) module \\{name} ({}); endmodule\n", ports.join(", "))
-    };
-    modules.into_iter().map(declare).collect()
 }

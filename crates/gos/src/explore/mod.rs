@@ -2,6 +2,7 @@
 
 mod area;
 mod plot;
+mod table;
 
 use serde::Serialize;
 
@@ -115,39 +116,5 @@ impl Sweep {
             true => "DSPs, LUTs and registers are from Yosys. That each clock is met is an estimate.",
             false => "All figures but II and latency are estimates; --synth measures the area with Yosys.",
         }
-    }
-
-    /// The points as a table.
-    pub fn table(&self, points: &[Point]) -> String {
-        let mark = if self.synthesize { "" } else { "~" };
-        let line = |cells: [&str; 7], flags: &str| {
-            cells
-                .iter()
-                .zip([8, 4, 8, 8, 6, 8, 10])
-                .map(|(cell, width)| format!("{cell:>width$} "))
-                .collect::<String>()
-                + " "
-                + flags
-                + "\n"
-        };
-        let mut table = line(["Mruns/s", "II", "latency", "ns", "DSPs", "LUTs", "registers"], "build with");
-        for point in points {
-            let [dsps, luts, registers] = [point.area.dsps, point.area.luts, point.area.registers]
-                .map(|count| format!("{mark}{count}"));
-            let [throughput, ns] = [point.throughput, point.latency_ns].map(|figure| format!("{figure:.1}"));
-            table += &line(
-                [
-                    &throughput,
-                    &point.ii.to_string(),
-                    &point.latency.to_string(),
-                    &ns,
-                    &dsps,
-                    &luts,
-                    &registers,
-                ],
-                &point.flags(),
-            );
-        }
-        table + self.provenance() + "\n"
     }
 }

@@ -3,6 +3,7 @@
 use askama::Template;
 
 use super::Point;
+use crate::show::round_steps;
 
 const PANEL_WIDTH: f64 = 300.0;
 const PANEL_HEIGHT: f64 = 170.0;
@@ -38,8 +39,7 @@ struct Axis {
 impl Axis {
     fn new(values: impl Iterator<Item = f64>, length: f64) -> Self {
         let most = values.fold(1.0, f64::max);
-        let round_steps = (0..12).flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10_f64.powi(power)));
-        let step = round_steps.into_iter().find(|step| most / step <= 5.0).unwrap_or(most);
+        let step = round_steps().map(|step| step as f64).find(|step| most / step <= 5.0).unwrap_or(most);
         Axis { step, steps: (most / step).ceil() as u32, length }
     }
 

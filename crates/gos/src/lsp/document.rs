@@ -4,16 +4,16 @@ use std::cell::OnceCell;
 
 use gos_backend::Compiled;
 use gos_frontend::core::Program;
-use gos_frontend::diagnostic::{Label, Severity};
 use gos_frontend::format::format;
-use gos_frontend::names::Target;
-use gos_frontend::syntax::ast::{BinderId, Binding, TermId};
-use gos_frontend::{Analysis, Mode, Root, Span, analyse, elaborate, text};
+use gos_frontend::syntax::ast::Binding;
+use gos_frontend::{Analysis, Mode, Root, analyse, elaborate, text};
 use gos_inference::{CheckOptions, Checked};
-use lsp_types::{DiagnosticRelatedInformation, DiagnosticSeverity, Location, Position, Range, TextEdit, Uri};
+use lsp_types::{Location, Position, Range, TextEdit, Uri};
 
 use super::Settings;
-use super::places::{self, Locator, covers, is_in_root};
+use super::diagnostic::convert;
+use super::places::{self, Locator, is_in_root};
+use super::tree::name_at;
 use crate::Diagnostic;
 
 /// The result of a stage; `None` where an earlier one failed, or there is no top definition.
@@ -122,58 +122,17 @@ impl<'a> Document<'a> {
         if self.mode() == Some(Mode::Open) {
             all.extend(errors(self.check()));
         }
-        all.into_iter().map(|diagnostic| self.convert(diagnostic, locator)).collect()
-    }
-
-    /// A fault in an imported file is shown where this one calls into it, or else at the very top.
-    fn convert(&self, diagnostic: &Diagnostic, locator: &Locator) -> lsp_types::Diagnostic {
-        let sources = &self.analysis().sources;
-        let shown = diagnostic.labels.iter().position(|label| is_in_root(label.span));
-        let related = |(_, Label { span, text }): (usize, &Label)| {
-            let message = if text.is_empty() { "here" } else { text }.to_string();
-            Some(DiagnosticRelatedInformation {
-                location: locator.locate(&self.uri, sources, *span)?,
-                message,
-            })
-        };
-        let others = diagnostic.labels.iter().enumerate().filter(|(index, _)| Some(*index) != shown);
-        let mut lines = vec![diagnostic.message.clone()];
-        if let Some(Label { span, .. }) = diagnostic.labels.first().filter(|_| shown != Some(0)) {
-            lines.push(format!("in {}:{}", sources.file(span.file).name, sources.line(*span)));
-        }
-        lines.extend(diagnostic.notes.iter().map(|note| format!("note: {note}")));
-        lines.extend(diagnostic.help.iter().map(|help| format!("help: {help}")));
-        lsp_types::Diagnostic {
-            range: shown
-                .map_or(Range::default(), |index| places::range(sources, diagnostic.labels[index].span)),
-            severity: Some(match diagnostic.severity {
-                Severity::Error => DiagnosticSeverity::ERROR,
-                Severity::Warning => DiagnosticSeverity::WARNING,
-            }),
-            source: Some("gos".into()),
-            message: lines.join("\n"),
-            related_information: Some(others.filter_map(related).collect()),
-            ..lsp_types::Diagnostic::default()
-        }
-    }
-
-    /// The binder that is used or introduced at a byte, and the place of the name there.
-    pub fn name_at(&self, at: u32) -> Option<(BinderId, Span)> {
-        let Analysis { ast, names, .. } = self.analysis();
-        let used = |term: TermId| match names.target(term)? {
-            Target::Binder(binder) => Some((binder, ast[term].span)),
-            Target::Builtin(_) => None,
-        };
-        let introduced = ast.binders.iter_enumerated().map(|(id, binder)| (id, binder.span));
-        ast.terms.indices().filter_map(used).chain(introduced).find(|&(_, span)| covers(span, at))
+        all.into_iter()
+            .map(|diagnostic| convert(diagnostic, &self.uri, &self.analysis().sources, locator))
+            .collect()
     }
 
     pub fn definition(&self, position: Position, locator: &Locator) -> Option<Location> {
-        let Analysis { ast, sources, .. } = self.analysis();
+        let analysis = self.analysis();
         let at = places::offset(&self.text, position);
         // A cursor just after a name is still on it.
-        let (binder, _) = self.name_at(at).or_else(|| self.name_at(at.checked_sub(1)?))?;
-        locator.locate(&self.uri, sources, ast[binder].span)
+        let (binder, _) = name_at(analysis, at).or_else(|| name_at(analysis, at.checked_sub(1)?))?;
+        locator.locate(&self.uri, &analysis.sources, analysis.ast[binder].span)
     }
 
     /// The edits that format the document; `None` if it has syntax errors.

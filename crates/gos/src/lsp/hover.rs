@@ -1,18 +1,19 @@
 //! What to say about the name or operation under the pointer: its type, its schedule and its cycle.
 
-use gos_frontend::syntax::ast::{Ast, BinderId, BinderKind, Binding, Item, Statement, TermKind};
+use gos_frontend::syntax::ast::{BinderId, BinderKind, Binding, Item};
 use gos_frontend::{Analysis, Mode, Span};
 use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind, Position};
 
 use super::document::Document;
 use super::places;
 use super::timing::Timing;
+use super::tree::{bindings, name_at};
 
 pub fn hover(document: &Document, position: Position) -> Option<Hover> {
     let at = places::offset(&document.text, position);
     let analysis = document.analysis();
     let timing = document.compiled().map(|compiled| Timing { compiled, analysis });
-    let (paragraphs, span) = match document.name_at(at) {
+    let (paragraphs, span) = match name_at(analysis, at) {
         Some((binder, span)) => (about_name(document, binder, span, timing), span),
         None => timing?.of_operation(at)?,
     };
@@ -42,24 +43,6 @@ fn about_name(document: &Document, binder: BinderId, here: Span, timing: Option<
 /// Indented, so that no text of the user's can end the block.
 fn code(text: &str) -> String {
     text.lines().map(|line| format!("    {line}")).collect::<Vec<_>>().join("\n")
-}
-
-/// Every `def` and `share`, local ones too.
-fn bindings(ast: &Ast) -> impl Iterator<Item = &Binding> {
-    let global =
-        ast.items.iter().filter_map(|item| if let Item::Binding(found) = item { Some(found) } else { None });
-    let local = statements(ast).filter_map(|statement| match statement {
-        Statement::Binding(found) => Some(&**found),
-        _ => None,
-    });
-    global.chain(local)
-}
-
-/// The statements of every block.
-pub fn statements(ast: &Ast) -> impl Iterator<Item = &Statement> {
-    ast.terms
-        .iter()
-        .flat_map(|term| if let TermKind::Block(statements, _) = &term.kind { &statements[..] } else { &[] })
 }
 
 /// The source of a declaration, from its name up to its value.

@@ -1,10 +1,12 @@
 //! The language server: diagnostics, go to definition, hover and formatting.
 
+mod diagnostic;
 mod document;
 mod hover;
 mod places;
 mod server;
 mod timing;
+mod tree;
 
 use lsp_server::Connection;
 

@@ -7,8 +7,8 @@ use gos_backend::dataflow::{CallId, Kind, Node, StateId, UnitId};
 use gos_frontend::syntax::ast::{BinderId, BinderKind, Pattern, Statement, Term, TermKind};
 use gos_frontend::{Analysis, Span};
 
-use super::hover::statements;
 use super::places::covers;
+use super::tree::statements;
 
 /// The most uses or cycles that one hover lists.
 const MOST_LISTED: usize = 12;

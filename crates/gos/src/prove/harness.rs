@@ -1,7 +1,7 @@
 //! The Verilog that states each claim about a build.
 
 use askama::Template;
-use gos_backend::report::Report;
+use gos_backend::report::{Bus, Field, Report};
 
 #[derive(Template)]
 #[template(path = "prove_control.v", escape = "none")]
@@ -29,18 +29,15 @@ struct Side<'a> {
 
 impl<'a> Side<'a> {
     fn new(report: &'a Report) -> Self {
-        let mut connections = String::new();
-        let mut connect = |bus: &str, ports: &mut dyn Iterator<Item = (&String, u32)>| {
-            let bits = ports.fold(0, |low, (port, width)| {
-                connections += &format!(", .{port}({bus}[{low} +: {width}])");
-                low + width
-            });
-            bits.max(1)
+        let (inputs, outputs) = (report.input_bus(), report.output_bus());
+        let connect = |bus: &Bus, wire: &str| -> String {
+            bus.fields
+                .iter()
+                .map(|Field { port, low, width }| format!(", .{port}({wire}[{low} +: {width}])"))
+                .collect()
         };
-        let input_bits = connect("data", &mut report.inputs.iter().map(|input| (&input.port, input.width)));
-        let output_bits =
-            connect("result", &mut report.outputs.iter().map(|output| (&output.port, output.width)));
-        Side { report, input_bits, output_bits, connections }
+        let connections = connect(&inputs, "data") + &connect(&outputs, "result");
+        Side { report, input_bits: inputs.vector_width(), output_bits: outputs.vector_width(), connections }
     }
 }
 

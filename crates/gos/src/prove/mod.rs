@@ -82,11 +82,7 @@ impl Prover {
             interface: Interface::Valid,
             ..options.clone()
         })?;
-        if let Some(module) = subject.circuit.externs.first().filter(|_| externs.is_empty()) {
-            let error = Diagnostic::error(format!("the Verilog of the extern `{}` is needed", module.name));
-            let error = error.label(module.span, "declared here").help("name its file with `--verilog FILE`");
-            return Err(Error::new(&design.sources, error));
-        }
+        design.require_externs(&subject, &externs)?;
         let plain = Options {
             module: "gos_reference".into(),
             clock_mhz: UNPIPELINED_MHZ,
@@ -95,7 +91,7 @@ impl Prover {
         };
         let reference =
             gos_backend::compile(&unshared(&design.program), &design.sources, &plain, &design.limits)
-                .map_err(|error| Error::new(&design.sources, error))?;
+                .map_err(|error| design.error(error))?;
         Ok(Prover { subject, externs, timeout, reference })
     }
 

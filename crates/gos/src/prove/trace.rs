@@ -3,7 +3,7 @@
 use std::fmt;
 
 use dashu_int::UBig;
-use gos_backend::report::Report;
+use gos_backend::report::{Field, Report};
 use gos_frontend::Diagnostic;
 use gos_frontend::op::ones;
 use vcd::{Command, Parser, Value};
@@ -26,16 +26,15 @@ impl Trace {
     pub(super) fn new(fault: String, vcd: String, report: &Report) -> Result<Self, Diagnostic> {
         let samples = samples(&vcd)
             .map_err(|error| Diagnostic::error(format!("cannot read Yosys's trace: {error}")))?;
+        let bus = report.input_bus();
         let describe = |[_, rst, in_valid, data]: &[UBig; 4]| {
             if !rst.is_zero() || in_valid.is_zero() {
                 return if rst.is_zero() { "idle" } else { "reset" }.to_string();
             }
-            let inputs = report.inputs.iter().scan(data.clone(), |rest, input| {
-                let value = &*rest & ones(input.width);
-                *rest >>= input.width as usize;
-                Some(format!(" {}={value:#x}", input.port))
-            });
-            std::iter::once("in_valid".to_string()).chain(inputs).collect()
+            let value = |field: &Field| {
+                format!(" {}={:#x}", field.port, (data >> field.low as usize) & ones(field.width))
+            };
+            std::iter::once("in_valid".to_string()).chain(bus.fields.iter().map(value)).collect()
         };
         Ok(Trace { fault, cycles: samples.iter().map(describe).collect(), vcd })
     }

@@ -2,7 +2,8 @@
 
 use askama::Template;
 
-use super::parts::{Part, Parts, Role};
+use super::items::Role;
+use super::parts::{Part, Parts};
 use super::shorten;
 
 const CHARACTER: f64 = 6.7;

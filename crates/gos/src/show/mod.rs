@@ -2,6 +2,7 @@
 
 mod diagram;
 mod dot;
+mod items;
 mod page;
 mod parts;
 mod timeline;
@@ -41,4 +42,9 @@ fn shorten(text: &str, most: usize) -> String {
         line.push('…');
     }
     line
+}
+
+/// The steps that an axis may have: 1, 2, 5, 10, 20 and so on.
+pub(crate) fn round_steps() -> impl Iterator<Item = u64> {
+    (0..12).flat_map(|power| [1, 2, 5].map(|digit| digit * 10_u64.pow(power)))
 }

@@ -1,34 +1,17 @@
-//! The parts that a picture shows: ports, states, shared circuits, and operations grouped until they are few.
+//! The parts that a picture shows: the items of a run, grouped until they are few.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use gos_backend::Compiled;
-use gos_backend::dataflow::{Kind, Node, NodeId, StateId, UnitId};
-use gos_backend::schedule::Limit;
 use gos_frontend::source::FileId;
 use gos_frontend::{Sources, Span};
 
+use super::items::{Busy, Item, Role, items};
 use super::shorten;
 
 /// More parts of one kind than this are grouped.
 const MOST_OF_A_KIND: usize = 40;
-pub const LABEL_LENGTH: usize = 40;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Role {
-    Input,
-    State,
-    Shared,
-    Operation,
-    Output,
-}
-
-/// Something busy from `start` to `end`, in cycles from the start of a run.
-#[derive(Clone, Copy, Debug)]
-pub struct Busy {
-    pub start: f64,
-    pub end: f64,
-}
+const LABEL_LENGTH: usize = 40;
 
 #[derive(Debug)]
 pub struct Part {
@@ -61,19 +44,6 @@ enum Key {
     Lines(FileId, usize, usize),
 }
 
-/// One port, state, call or operation.
-struct Item {
-    role: Role,
-    identity: (usize, u32),
-    span: Span,
-    name: Option<String>,
-    busy: Busy,
-    nodes: Vec<NodeId>,
-    /// Where it is used, if that is not where it is declared.
-    used_at: Option<Span>,
-    limits_ii: bool,
-}
-
 impl Parts {
     pub fn new(compiled: &Compiled, sources: &Sources) -> Self {
         let items = items(compiled);
@@ -94,70 +64,6 @@ impl Parts {
         }
         Parts { wires: wires(compiled, &part_of), parts }
     }
-}
-
-fn items(compiled: &Compiled) -> Vec<Item> {
-    let Compiled { design, schedule, .. } = compiled;
-    let on_loop: BTreeSet<NodeId> = match &schedule.limit {
-        Limit::Loop { nodes, .. } => nodes.iter().copied().collect(),
-        _ => BTreeSet::new(),
-    };
-    let cycles = |first: u32, last: u32| Busy { start: first.into(), end: f64::from(last) + 1.0 };
-    let mut of_call = vec![Vec::new(); design.calls.len()];
-    let mut of_state = vec![Vec::new(); design.states.len()];
-    let mut items = Vec::new();
-    let mut add = |role,
-                   identity: (usize, u32),
-                   (span, name): (Span, Option<String>),
-                   busy,
-                   nodes: Vec<NodeId>,
-                   used_at| {
-        let is_busiest = role == Role::Shared && schedule.limit == Limit::Unit(UnitId::new(identity.0));
-        let limits_ii = is_busiest || nodes.iter().any(|node| on_loop.contains(node));
-        items.push(Item { role, identity, span, name, busy, nodes, used_at, limits_ii });
-    };
-    for (id, node @ Node { origin, .. }) in design.top.nodes.iter_enumerated() {
-        let (time, source) = (schedule.top[id], (origin.span, origin.name.as_deref().map(String::from)));
-        let at = |ps: u32| f64::from(time.cycle) + (f64::from(ps) / f64::from(schedule.budget_ps)).min(1.0);
-        match node.kind {
-            Kind::Input(_) => add(Role::Input, (id.index(), 0), source, cycles(0, 0), vec![id], None),
-            Kind::Output(_) => {
-                let shown = cycles(schedule.latency, schedule.latency);
-                add(Role::Output, (0, 0), (design.span, Some("result".into())), shown, vec![id], None);
-            }
-            Kind::Op(op) if !op.is_wiring() => {
-                let busy = Busy { start: at(time.start_ps), end: at(time.end_ps) };
-                add(Role::Operation, (id.index(), 0), source, busy, vec![id], None);
-            }
-            Kind::Load(state) | Kind::Store(state) => of_state[state.index()].push(id),
-            Kind::Send(call, _) | Kind::Receive(call, _) => of_call[call.index()].push(id),
-            Kind::Const(_) | Kind::Op(_) | Kind::After => {}
-        }
-    }
-    for (id, nodes) in of_state.into_iter().enumerate() {
-        let (state, cycle) = (&design.states[StateId::new(id)], |node: &NodeId| schedule.top[*node].cycle);
-        let busy =
-            cycles(nodes.iter().map(cycle).min().unwrap_or(0), nodes.iter().map(cycle).max().unwrap_or(0));
-        add(Role::State, (id, 0), (state.span, Some(state.name.to_string())), busy, nodes, None);
-    }
-    for ((call, placement), nodes) in design.calls.iter().zip(&schedule.calls).zip(of_call) {
-        let unit = &design.units[call.unit];
-        let name = match unit.kind.port_name() {
-            Some(port) => format!("{}, {port} port", unit.name),
-            None if schedule.units[call.unit].copies > 1 => format!("{}, copy {}", unit.name, placement.copy),
-            None => unit.name.to_string(),
-        };
-        let turn = cycles(placement.cycle, placement.cycle);
-        add(
-            Role::Shared,
-            (call.unit.index(), placement.copy),
-            (unit.span, Some(name)),
-            turn,
-            nodes,
-            Some(call.span),
-        );
-    }
-    items
 }
 
 /// One group for each item, or else for each place, or else for each line or run of lines.

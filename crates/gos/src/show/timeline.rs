@@ -4,7 +4,8 @@ use askama::Template;
 use gos_backend::Compiled;
 use gos_backend::schedule::Limit;
 
-use super::parts::{Busy, Part, Parts, Role};
+use super::items::{Busy, Role};
+use super::parts::{Part, Parts};
 
 /// Told apart with any kind of colour vision.
 const RUN_COLOURS: [&str; 3] = ["#0072b2", "#e69f00", "#009e73"];
@@ -61,8 +62,7 @@ impl Timeline {
         let left = (longest as f64 * CHARACTER + 76.0).round();
         let scale = Scale { left, cycle: (PLOT_WIDTH / f64::from(cycles)).min(WIDEST_CYCLE), ii: ii.into() };
         let right = (left + scale.cycle * f64::from(cycles)).round();
-        let steps = (0..10).flat_map(|power| [1, 2, 5].map(|digit| digit * 10_u64.pow(power)));
-        let step = steps.into_iter().find(|&step| step as f64 * scale.cycle >= 28.0).unwrap_or(1);
+        let step = super::round_steps().find(|&step| step as f64 * scale.cycle >= 28.0).unwrap_or(1);
         let tick = |cycle| {
             let x = (left + scale.cycle * f64::from(cycle)).round();
             Tick { cycle, x, label_x: x + (scale.cycle / 2.0).round() }
@@ -87,7 +87,7 @@ impl Timeline {
     }
 }
 
-pub fn label(part: &Part) -> String {
+fn label(part: &Part) -> String {
     if part.count > 1 { format!("{} ×{}", part.label, part.count) } else { part.label.clone() }
 }
 

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use askama::Template;
 use dashu_int::UBig;
+use gos_backend::report::{Bus, Field};
 
 use super::script::{Action, Line, Script, is_last};
 use super::{Simulation, Simulator, Subject};
@@ -20,8 +21,8 @@ struct Bench<'a> {
     top: &'a str,
     module: &'a str,
     axis: bool,
-    inputs: Vec<Slice<'a>>,
-    outputs: Vec<Slice<'a>>,
+    inputs: Vec<Field<'a>>,
+    outputs: Vec<Field<'a>>,
     input_bits: usize,
     output_bits: usize,
     piece_bits: usize,
@@ -41,13 +42,6 @@ struct IcarusClock<'a> {
 #[template(path = "verilator.cpp", escape = "none")]
 struct VerilatorClock;
 
-/// A port's place in a bus.
-struct Slice<'a> {
-    name: &'a str,
-    offset: u32,
-    width: u32,
-}
-
 /// The name of the bench's module. `$` keeps it apart from the design's modules and from externs.
 pub(super) const TOP: &str = "gos$bench";
 
@@ -60,14 +54,16 @@ pub(super) fn write(
     simulation: &Simulation,
 ) -> io::Result<()> {
     let report = subject.report;
+    let (input_bus, output_bus) = (report.input_bus(), report.output_bus());
+    let bits = |bus: &Bus| if subject.is_axis() { bus.stream_width() } else { bus.vector_width() } as usize;
     let bench = Bench {
         top: TOP,
         module: &report.module,
         axis: subject.is_axis(),
-        inputs: slices(report.inputs.iter().map(|input| (&*input.port, input.width))),
-        outputs: slices(report.outputs.iter().map(|output| (&*output.port, output.width))),
-        input_bits: bus_bits(subject, &subject.ports.inputs),
-        output_bits: bus_bits(subject, &subject.ports.outputs),
+        input_bits: bits(&input_bus),
+        output_bits: bits(&output_bus),
+        inputs: input_bus.fields,
+        outputs: output_bus.fields,
         piece_bits: PIECE_BITS,
         seed: simulation.seed as u32,
         patience: u64::from(report.latency) + u64::from(report.ii) + 200,
@@ -99,16 +95,4 @@ pub(super) fn write(
 /// The values of `ports` side by side.
 pub(super) fn bus(ports: &[Port], row: &[UBig]) -> UBig {
     pack(row.iter().zip(ports.iter().map(|port| port.ty.width() as usize)))
-}
-
-fn bus_bits(subject: &Subject, ports: &[Port]) -> usize {
-    let bits = ports.iter().map(|port| port.ty.width() as usize).sum::<usize>().max(1);
-    if subject.is_axis() { bits.next_multiple_of(8) } else { bits }
-}
-
-fn slices<'a>(ports: impl Iterator<Item = (&'a str, u32)>) -> Vec<Slice<'a>> {
-    let place = |next: &mut u32, (name, width)| {
-        Some(Slice { name, offset: std::mem::replace(next, *next + width), width })
-    };
-    ports.scan(0, place).collect()
 }

@@ -8,6 +8,7 @@ use gos_frontend::Diagnostic;
 use super::bench::{PIECE_BITS, bus};
 use super::script::{Script, is_last};
 use super::{Subject, Summary};
+use crate::error::list;
 use crate::tool::excerpt;
 use crate::vectors::{Field, Row};
 
@@ -169,8 +170,10 @@ impl<'a> Judge<'a> {
         let error = Diagnostic::error(format!("the Verilog and the interpreter disagree on run {}", run + 1));
         let input =
             |field: &Field| format!("{} = {}", field.name, field.show(&field.extract(&self.inputs[run])));
-        let error =
-            error.note(format!("inputs: {}", list(Field::integers(&ports.inputs).iter().map(input), ", ")));
+        let error = error.note(format!(
+            "inputs: {}",
+            list(Field::integers(&ports.inputs).iter().map(input), VALUES_LISTED, ", ")
+        ));
         let fields = Field::integers(&ports.outputs);
         let differences = fields.iter().scan(actual, |rest, field| {
             let (simulated, above) = rest.take().map(|rest| rest.split_bits(field.width())).unzip();
@@ -189,7 +192,7 @@ impl<'a> Judge<'a> {
             })
             .peekable();
         Err(error.note(if lines.peek().is_some() {
-            list(lines, "\n")
+            list(lines, VALUES_LISTED, "\n")
         } else {
             "the padding is not zero".into()
         }))
@@ -200,10 +203,4 @@ impl<'a> Judge<'a> {
 fn event(line: &str) -> Option<(&str, u64, &str)> {
     let mut words = line.split_once("@gos ")?.1.trim_end().splitn(3, ' ');
     Some((words.next()?, words.next()?.parse().ok()?, words.next().unwrap_or_default()))
-}
-
-fn list(mut items: impl Iterator<Item = String>, separator: &str) -> String {
-    let mut listed: Vec<_> = items.by_ref().take(VALUES_LISTED).collect();
-    listed.extend(items.next().map(|_| "…".into()));
-    if listed.is_empty() { "none".into() } else { listed.join(separator) }
 }

@@ -7,6 +7,7 @@ use gos_frontend::{Diagnostic, Sources, Span};
 
 use super::table::{self, Cell, SEPARATORS};
 use super::{Field, Port, Ports};
+use crate::error::list;
 
 /// The header is looked for in this many lines that are not blank.
 const LINES_SEARCHED: usize = 50;
@@ -150,16 +151,13 @@ impl<'a> Names<'a> {
 
     /// The columns that a file may have.
     pub fn listing(&self) -> String {
-        let list = |ports: &[Port]| {
-            let names = ports.iter().take(NAMES_LISTED).map(|port| format!("`{}`", port.name));
-            let names: Vec<_> = names.chain((ports.len() > NAMES_LISTED).then(|| "…".into())).collect();
-            if names.is_empty() { "none".into() } else { names.join(", ") }
-        };
+        let names =
+            |ports: &[Port]| list(ports.iter().map(|port| format!("`{}`", port.name)), NAMES_LISTED, ", ");
         let Ports { inputs, outputs } = self.ports;
         format!(
             "the header names each parameter ({}), and may name results ({})",
-            list(inputs),
-            list(outputs)
+            names(inputs),
+            names(outputs)
         )
     }
 }

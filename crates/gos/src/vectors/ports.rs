@@ -51,13 +51,8 @@ impl Ports {
     /// The ports of a closed program.
     pub fn of(program: &Program) -> Self {
         let port = |name: &str, ty: &ValueType| Port { name: name.to_owned(), ty: ty.clone() };
-        let outputs = match &program.result {
-            None => Vec::new(),
-            Some(ValueType::Tuple(members)) => {
-                members.iter().enumerate().map(|(index, ty)| port(&format!("out_{index}"), ty)).collect()
-            }
-            Some(ty) => vec![port("out", ty)],
-        };
+        let results = program.result.iter().flat_map(ValueType::result_ports);
+        let outputs = results.map(|(name, ty)| port(&name, ty)).collect();
         Ports { inputs: program.inputs.iter().map(|input| port(&input.name, &input.ty)).collect(), outputs }
     }
 

@@ -1,11 +1,15 @@
 //! Writing a command's outputs: atomically, all or none, and never over an input.
 
+mod depfile;
+
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
 use gos_frontend::Diagnostic;
 use tempfile::NamedTempFile;
+
+pub use depfile::depfile;
 
 /// The longest chain of symbolic links that is followed.
 const MOST_LINKS: usize = 40;
@@ -19,28 +23,6 @@ pub fn is_stdout(path: &Path) -> bool {
 pub fn print(text: &str) -> Result<(), Diagnostic> {
     stream(text.as_bytes(), io::stdout().lock())
         .map_err(|error| unwritable(Path::new("standard output"), &error))
-}
-
-/// A Make rule by which `target` depends on `inputs`. Each input also gets an empty rule, so that Make
-/// goes on when one is deleted.
-pub fn depfile(target: &Path, inputs: &[PathBuf]) -> Result<String, Diagnostic> {
-    let inputs = inputs.iter().map(|input| make_word(input)).collect::<Result<Vec<_>, _>>()?;
-    let empty_rules: String = inputs.iter().map(|input| format!("{input}:\n")).collect();
-    Ok(format!("{}: {}\n{empty_rules}", make_word(target)?, inputs.join(" ")))
-}
-
-fn make_word(path: &Path) -> Result<String, Diagnostic> {
-    let has_no_escape = |letter: char| letter.is_control() || ";=|%\\".contains(letter);
-    let Some(text) = path.to_str().filter(|text| !text.contains(has_no_escape)) else {
-        return Err(Diagnostic::error(format!("a Make rule cannot name the file {path:?}"))
-            .help("rename the file, or leave out `--depfile`"));
-    };
-    let escaped = |letter| match letter {
-        '$' => "$$".to_owned(),
-        ' ' | '#' | ':' | '*' | '?' | '[' => format!("\\{letter}"),
-        _ => letter.to_string(),
-    };
-    Ok(text.chars().map(escaped).collect())
 }
 
 /// The outputs of one command. Nothing is touched until [`Outputs::write`].

@@ -1,0 +1,113 @@
+//! The figures of a build, as `--report` writes them.
+
+mod bus;
+mod path;
+
+use gos_frontend::Sources;
+use serde::Serialize;
+
+pub use crate::circuit::{InputPort, OutputPort};
+pub use bus::{Bus, Field};
+pub use path::{CriticalPath, PathStep};
+
+use crate::circuit::Circuit;
+use crate::dataflow::Design;
+use crate::options::Options;
+use crate::schedule::{Limit, Schedule};
+
+/// What a user needs to connect a module and to judge it.
+#[derive(Clone, Debug, Serialize)]
+pub struct Report {
+    /// The name of the module.
+    pub module: String,
+    /// The cycles between runs.
+    pub ii: u32,
+    /// The cycles from accepting a run to its result.
+    pub latency: u32,
+    /// The parameters.
+    pub inputs: Vec<InputPort>,
+    /// The result.
+    pub outputs: Vec<OutputPort>,
+    /// The circuits that several calls take turns on.
+    pub shared: Vec<Shared>,
+    /// What keeps the II from being smaller; `None` at an II of 1.
+    pub limit: Option<String>,
+    /// Whether no smaller II is proved to exist.
+    pub ii_is_least: bool,
+    /// The bits in pipeline, state and control registers, before synthesis trims them.
+    pub register_bits: u64,
+    /// The slowest cycle, by the delay model.
+    pub critical_path: CriticalPath,
+}
+
+/// One copy of a shared circuit.
+#[derive(Clone, Debug, Serialize)]
+pub struct Shared {
+    /// Its name in the source, with the port of a memory or the number of the copy.
+    pub name: String,
+    /// The cycle of a run in which each of its calls starts.
+    pub cycles: Vec<u32>,
+    /// The cycles from the start of a call to its last port.
+    pub latency: u32,
+}
+
+impl Report {
+    /// The report of one build.
+    pub fn new(
+        design: &Design,
+        schedule: &Schedule,
+        circuit: &Circuit,
+        sources: &Sources,
+        options: &Options,
+    ) -> Report {
+        let shared = circuit.instances.iter().filter(|instance| instance.calls.len() > 1).map(|instance| {
+            let timing = &schedule.units[instance.unit];
+            Shared {
+                name: instance.name.to_string(),
+                cycles: instance.calls.iter().map(|&call| schedule.calls[call].cycle).collect(),
+                latency: timing.inputs.iter().chain(&timing.outputs).copied().max().unwrap_or(0),
+            }
+        });
+        Report {
+            module: options.module.clone(),
+            ii: schedule.ii,
+            latency: schedule.latency,
+            inputs: circuit.ports.inputs.clone(),
+            outputs: circuit.ports.outputs.clone(),
+            shared: shared.collect(),
+            limit: describe(&schedule.limit, design),
+            ii_is_least: schedule.ii_is_least,
+            register_bits: circuit.register_bits(),
+            critical_path: path::critical_path(design, schedule, sources, options),
+        }
+    }
+}
+
+/// A loop's description names this many of its states.
+const STATES_NAMED: usize = 4;
+
+fn describe(limit: &Limit, design: &Design) -> Option<String> {
+    Some(match limit {
+        Limit::Nothing => return None,
+        Limit::Unit(unit) => {
+            let unit = &design.units[*unit];
+            match unit.kind.port_name() {
+                Some(port) => format!("the {port} port of {}", unit.name),
+                None => format!("the calls of {}", unit.name),
+            }
+        }
+        Limit::Loop { states, span, .. } if states.is_empty() => {
+            let memory = design.memories.iter().find(|memory| memory.span == *span);
+            format!("the loop through {}", memory.map_or("memory", |memory| &memory.name))
+        }
+        Limit::Loop { states, .. } => {
+            let names: Vec<&str> =
+                states.iter().take(STATES_NAMED).map(|&state| &*design.states[state].name).collect();
+            format!(
+                "the loop through {}{}",
+                names.join(", "),
+                if states.len() > STATES_NAMED { " and more" } else { "" }
+            )
+        }
+    })
+}
