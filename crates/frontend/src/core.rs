@@ -133,6 +133,23 @@ pub struct ParameterType {
     pub signature: Signature,
 }
 
+impl ParameterType {
+    /// A by-name parameter of this type, with no written schedule.
+    pub fn by_name(parameters: Vec<ParameterType>, result: Ground) -> Self {
+        ParameterType { by_value: false, schedule: None, signature: Signature { parameters, result } }
+    }
+
+    /// `exp`.
+    pub fn exp() -> Self {
+        Self::by_name(Vec::new(), Ground::Exp)
+    }
+
+    /// `exp -> com`.
+    pub fn acceptor() -> Self {
+        Self::by_name(vec![Self::exp()], Ground::Com)
+    }
+}
+
 /// A schedule as the source wrote it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct WrittenSchedule {

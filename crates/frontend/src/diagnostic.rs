@@ -94,3 +94,8 @@ impl Diagnostic {
         renderer.render(&[group])
     }
 }
+
+/// A number with its noun, for a message.
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}

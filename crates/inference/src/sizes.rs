@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use dashu_int::ops::BitTest;
+use gos_frontend::diagnostic::count;
 use gos_frontend::{Diagnostic, Limits};
 
 use crate::constraints::{BoundId, Extent, System};
@@ -90,9 +91,4 @@ impl<'a> Constrained<'a> {
         spans.dedup();
         spans.into_iter().take(4).fold(error, |error, span| error.label(span, "used here"))
     }
-}
-
-/// A number with its noun.
-pub fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }

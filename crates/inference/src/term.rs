@@ -173,6 +173,14 @@ impl Term {
         self.binders.push(Binder { name, span, role, reader: None })
     }
 
+    /// Declares the reader and the acceptor of a variable.
+    pub fn variable(&mut self, name: &Arc<str>, span: Span) -> [BinderId; 2] {
+        let [reader, acceptor] =
+            [Role::Reader, Role::Acceptor].map(|role| self.binder(name.clone(), span, role));
+        self.binders[acceptor].reader = Some(reader);
+        [reader, acceptor]
+    }
+
     /// Adds a use of an identifier.
     pub fn name(&mut self, name: BinderId, arguments: &[NodeId], span: Span) -> NodeId {
         self.apply(Head::Name(name), arguments, span)

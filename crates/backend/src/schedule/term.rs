@@ -34,18 +34,6 @@ pub struct Circuit {
     pub ports: Vec<term::NodeId>,
 }
 
-fn by_name(signature: Signature) -> ParameterType {
-    ParameterType { by_value: false, schedule: None, signature }
-}
-
-fn exp() -> ParameterType {
-    by_name(Signature { parameters: Vec::new(), result: Ground::Exp })
-}
-
-fn acceptor() -> ParameterType {
-    by_name(Signature { parameters: vec![exp()], result: Ground::Com })
-}
-
 struct Builder<'a> {
     design: &'a Design,
     costs: &'a Costs,
@@ -94,7 +82,7 @@ pub fn translate(design: &Design, costs: &Costs) -> Translation {
         units.push(circuit);
     }
     let states: IndexVec<StateId, [BinderId; 2]> =
-        design.states.indices().map(|id| builder.state(id)).collect();
+        design.states.iter().map(|state| builder.term.variable(&state.name, state.span)).collect();
     let mut ports = Vec::new();
     let (run, top, calls) = builder.run(&units, &states, &mut ports);
     builder.order_memories(&calls);
@@ -122,14 +110,6 @@ impl Builder<'_> {
 
     fn literal(&mut self, ground: Ground, span: Span) -> term::NodeId {
         self.term.constant(Constant::Literal(ground), &[], span)
-    }
-
-    fn state(&mut self, id: StateId) -> [BinderId; 2] {
-        let state = &self.design.states[id];
-        let [reader, acceptor] =
-            [Role::Reader, Role::Acceptor].map(|role| self.term.binder(state.name.clone(), state.span, role));
-        self.term.binders[acceptor].reader = Some(reader);
-        [reader, acceptor]
     }
 
     /// An `exp` that needs the operands of a node. Constants need no register.
@@ -181,7 +161,11 @@ impl Builder<'_> {
     }
 
     fn circuit(&mut self, id: UnitId, unit: &Unit) -> (term::NodeId, Circuit) {
-        let types = unit.inputs.iter().map(|_| exp()).chain(unit.outputs.iter().map(|_| acceptor()));
+        let types = unit
+            .inputs
+            .iter()
+            .map(|_| ParameterType::exp())
+            .chain(unit.outputs.iter().map(|_| ParameterType::acceptor()));
         let signature = Box::new(Signature { parameters: types.collect(), result: Ground::Com });
         let parameters: Vec<BinderId> =
             signature.parameters.iter().map(|_| self.binder(unit.span, Role::Parameter)).collect();
@@ -251,8 +235,8 @@ impl Builder<'_> {
                     continue;
                 }
                 Kind::Op(_) | Kind::After => None,
-                Kind::Input(_) => port(exp()),
-                Kind::Output(_) => port(acceptor()),
+                Kind::Input(_) => port(ParameterType::exp()),
+                Kind::Output(_) => port(ParameterType::acceptor()),
                 Kind::Load(state) => Some(states[state][0]),
                 Kind::Store(state) => Some(states[state][1]),
             };

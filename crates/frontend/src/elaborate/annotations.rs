@@ -1,20 +1,19 @@
-//! Written types, and holding terms to them.
+//! The types of what is used by name, and holding terms to them.
 
-use std::ops::RangeInclusive;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use super::Elaborator;
-use super::env::{Argument, Checked, Demand, Env, Meaning, Outcome, Path};
-use super::failure::{Result, check_type_depth, refuse};
-use super::terms::known_number;
+use super::budget::check_type_depth;
+use super::demand::{Demand, Outcome};
+use super::env::{Argument, Checked, Env, Meaning, Path};
+use super::failure::Result;
 use super::types::Type;
-use super::untyped::{mismatch, show};
+use super::untyped::mismatch;
 use crate::Span;
 use crate::core::WrittenSchedule;
 use crate::shapes::{Base, Shape};
-use crate::syntax::ast::{Binding, TermId, TermKind, TypeId, TypeKind};
-use crate::value_type::{IntType, MAX_WIDTH};
+use crate::syntax::ast::{Binding, TermKind, TypeId};
 
 /// The steps that each parameter in the type of a shared circuit counts for.
 const STEPS_PER_PARAMETER: u64 = 8;
@@ -76,96 +75,6 @@ impl<'a> Argument<'a> {
 }
 
 impl<'a> Elaborator<'a> {
-    /// A compile-time count, such as a width or a latency.
-    pub(super) fn count(
-        &mut self,
-        term: TermId,
-        env: &Env<'a>,
-        what: &str,
-        range: RangeInclusive<u32>,
-    ) -> Result<u32> {
-        let placed = self.placed(term, env)?;
-        let number = known_number(&placed, what)?;
-        u32::try_from(&number).ok().filter(|count| range.contains(count)).map_or_else(
-            || {
-                let message = format!("{what} must be from {} to {}", range.start(), range.end());
-                refuse(
-                    message,
-                    placed.1,
-                    format!("this is {}", show(&number)),
-                    "choose a number in that range",
-                )
-            },
-            Ok,
-        )
-    }
-
-    pub(super) fn value_type(&mut self, ty: TypeId, env: &Env<'a>) -> Result<Type> {
-        self.nested_type(ty, env, 0).map_err(|failure| failure.within(env))
-    }
-
-    fn nested_type(&mut self, ty: TypeId, env: &Env<'a>, depth: usize) -> Result<Type> {
-        check_type_depth(depth, self.ast[ty].span)?;
-        self.spend(1, self.ast[ty].span)?;
-        match &self.ast[ty].kind {
-            TypeKind::Int(int) => Ok(Type::Int(*int)),
-            TypeKind::Sized { signed, width } => Ok(Type::Int(IntType {
-                signed: *signed,
-                width: self.count(*width, env, "a width", 1..=MAX_WIDTH)?,
-            })),
-            TypeKind::Array(element, length) => {
-                let element = self.nested_type(*element, env, depth + 1)?;
-                Ok(Type::array(
-                    element,
-                    self.count(*length, env, "the length of an array", 1..=u32::MAX)? as usize,
-                ))
-            }
-            TypeKind::Tuple(members) => {
-                let members = members.iter().map(|&member| self.nested_type(member, env, depth + 1));
-                members.collect::<Result<_>>().map(Type::Tuple)
-            }
-            _ => unreachable!("the grammar allows only a value type here"),
-        }
-    }
-
-    /// A written type of any shape.
-    pub(super) fn interface(&mut self, ty: TypeId, env: &Env<'a>, may_schedule: bool) -> Result<Interface> {
-        self.nested_interface(ty, env, may_schedule, 0).map_err(|failure| failure.within(env))
-    }
-
-    fn nested_interface(
-        &mut self,
-        mut ty: TypeId,
-        env: &Env<'a>,
-        may_schedule: bool,
-        depth: usize,
-    ) -> Result<Interface> {
-        let mut interface = Interface::ground(Base::Exp, None, Arc::default(), self.ast[ty].span);
-        check_type_depth(depth, interface.span)?;
-        let content = loop {
-            match &self.ast[ty].kind {
-                TypeKind::Arrow(parameter, result) => {
-                    let parameter = self.nested_interface(*parameter, env, may_schedule, depth + 1)?;
-                    interface.parameters.push(Rc::new(parameter));
-                    ty = *result;
-                }
-                TypeKind::Scheduled(schedule, base) => {
-                    if !may_schedule || !interface.parameters.is_empty() || interface.schedule.is_some() {
-                        return misplaced(schedule.span);
-                    }
-                    (interface.schedule, ty) = (Some(schedule.clone()), *base);
-                }
-                TypeKind::Com => break (Base::Com, None),
-                TypeKind::Exp(content) => break (Base::Exp, *content),
-                TypeKind::Var(content) => break (Base::Var, *content),
-                _ => break (Base::Exp, Some(ty)),
-            }
-        };
-        interface.base = content.0;
-        interface.ty = content.1.map(|content| self.value_type(content, env)).transpose()?;
-        Ok(interface)
-    }
-
     /// The one type of a shared circuit or of the top definition.
     pub(super) fn interface_of(
         &mut self,
@@ -247,13 +156,4 @@ impl<'a> Elaborator<'a> {
             None => Ok(outcome),
         }
     }
-}
-
-fn misplaced<T>(span: Span) -> Result<T> {
-    refuse(
-        "a schedule cannot be written here",
-        span,
-        "",
-        "remove it: a schedule goes on a parameter of an extern, or of the definition that `gos check` checks",
-    )
 }

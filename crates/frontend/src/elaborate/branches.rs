@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::Elaborator;
 use super::code::BlockId;
-use super::env::{Demand, Env, Outcome};
+use super::demand::{Demand, Outcome};
+use super::env::Env;
 use super::failure::Result;
 use super::types::Type;
 use super::untyped::{Form, Pending};

@@ -3,7 +3,8 @@
 use std::rc::Rc;
 
 use super::Elaborator;
-use super::env::{Argument, Demand, Meaning, Outcome};
+use super::demand::{Demand, Outcome};
+use super::env::{Argument, Meaning};
 use super::failure::{Result, refuse};
 use super::types::{DEFAULT, Type};
 use super::value::{Placed, Value};

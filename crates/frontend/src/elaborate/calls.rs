@@ -5,7 +5,8 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::Elaborator;
-use super::env::{Access, Argument, Call, Demand, Env, Meaning, Memo, Outcome, Thunk, Write};
+use super::demand::{Access, Demand, Outcome, Write};
+use super::env::{Argument, Call, Env, Meaning, Memo, Thunk};
 use super::failure::{Failure, Result};
 use super::value::Placed;
 use crate::Span;

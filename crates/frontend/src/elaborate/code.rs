@@ -11,7 +11,8 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::Elaborator;
-use super::failure::{Result, STEPS_PER_WIRE};
+use super::budget::STEPS_PER_WIRE;
+use super::failure::Result;
 use super::types::Type;
 use super::untyped::Form;
 use super::value::{Value, Wire};

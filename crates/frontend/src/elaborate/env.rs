@@ -1,4 +1,4 @@
-//! What names stand for, and what is asked of a term.
+//! What names stand for.
 
 use std::cell::RefCell;
 use std::hash::BuildHasher;
@@ -76,71 +76,6 @@ pub struct Argument<'a> {
     pub meaning: Meaning<'a>,
     pub span: Span,
     pub path: Path,
-}
-
-/// What is asked of a term: its result for these arguments, and if that is a place, an access to it.
-#[derive(Clone, Copy, Default)]
-pub struct Demand<'d, 'a> {
-    pub arguments: &'d [Argument<'a>],
-    pub access: Option<&'d Access<'a>>,
-}
-
-impl<'d, 'a> Demand<'d, 'a> {
-    pub fn call(arguments: &'d [Argument<'a>]) -> Self {
-        Demand { arguments, access: None }
-    }
-
-    pub fn access(access: &'d Access<'a>) -> Self {
-        Demand { arguments: &[], access: Some(access) }
-    }
-
-    /// What is left when the first arguments have been taken.
-    pub fn after(self, taken: usize) -> Self {
-        Demand { arguments: &self.arguments[taken..], ..self }
-    }
-}
-
-/// A read or a write of a part of a variable.
-#[derive(Clone)]
-pub struct Access<'a> {
-    /// From the variable inward.
-    pub selectors: Vec<Selector<'a>>,
-    pub write: Option<Write<'a>>,
-    pub span: Span,
-}
-
-#[derive(Clone)]
-pub struct Write<'a> {
-    pub value: Argument<'a>,
-    /// Whether `value` is a pair: a bit for each integer, set if it is to be written, and the integers.
-    pub is_masked: bool,
-}
-
-#[derive(Clone)]
-pub enum Selector<'a> {
-    Index(Argument<'a>),
-    Slice(Argument<'a>, Argument<'a>),
-}
-
-/// What a term gives.
-pub enum Outcome {
-    Value(Value),
-    /// A command has run.
-    Done,
-    /// A place that was asked for no access.
-    Place {
-        ty: Type,
-        is_memory: bool,
-    },
-}
-
-impl Outcome {
-    pub fn value(self) -> Value {
-        match self {
-            Outcome::Value(value) => value,
-            _ => unreachable!("shapes are checked before elaboration"),
-        }
-    }
 }
 
 /// One copy of a `def`, and the use that made it.

@@ -7,7 +7,8 @@ use dashu_ratio::RBig;
 
 use super::annotations::Interface;
 use super::casts::word_type;
-use super::env::{Argument, Demand, Env, Meaning, Outcome};
+use super::demand::{Demand, Outcome};
+use super::env::{Argument, Env, Meaning};
 use super::failure::{Result, refuse};
 use super::types::Type;
 use super::value::Value;

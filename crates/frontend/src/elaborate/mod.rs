@@ -9,18 +9,24 @@
 
 mod annotations;
 mod branches;
+mod budget;
 mod builtins;
 mod calls;
 mod casts;
 mod code;
+mod declarations;
+mod demand;
 mod env;
 mod externs;
 mod failure;
-mod items;
+mod loops;
+mod memories;
+mod top;
+mod written;
+
 mod opaque;
 mod operators;
 mod parts;
-mod ports;
 mod races;
 mod settle;
 mod shares;
@@ -29,6 +35,7 @@ mod terms;
 mod types;
 mod untyped;
 mod value;
+mod var_parameters;
 
 use code::Code;
 use races::Effects;

@@ -3,8 +3,10 @@
 use std::rc::Rc;
 
 use super::annotations::{Interface, Subject};
-use super::env::{Argument, Demand, Meaning, Outcome};
-use super::failure::{Result, STEPS_PER_WIRE};
+use super::budget::STEPS_PER_WIRE;
+use super::demand::{Demand, Outcome};
+use super::env::{Argument, Meaning};
+use super::failure::Result;
 use super::races::Age;
 use super::types::Type;
 use super::value::Value;

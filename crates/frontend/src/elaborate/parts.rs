@@ -7,9 +7,10 @@ use dashu_int::ops::BitTest;
 
 use super::Elaborator;
 use super::builtins::no_width;
-use super::env::Selector;
+use super::demand::Selector;
 use super::failure::{Result, refuse};
-use super::terms::{HALF_OPEN, known_number};
+use super::loops::HALF_OPEN;
+use super::terms::known_number;
 use super::types::{BOOL, Type, unsigned};
 use super::untyped::{Form, show};
 use super::value::{Placed, Value, one_type};

@@ -4,7 +4,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::Elaborator;
-use super::env::{Access, Argument, Demand, Env, Outcome};
+use super::demand::{Access, Demand, Outcome};
+use super::env::{Argument, Env};
 use super::failure::{Result, add_once};
 use crate::core::{Action, Block};
 use crate::syntax::ast::TermId;

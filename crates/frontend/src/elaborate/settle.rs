@@ -5,7 +5,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::annotations::Interface;
-use super::env::{Outcome, Path};
+use super::demand::Outcome;
+use super::env::Path;
 use super::failure::{Result, refuse};
 use super::types::Type;
 use super::untyped::Form;

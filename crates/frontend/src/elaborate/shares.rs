@@ -5,7 +5,8 @@ use std::rc::Rc;
 
 use super::annotations::{Interface, Subject};
 use super::code::BlockId;
-use super::env::{Demand, Env, Meaning, Outcome};
+use super::demand::{Demand, Outcome};
+use super::env::{Env, Meaning};
 use super::failure::{Failure, Result};
 use super::opaque::Opaque;
 use super::{Copying, Elaborator, Mode};

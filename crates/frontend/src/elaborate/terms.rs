@@ -3,21 +3,16 @@
 use std::rc::Rc;
 
 use dashu_int::IBig;
-use dashu_int::ops::BitTest;
 
 use super::Elaborator;
-use super::env::{Access, Demand, Env, Meaning, Outcome, Selector, Write};
+use super::demand::{Access, Demand, Outcome, Selector, Write};
+use super::env::{Env, Meaning};
 use super::failure::{Failure, Result, refuse};
 use super::operators::require_integer;
 use super::types::Type;
 use super::value::{Placed, Value};
-use crate::syntax::ast::{
-    BinderKind, Binding, Fold, Link, Pattern, Range, Statement, TermId, TermKind, TypeId,
-};
+use crate::syntax::ast::{BinderKind, Binding, Link, Pattern, Statement, TermId, TermKind, TypeId};
 use crate::{Span, with_stack};
-
-/// The steps that one turn of a loop counts for, besides its body.
-const STEPS_PER_TURN: u64 = 4;
 
 impl<'a> Elaborator<'a> {
     pub(super) fn eval(&mut self, term: TermId, env: &Env<'a>, demand: Demand<'_, 'a>) -> Result<Outcome> {
@@ -204,7 +199,7 @@ impl<'a> Elaborator<'a> {
         Ok((self.expect(&value, span, &ty, self.ast[written].span)?, span))
     }
 
-    fn bind_pattern(&mut self, pattern: &Pattern, value: Option<&Value>, env: &Env<'a>) {
+    pub(super) fn bind_pattern(&mut self, pattern: &Pattern, value: Option<&Value>, env: &Env<'a>) {
         match (pattern, value) {
             (Pattern::Ignore, _) => {}
             (Pattern::Name(binder), None) => env.bind(*binder, Meaning::Failed),
@@ -220,68 +215,9 @@ impl<'a> Elaborator<'a> {
             }
         }
     }
-
-    /// Calls `turn` with a frame for each index of a loop.
-    fn turns(
-        &mut self,
-        range: &Range,
-        (low, high): (IBig, IBig),
-        env: &Env<'a>,
-        mut turn: impl FnMut(&mut Self, &Env<'a>) -> Result<()>,
-    ) -> Result<()> {
-        let count = u64::try_from((high - &low).max(IBig::ZERO)).unwrap_or(u64::MAX);
-        let each = STEPS_PER_TURN + low.bit_len() as u64 / 64;
-        self.spend(count.saturating_mul(each), self.range_span(range))?;
-        for offset in 0..count {
-            let env = env.inner(env.path().then(offset));
-            env.bind(range.index, Meaning::Value(Value::exact(&low + offset)));
-            turn(self, &env)?;
-        }
-        Ok(())
-    }
-
-    fn range_span(&self, range: &Range) -> Span {
-        Span { end: self.ast[range.high].span.end, ..self.ast[range.low].span }
-    }
-
-    fn bounds(&mut self, range: &Range, env: &Env<'a>) -> Result<(IBig, IBig)> {
-        let mut bound = |term| known_number(&self.placed(term, env)?, "the bound of a loop");
-        Ok((bound(range.low)?, bound(range.high)?))
-    }
-
-    #[inline(never)]
-    fn repeat(&mut self, range: &Range, command: TermId, env: &Env<'a>) -> Result<Outcome> {
-        let bounds = self.bounds(range, env)?;
-        self.turns(range, bounds, env, |this, env| this.eval(command, env, Demand::default()).map(drop))?;
-        Ok(Outcome::Done)
-    }
-
-    fn comprehension(&mut self, range: &Range, element: TermId, env: &Env<'a>, span: Span) -> Result<Value> {
-        let (low, high) = self.bounds(range, env)?;
-        if low >= high {
-            let remark = format!("`{low}..{high}` has no index");
-            return refuse("an array cannot be empty", self.range_span(range), remark, HALF_OPEN);
-        }
-        let mut elements = Vec::new();
-        self.turns(range, (low, high), env, |this, env| this.placed(element, env).map(|e| elements.push(e)))?;
-        self.array(elements, span)
-    }
-
-    fn fold(&mut self, fold: &Fold, env: &Env<'a>) -> Result<Value> {
-        let bounds = self.bounds(&fold.range, env)?;
-        let mut current = fits_pattern(&fold.pattern, self.placed(fold.initial, env)?)?.0;
-        self.turns(&fold.range, bounds, env, |this, env| {
-            this.bind_pattern(&fold.pattern, Some(&current), env);
-            current = fits_pattern(&fold.pattern, this.placed(fold.next, env)?)?.0;
-            Ok(())
-        })?;
-        Ok(current)
-    }
 }
 
-pub const HALF_OPEN: &str = "a range stops before its upper bound, so make that greater than the lower one";
-
-fn fits_pattern(pattern: &Pattern, (value, span): Placed) -> Result<Placed> {
+pub(super) fn fits_pattern(pattern: &Pattern, (value, span): Placed) -> Result<Placed> {
     let Pattern::Tuple(members, at) = pattern else { return Ok((value, span)) };
     let ty = value.ty();
     if !matches!(&ty, Type::Tuple(types) if types.len() == members.len()) {

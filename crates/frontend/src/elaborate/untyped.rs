@@ -7,9 +7,10 @@ use dashu_int::IBig;
 use dashu_int::ops::BitTest;
 
 use super::Elaborator;
+use super::budget::STEPS_PER_WIRE;
 use super::code::{BlockId, ROOT};
 use super::env::Path;
-use super::failure::{Result, STEPS_PER_WIRE, refuse};
+use super::failure::{Result, refuse};
 use super::types::{DEFAULT, Type};
 use super::value::{Value, Wire};
 use crate::op::{Op, number, wrap};

@@ -6,8 +6,9 @@ use std::rc::Rc;
 use dashu_int::{IBig, UBig};
 
 use super::Elaborator;
+use super::budget::check_type_depth;
 use super::code::{BlockId, ROOT};
-use super::failure::{Result, check_type_depth};
+use super::failure::Result;
 use super::types::{BOOL, Type};
 use super::untyped::Pending;
 use crate::core::ValueId;

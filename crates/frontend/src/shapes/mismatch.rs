@@ -2,6 +2,7 @@
 
 use super::Base;
 use super::table::{Clash, Class, Node, NodeId, Table};
+use crate::diagnostic::count;
 use crate::names::{Names, Target};
 use crate::syntax::ast::{Ast, Binder, BinderKind, TermId, TermKind, TypeId};
 use crate::{Diagnostic, Sources};
@@ -82,7 +83,8 @@ impl Explainer<'_> {
                 .label(span, "")
                 .help("index with `[…]`, or put an operator or `;` before the `(`");
         }
-        let message = format!("{subject} takes {}, but is given {}", count_arguments(given), arguments.len());
+        let message =
+            format!("{subject} takes {}, but is given {}", count(given, "argument"), arguments.len());
         Diagnostic::error(message)
             .label(self.ast[arguments[given]].span, "not expected")
             .label(self.binder(function).map_or(span, |binder| binder.span), "the function")
@@ -143,7 +145,7 @@ impl Explainer<'_> {
             (Node::Arrow(..), Node::Arrow(..), _) => {
                 "check the function's parameters, and what its body gives"
             }
-            (Node::Arrow(..), ..) => return format!("call it with {}", count_arguments(self.arity(found))),
+            (Node::Arrow(..), ..) => return format!("call it with {}", count(self.arity(found), "argument")),
             (_, Node::Arrow(..), _) => "pass the name of a function, or write `fun(x) => …`",
             _ => return format!("write {} here", self.noun(expected)),
         };
@@ -183,8 +185,4 @@ impl Explainer<'_> {
     fn quote(&self, term: TermId) -> String {
         self.short_text(term).map_or("this".into(), |text| format!("`{text}`"))
     }
-}
-
-fn count_arguments(count: usize) -> String {
-    format!("{count} argument{}", if count == 1 { "" } else { "s" })
 }

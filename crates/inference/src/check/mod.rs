@@ -1,7 +1,7 @@
 //! `gos check`: the bounded affine type of a program's top definition.
 
+mod checked;
 mod notation;
-mod report;
 
 use std::collections::BTreeMap;
 use std::fmt::Display;
@@ -17,9 +17,9 @@ use crate::sizes::Constrained;
 use crate::term::Term;
 use crate::translate::translate;
 use crate::{checker, stages};
-use report::{Size, Solved};
+use checked::{Size, Solved};
 
-pub use report::{Checked, Identifier};
+pub use checked::{Checked, Identifier};
 
 /// The semiring that bounds come from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -1,12 +1,10 @@
-//! The constraints of each `let` as a graph: a task for each step, and an arc for each inequality.
+//! One `let` as a graph: a task for each step, and an arc for each inequality.
 
-use index_vec::{IndexVec, define_index_type, index_vec};
-use rustc_hash::FxHashMap;
+use index_vec::{IndexVec, define_index_type};
 use smallvec::SmallVec;
 
-use super::{Access, Clocking, Picoseconds, Turns, head_name, layout, steps};
-use crate::constraints::{Condition, System};
-use crate::term::{BinderId, NodeId, Role, Term};
+use super::Picoseconds;
+use crate::term::NodeId;
 
 define_index_type! {
     /// A step. Steps that read a value come after the one that makes it, except for calls.
@@ -84,31 +82,6 @@ pub struct Block {
 
 pub type Times = IndexVec<TaskId, Picoseconds>;
 
-/// A shared name.
-#[derive(Clone, Debug)]
-pub struct Circuit {
-    pub name: BinderId,
-    pub copies: u32,
-    pub turns: Turns,
-    pub body: Block,
-    /// The step of `body` that uses each parameter.
-    pub ports: Vec<TaskId>,
-    /// The steps of the run that call it.
-    pub calls: Vec<TaskId>,
-    /// When each step of `body` starts.
-    pub times: Times,
-    /// By how much each input must follow an output, for the sake of the slowest client between them.
-    pub waits: Vec<(u32, u32, Picoseconds)>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Problem {
-    pub run: Block,
-    pub circuits: IndexVec<CircuitId, Circuit>,
-    pub wanted_ii: Option<u32>,
-    pub effort: u64,
-}
-
 impl Task {
     pub fn starts_with_a_cycle(&self) -> bool {
         matches!(self.kind, TaskKind::Load | TaskKind::Call(_))
@@ -160,7 +133,7 @@ impl Block {
     }
 
     /// The accesses of one memory keep their order, within a run and against the next.
-    fn order_accesses(&mut self, accesses: &[(TaskId, bool)]) {
+    pub(super) fn order_accesses(&mut self, accesses: &[(TaskId, bool)]) {
         let writes: Vec<usize> = (0..accesses.len()).filter(|&at| accesses[at].1).collect();
         let (Some(&first_write), Some(&last_write)) = (writes.first(), writes.last()) else { return };
         for (at, &(access, is_write)) in accesses.iter().enumerate() {
@@ -171,131 +144,6 @@ impl Block {
                 let (after, laps) = writes.get(earlier).map_or((first_write, 1), |&write| (write, 0));
                 self.add(Arc::order(access, accesses[after].0, 0, laps));
             }
-        }
-    }
-}
-
-/// Reads the blocks of a term off its constraints.
-struct Reader<'a> {
-    term: &'a Term,
-    system: &'a System,
-    clocking: &'a Clocking,
-    circuit_named: FxHashMap<BinderId, CircuitId>,
-    task_of: IndexVec<NodeId, Option<TaskId>>,
-}
-
-impl Problem {
-    pub fn new(term: &Term, system: &System, clocking: &Clocking) -> Self {
-        let (run, circuits) = layout(term);
-        let circuits: IndexVec<CircuitId, (BinderId, NodeId)> = circuits.collect();
-        let circuit_named = circuits.iter_enumerated().map(|(id, &(name, _))| (name, id)).collect();
-        let mut reader =
-            Reader { term, system, clocking, circuit_named, task_of: index_vec![None; term.nodes.len()] };
-        let mut problem = Problem {
-            run: reader.block(run, 0),
-            circuits: circuits.iter().map(|&(name, body)| reader.circuit(name, body)).collect(),
-            wanted_ii: clocking.wanted_ii,
-            effort: clocking.effort,
-        };
-        let circuit_with_body: FxHashMap<NodeId, CircuitId> =
-            circuits.iter_enumerated().map(|(id, &(_, body))| (body, id)).collect();
-        for condition in &system.conditions {
-            match *condition {
-                Condition::Before { within, first, second } => {
-                    let circuit = circuit_with_body.get(&within);
-                    let block = circuit.map_or(&mut problem.run, |&id| &mut problem.circuits[id].body);
-                    block.add(reader.flow(first, second));
-                }
-                Condition::StoreOrder { reader: load, acceptor: store, lasting } => {
-                    let [load, store] = [load, store].map(|name| reader.only_use(name));
-                    problem.run.add(Arc::order(load, store, problem.run.tasks[load].delay, 0));
-                    if lasting {
-                        problem.run.add(Arc::order(store, load, problem.run.tasks[store].delay, 1));
-                    }
-                }
-                // Operands are registers, which are read in an instant at the start of the step.
-                Condition::Proper(_) => {}
-            }
-        }
-        for accesses in &clocking.memories {
-            let task = |access: &Access| (reader.locate(access.call).0, access.writes);
-            problem.run.order_accesses(&accesses.iter().map(task).collect::<Vec<_>>());
-        }
-        problem
-    }
-}
-
-impl Reader<'_> {
-    fn block(&mut self, node: NodeId, lead: Picoseconds) -> Block {
-        let mut tasks = IndexVec::new();
-        for &step in steps(self.term, node) {
-            let cost = self.clocking.costs[step];
-            let kind = cost.pinned.map_or_else(|| self.kind(step), TaskKind::Pinned);
-            let (arcs_in, arcs_out) = Default::default();
-            let task =
-                Task { node: step, kind, delay: cost.delay, is_result: cost.is_result, arcs_in, arcs_out };
-            self.task_of[step] = Some(tasks.push(task));
-        }
-        Block { node, period: self.clocking.period, lead, tasks, arcs: IndexVec::new() }
-    }
-
-    fn kind(&self, step: NodeId) -> TaskKind {
-        let Some(name) = head_name(self.term, step) else { return TaskKind::Logic };
-        match self.term.binders[name].role {
-            Role::Shared { .. } => TaskKind::Call(self.circuit_named[&name]),
-            Role::Reader => TaskKind::Load,
-            Role::Acceptor => TaskKind::Logic,
-            Role::Component(_) | Role::Parameter => TaskKind::Port,
-        }
-    }
-
-    fn circuit(&mut self, name: BinderId, node: NodeId) -> Circuit {
-        let Role::Shared { copies, .. } = self.term.binders[name].role else {
-            unreachable!("`share` binds it")
-        };
-        Circuit {
-            name,
-            copies,
-            turns: self.clocking.turns[&name].clone(),
-            body: self.block(node, self.clocking.lead),
-            ports: self.term.nodes[node].binders.iter().map(|&port| self.only_use(port)).collect(),
-            calls: self.system.entries[name].uses.iter().map(|&call| self.locate(call).0).collect(),
-            times: Times::new(),
-            waits: Vec::new(),
-        }
-    }
-
-    fn only_use(&self, name: BinderId) -> TaskId {
-        self.locate(self.system.entries[name].uses[0]).0
-    }
-
-    /// The step that a node is a part of.
-    fn locate(&self, mut node: NodeId) -> (TaskId, End) {
-        let mut child = node;
-        let task = loop {
-            if let Some(task) = self.task_of[node] {
-                break task;
-            }
-            (child, node) = (node, self.system.positions[node].parent.expect("it is in a step"));
-        };
-        if child == node || !matches!(self.kind(node), TaskKind::Call(_)) {
-            return (task, End { node, port: None });
-        }
-        let port = self.term.nodes[node].arguments.iter().position(|&argument| argument == child);
-        (task, End { node: child, port: port.map(|port| port as u32) })
-    }
-
-    /// The offsets of a call's ports are filled in when its circuit has been timed.
-    fn flow(&self, write: NodeId, read: NodeId) -> Arc {
-        let ((from, source), (to, reader)) = (self.locate(write), self.locate(read));
-        let cost = self.clocking.costs[source.node];
-        Arc {
-            from,
-            to,
-            leave: cost.delay,
-            arrive: 0,
-            laps: 0,
-            value: Some(Value { source, reader, bits: cost.bits }),
         }
     }
 }

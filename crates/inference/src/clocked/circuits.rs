@@ -1,7 +1,8 @@
 //! The timing inside shared circuits. All calls have one type, so an input waits for the slowest client.
 
-use super::block::{Arc, Circuit, CircuitId, Problem, Task, TaskKind};
+use super::block::{Arc, CircuitId, Task, TaskKind};
 use super::paths::{ALONE, Cycle, earliest, laps, latest, walk};
+use super::problem::{Circuit, Problem};
 use super::{Failure, Picoseconds, registers};
 
 /// A wait that has grown this often for each call of its circuit is being pushed by its own length.

@@ -11,9 +11,10 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
 use super::Picoseconds;
-use super::block::{Block, Problem, TaskId, TaskKind};
+use super::block::{Block, TaskId, TaskKind};
 use super::branch::{GaveUp, Knot, Search, spend};
 use super::placement::{Assignment, Packing, Table};
+use super::problem::Problem;
 
 /// The search recurses once for each task, and never finishes on nearly this many.
 const MOST_TASKS: usize = 400;

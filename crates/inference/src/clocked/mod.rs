@@ -12,6 +12,7 @@ mod closure;
 mod exact;
 mod paths;
 mod placement;
+mod problem;
 mod registers;
 mod search;
 mod stages;
@@ -116,7 +117,7 @@ pub enum Failure {
 /// the derivation.
 pub fn infer(term: &Term, clocking: &Clocking) -> Result<Solution, Failure> {
     let system = generate(term);
-    let found = search::search(block::Problem::new(term, &system, clocking))?;
+    let found = search::search(problem::Problem::new(term, &system, clocking))?;
     let typing = stages::typing(term, &system, &found);
     drop(system);
     let timetable = check(term, clocking, &typing).map_err(Failure::Rejected)?;

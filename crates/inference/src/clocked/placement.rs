@@ -4,8 +4,9 @@ use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
 use super::Picoseconds;
-use super::block::{Block, Circuit, CircuitId, Problem, TaskId, TaskKind, Times};
+use super::block::{Block, CircuitId, TaskId, TaskKind, Times};
 use super::paths::{Cycle, settle};
+use super::problem::{Circuit, Problem};
 
 /// How often a call may be placed, on average, before the attempt is given up.
 const TRIES_PER_CALL: usize = 12;

@@ -1,8 +1,9 @@
 //! The search for the least II.
 
-use super::block::{Circuit, Problem, TaskKind};
+use super::block::TaskKind;
 use super::paths::{Cycle, earliest, gain, laps};
 use super::placement::{Assignment, Packing, Placement, place};
+use super::problem::{Circuit, Problem};
 use super::{Failure, Limit, Picoseconds, exact, registers};
 
 /// After this many IIs that could be neither placed nor ruled out, the search takes growing strides.

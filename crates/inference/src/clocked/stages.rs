@@ -5,7 +5,8 @@ use dashu_ratio::RBig;
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
-use super::block::{Block, Problem, TaskKind, Times};
+use super::block::{Block, TaskKind, Times};
+use super::problem::Problem;
 use super::search::Found;
 use crate::constraints::{BoundId, Extent, System};
 use crate::derivation::Derivation;

@@ -18,19 +18,14 @@ struct Run {
     circuit: NodeId,
 }
 
-fn ty(parameters: Vec<ParameterType>, result: Ground) -> ParameterType {
-    ParameterType { by_value: false, schedule: None, signature: Signature { parameters, result } }
-}
-
 impl Run {
     /// `f` takes most of one cycle.
     fn new(clashes: &[u32], occupancy: u32) -> Self {
         let (mut term, span) = (Term::default(), Span::default());
-        let exp = || ty(vec![], Ground::Exp);
-        let signature = Box::new(ty(vec![exp(), ty(vec![exp()], Ground::Com)], Ground::Com).signature);
+        let parameters = vec![ParameterType::exp(), ParameterType::acceptor()];
+        let signature = Box::new(Signature { parameters, result: Ground::Com });
         let f = term.binder("f".into(), span, Role::Shared { signature, copies: 1 });
-        let state = [Role::Reader, Role::Acceptor].map(|role| term.binder("s".into(), span, role));
-        term.binders[state[1]].reader = Some(state[0]);
+        let state = term.variable(&"s".into(), span);
         let mut clocking = Clocking { period: PERIOD, lead: 10, effort: 5_000_000, ..Clocking::default() };
         clocking.turns.insert(f, Turns { clashes: clashes.to_vec(), occupancy });
         let mut run =
@@ -208,7 +203,7 @@ fn a_search_that_gives_up_does_not_claim_the_least_ii() {
 /// What the checker says of a schedule after `corrupt`.
 fn verdict((term, clocking): &(Term, Clocking), corrupt: impl FnOnce(&mut Found)) -> Result<(), String> {
     let system = generate(term);
-    let mut found = search::search(block::Problem::new(term, &system, clocking)).unwrap();
+    let mut found = search::search(problem::Problem::new(term, &system, clocking)).unwrap();
     corrupt(&mut found);
     check(term, clocking, &stages::typing(term, &system, &found)).map(drop)
 }

@@ -1,6 +1,7 @@
 //! Why there is no schedule, in terms of the source.
 
 use gos_frontend::core::WrittenSchedule;
+use gos_frontend::diagnostic::count;
 use gos_frontend::{Diagnostic, Span};
 
 use super::clash::Clash;
@@ -9,7 +10,7 @@ use super::problem::{Problem, Use};
 use super::words;
 use crate::constraints::{Extent, System};
 use crate::semiring::{self, Schedule, Stage};
-use crate::sizes::count;
+
 use crate::term::{BinderId, Constant, Head, NodeId, Role};
 
 const FIFO: &str = "in a pipeline, each use starts after the one before it starts and ends after it ends";
@@ -76,6 +77,14 @@ pub fn irrational(span: Span) -> Diagnostic {
         .label(span, "")
         .note("a written stage must be the product of an unknown stage with itself")
         .help("write the schedule of that component, or change the written stage")
+}
+
+fn out_of_order() -> Diagnostic {
+    Diagnostic::error("no timing keeps the accesses to a variable in order")
+        .note(
+            "the two sides of `par`, and the overlapping stages of a written schedule, run at the same time",
+        )
+        .help("read the variable into a `let` first, use `;` for `||`, or change a written stage")
 }
 
 impl Problem<'_> {
@@ -151,13 +160,11 @@ impl Problem<'_> {
         let included = find(|reason| if let Reason::Included(name, _) = *reason { Some(name) } else { None });
         let error = match (included, piped) {
             (Some(name), None) => self.not_included(name),
-(Some(name), Some(piped)) => self.not_included(name).note(format!("the uses of {} must also be a pipeline", self.name(piped))),
-            (None, Some(name)) => Diagnostic::error(format!("no timing makes the uses of {} a pipeline", self.name(name)))
-                .note(FIFO)
-                .help(format!("change a written stage, order the uses with `let` or `seq`, {}", self.way_out(name))),
-            (None, None) => Diagnostic::error("no timing keeps the accesses to a variable in order")
-                .note("the two sides of `par`, and the overlapping stages of a written schedule, run at the same time")
-                .help("read the variable into a `let` first, use `;` for `||`, or change a written stage"),
+            (Some(name), Some(piped)) => self
+                .not_included(name)
+                .note(format!("the uses of {} must also be a pipeline", self.name(piped))),
+            (None, Some(name)) => self.no_pipeline(name),
+            (None, None) => out_of_order(),
         };
         let mut labels: Vec<(Span, String)> = Vec::new();
         for (span, text) in core.iter().flat_map(|clause| self.labels(&clause.reason)) {
@@ -171,6 +178,15 @@ impl Problem<'_> {
             }
         }
         labels.into_iter().fold(error, |error, (span, text)| error.label(span, text))
+    }
+
+    fn no_pipeline(&self, name: BinderId) -> Diagnostic {
+        Diagnostic::error(format!("no timing makes the uses of {} a pipeline", self.name(name)))
+            .note(FIFO)
+            .help(format!(
+                "change a written stage, order the uses with `let` or `seq`, {}",
+                self.way_out(name)
+            ))
     }
 
     fn written_span(&self, name: BinderId) -> Option<Span> {

@@ -73,7 +73,7 @@ impl Translator<'_> {
         let states = program.variables.iter_enumerated().filter(|(_, variable)| variable.reset.is_some());
         let mut lasting: Vec<BinderId> = states.flat_map(|(id, _)| self.declare_variable(id)).collect();
         self.memories =
-            program.memories.iter().map(|memory| self.halves(&memory.name, memory.span)).collect();
+            program.memories.iter().map(|memory| self.term.variable(&memory.name, memory.span)).collect();
         lasting.extend(self.memories.iter().flatten());
 
         let roles = program.signature.parameters.iter().map(|ty| Role::Component(Box::new(ty.clone())));
@@ -144,19 +144,12 @@ impl Translator<'_> {
 
     fn declare_variable(&mut self, id: VariableId) -> Halves {
         let variable = &self.program.variables[id];
-        let halves = self.halves(&variable.name, variable.span);
+        let halves = self.term.variable(&variable.name, variable.span);
         *self.variables[id].insert(halves)
     }
 
     fn variable(&self, id: VariableId) -> Halves {
         self.variables[id].expect("a variable is made before it is used")
-    }
-
-    fn halves(&mut self, name: &Arc<str>, span: Span) -> Halves {
-        let [reader, acceptor] =
-            [Role::Reader, Role::Acceptor].map(|role| self.term.binder(name.clone(), span, role));
-        self.term.binders[acceptor].reader = Some(reader);
-        [reader, acceptor]
     }
 
     fn value_name(&self, value: ValueId) -> Arc<str> {

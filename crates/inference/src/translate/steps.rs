@@ -3,8 +3,7 @@
 use dashu_ratio::RBig;
 use gos_frontend::Span;
 use gos_frontend::core::{
-    Action, Argument, Block, Extern, ExternParameter, Ground, ParameterType, Signature, Step, ValueId,
-    WrittenSchedule,
+    Action, Argument, Block, Extern, ExternParameter, Ground, ParameterType, Step, ValueId, WrittenSchedule,
 };
 
 use super::block::{Nest, Nesting, Run};
@@ -84,11 +83,7 @@ impl Translator<'_> {
         }
         let parameters =
             module.parameters.iter().map(|parameter| parameter_type(module, parameter)).collect();
-        let ty = ParameterType {
-            by_value: false,
-            schedule: None,
-            signature: Signature { parameters, result: Ground::Exp },
-        };
+        let ty = ParameterType::by_name(parameters, Ground::Exp);
         let binder = self.term.binder(module.name.clone(), module.span, Role::Component(Box::new(ty)));
         self.externs.push(binder);
         self.call(Identifier { binder, outside: true }, arguments, span)
@@ -109,10 +104,10 @@ fn parameter_type(module: &Extern, parameter: &ExternParameter) -> ParameterType
     let stage = |&(asks, reads): &(u32, u32)| (fraction(reads - asks), fraction(asks));
     let written =
         |stages: &Vec<_>| WrittenSchedule { stages: stages.iter().map(stage).collect(), span: module.span };
-    let signature = Signature { parameters: Vec::new(), result: Ground::Exp };
+
     ParameterType {
         by_value: parameter.stages.is_none(),
         schedule: parameter.stages.as_ref().map(written),
-        signature,
+        ..ParameterType::exp()
     }
 }

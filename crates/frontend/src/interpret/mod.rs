@@ -2,14 +2,15 @@
 //!
 //! No λ outlives the block that made it, so activations live on one stack, linked to their lexical parents.
 
+mod layout;
+
 use dashu_int::UBig;
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::core::{
-    Action, Argument, Block, Lambda, MemoryId, NameId, Parameter, Program, Step, ValueId, VariableId,
-};
+use self::layout::{Layout, Slot};
+use crate::core::{Action, Argument, Block, Lambda, MemoryId, Parameter, Program, Step, ValueId, VariableId};
 use crate::op::{Bits, Op};
 use crate::{Diagnostic, Limits, Span, with_stack};
 
@@ -40,75 +41,6 @@ struct Frame {
 enum Cell<'a> {
     Integer(UBig),
     Closure(&'a Lambda, usize),
-}
-
-/// How many λs are around a binder, and which cell of the innermost is its own.
-#[derive(Clone, Copy, Default)]
-struct Slot {
-    depth: u32,
-    cell: u32,
-}
-
-struct Layout {
-    values: IndexVec<ValueId, Slot>,
-    names: IndexVec<NameId, Slot>,
-    variables: IndexVec<VariableId, Slot>,
-}
-
-impl Slot {
-    fn take(&mut self) -> Slot {
-        std::mem::replace(self, Slot { cell: self.cell + 1, ..*self })
-    }
-}
-
-impl Layout {
-    fn of(program: &Program) -> Self {
-        let mut layout = Layout {
-            values: index_vec![Slot::default(); program.values.len()],
-            names: index_vec![Slot::default(); program.names.len()],
-            variables: index_vec![Slot::default(); program.variables.len()],
-        };
-        layout.lambda(&program.main, 0);
-        program.externs.iter().flat_map(|module| &module.model).for_each(|model| layout.lambda(model, 1));
-        layout
-    }
-
-    fn lambda(&mut self, lambda: &Lambda, depth: u32) {
-        let mut next = Slot { depth, cell: 0 };
-        for parameter in &lambda.parameters {
-            match parameter {
-                Parameter::Value(values) => values.iter().for_each(|&id| self.values[id] = next.take()),
-                Parameter::Name(name) => self.names[*name] = next.take(),
-            }
-        }
-        self.block(&lambda.body, &mut next);
-    }
-
-    fn block(&mut self, block: &Block, next: &mut Slot) {
-        with_stack(|| block.steps.iter().for_each(|step| self.step(step, next)));
-    }
-
-    fn step(&mut self, step: &Step, next: &mut Slot) {
-        step.results.iter().for_each(|&id| self.values[id] = next.take());
-        match &step.action {
-            Action::Apply(_, arguments) | Action::Extern(_, arguments) => {
-                for argument in arguments {
-                    if let Argument::Lambda(lambda) = argument {
-                        self.lambda(lambda, next.depth + 1);
-                    }
-                }
-            }
-            Action::Share { name, circuit, .. } => {
-                self.names[*name] = next.take();
-                self.lambda(circuit, next.depth + 1);
-            }
-            Action::If(_, blocks) | Action::Seq(blocks) | Action::Par(blocks) => {
-                blocks.iter().for_each(|block| self.block(block, next));
-            }
-            Action::New(variable, _) => self.variables[*variable] = next.take(),
-            Action::Op(..) | Action::Read(_) | Action::Write(..) | Action::Fetch(..) | Action::Put(..) => {}
-        }
-    }
 }
 
 impl<'a> Machine<'a> {

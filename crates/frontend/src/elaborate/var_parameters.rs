@@ -10,7 +10,8 @@ use dashu_int::ops::BitTest;
 
 use super::Elaborator;
 use super::annotations::Interface;
-use super::env::{Access, Argument, Outcome, Selector, Write};
+use super::demand::{Access, Outcome, Selector, Write};
+use super::env::Argument;
 use super::failure::Result;
 use super::opaque::{Half, Opaque};
 use super::store::Place;
