@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
-use std::{env, fs, panic, thread};
+use std::{env, fs, panic};
 
 use gos::sim::lint;
 use serde_json::Value;
 
-use crate::support::{GOS, Ran, Sandbox, files_under, repository};
+use crate::support::{GOS, Ran, Sandbox, files_under, on_every_core, repository};
 
 const RANDOM_RUNS: &str = "--random 60 --resets 3";
 
@@ -21,14 +21,10 @@ fn every_program_does_what_its_comments_say() {
 
     let (waiting, failed) = (Mutex::new(paths), Mutex::new(Vec::new()));
     let next = || waiting.lock().unwrap().pop();
-    thread::scope(|scope| {
-        for _ in 0..thread::available_parallelism().map_or(1, usize::from) {
-            scope.spawn(|| {
-                let fails = |path: &PathBuf| panic::catch_unwind(|| Program::read(path).test()).is_err();
-                let failures: Vec<_> = std::iter::from_fn(next).filter(fails).collect();
-                failed.lock().unwrap().extend(failures);
-            });
-        }
+    on_every_core(|| {
+        let fails = |path: &PathBuf| panic::catch_unwind(|| Program::read(path).test()).is_err();
+        let failures: Vec<_> = std::iter::from_fn(next).filter(fails).collect();
+        failed.lock().unwrap().extend(failures);
     });
     let failed = failed.into_inner().unwrap();
     assert!(failed.is_empty(), "these failed, as shown above: {failed:#?}");

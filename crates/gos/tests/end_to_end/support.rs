@@ -1,9 +1,9 @@
 //! What the end-to-end tests have in common.
 
-use std::fs;
 use std::io::{Seek, Write};
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::{fs, thread};
 
 use tempfile::TempDir;
 
@@ -27,6 +27,15 @@ pub fn files_under(folder: &Path, extension: &str) -> Vec<PathBuf> {
     }
     found.sort();
     found
+}
+
+/// Runs `work` once on each core, and waits for all.
+pub fn on_every_core(work: impl Fn() + Sync) {
+    thread::scope(|scope| {
+        for _ in 0..thread::available_parallelism().map_or(1, usize::from) {
+            scope.spawn(&work);
+        }
+    });
 }
 
 /// A temporary folder in which to run `gos`.

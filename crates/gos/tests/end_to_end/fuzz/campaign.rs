@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Mutex;
-use std::thread;
 
 use gos::backend::dataflow::UnitKind;
 use gos::backend::schedule::Limit;
@@ -12,6 +11,7 @@ use gos::backend::schedule::Limit;
 use super::case::Case;
 use super::shrink::shrink;
 use super::trial::{self, Built, Failure, Stage, Verdict};
+use crate::support::on_every_core;
 
 /// How many designs share one start of Verilator.
 const BATCH: usize = 30;
@@ -41,11 +41,7 @@ impl Campaign {
                 try_batch(&batch, &campaign);
             }
         };
-        thread::scope(|scope| {
-            for _ in 0..thread::available_parallelism().map_or(1, usize::from) {
-                scope.spawn(work);
-            }
-        });
+        on_every_core(work);
         campaign.into_inner().unwrap()
     }
 
@@ -79,6 +75,7 @@ fn try_batch(seeds: &[u64], campaign: &Mutex<Campaign>) {
         match trial::simulate(&case) {
             Ok(Verdict::TooLong) => campaign().count("skipped as too long"),
             Ok(Verdict::Reentrant) => campaign().count("refused as re-entrant"),
+            Ok(Verdict::Unsettled) => campaign().count("refused for want of an annotation"),
             Ok(Verdict::Built(built)) => designs.push(*built),
             Err(failure) => campaign().fail(case, failure),
         }
@@ -86,6 +83,7 @@ fn try_batch(seeds: &[u64], campaign: &Mutex<Campaign>) {
     let all_clean = designs.is_empty() || trial::lint(&designs).is_ok();
     for built in &designs {
         match if all_clean { Ok(()) } else { trial::lint(std::slice::from_ref(built)) } {
+            Ok(()) if built.is_too_large() => campaign().count("linted, but too large to simulate"),
             Ok(()) => features(built).for_each(|feature| campaign().count(feature)),
             Err(failure) => campaign().fail(built.case.clone(), failure),
         }

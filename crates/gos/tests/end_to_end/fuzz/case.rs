@@ -5,7 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use gos::frontend::value_type::IntType;
-use gos::frontend::{Analysis, Root, ValueType, analyse};
+use gos::frontend::{Analysis, Root, Span, ValueType, analyse};
 use gos::vectors::Row;
 use gos::{Control, Interface, Limits, Options, Target, UBig};
 use rand::rngs::Xoshiro256PlusPlus;
@@ -35,6 +35,8 @@ pub struct Expectation {
     pub inputs: Vec<Row>,
     /// The type and bits of each output port, in each run.
     pub results: Vec<Vec<(ValueType, UBig)>>,
+    /// Where the names are declared that no run evaluated, even in a branch not taken.
+    pub idle: Vec<Span>,
 }
 
 impl Case {
@@ -71,7 +73,8 @@ impl Case {
         let inputs: Vec<Row> =
             (0..RUNS).map(|_| streams.iter_mut().map(|(rng, ty)| random_value(rng, ty)).collect()).collect();
         let results = inputs.iter().map(|row| machine.run(row)).collect::<Result<_, _>>()?;
-        Ok(Expectation { parameters: ports.iter().map(|port| port.0.into()).collect(), inputs, results })
+        let parameters = ports.iter().map(|port| port.0.into()).collect();
+        Ok(Expectation { parameters, inputs, results, idle: machine.idle_names() })
     }
 
     /// The program as a file test, which is built with every control and interface.

@@ -12,6 +12,8 @@ mod trial;
 use std::time::Instant;
 
 use campaign::Campaign;
+use case::Case;
+use trial::Verdict;
 
 const BATCH_SEEDS: std::ops::Range<u64> = 0..90;
 
@@ -24,6 +26,15 @@ fn a_seeded_batch_is_clean_and_covers_every_feature() {
     for feature in ["an extern", "a RAM or a ROM", "state", "an II set by a loop"] {
         assert!(totals[&*format!("passed with {feature}")] >= 5, "{totals:#?}");
     }
+}
+
+#[test]
+fn only_a_parameter_that_nothing_evaluates_may_want_an_annotation() {
+    let verdict = |text: &str| trial::build(&Case { text: text.into(), ..Case::new(0) });
+    let idle = "share apply(g: exp u8 -> u8, x) = g(x as u8)  def main(a: u8) = apply(fun(_y) => a, a)";
+    assert!(matches!(verdict(idle), Ok(Verdict::Unsettled)));
+    let untyped = "share square(x) = x * x  def main() = square(3)";
+    assert!(verdict(untyped).is_err_and(|failure| failure.message.contains("do not settle")));
 }
 
 #[test]

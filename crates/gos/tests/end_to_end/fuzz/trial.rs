@@ -13,6 +13,8 @@ use super::case::{Case, Expectation};
 use super::naive::Stuck;
 
 const RESETS: usize = 2;
+/// The cells times the latency of the largest design that is simulated. Icarus takes minutes over more.
+const MOST_CELL_CYCLES: usize = 10_000_000;
 
 /// The check that a case failed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,6 +41,8 @@ pub enum Verdict {
     TooLong,
     /// It was interpreted, and rightly refused for a call of a shared circuit inside another.
     Reentrant,
+    /// It was rightly refused: a parameter of a shared circuit has no annotation, and nothing evaluates it.
+    Unsettled,
     Built(Box<Built>),
 }
 
@@ -61,7 +65,9 @@ impl Stage {
 /// Every check but the lint, which is much cheaper for many cases at once.
 pub fn simulate(case: &Case) -> Result<Verdict, Failure> {
     let verdict = build(case)?;
-    if let Verdict::Built(built) = &verdict {
+    if let Verdict::Built(built) = &verdict
+        && !built.is_too_large()
+    {
         built.simulate(&built.compiled.verilog)?;
     }
     Ok(verdict)
@@ -85,8 +91,11 @@ fn interpret_and_build(case: &Case) -> Result<Verdict, Failure> {
         Err(Stuck::TooLong) => return Ok(Verdict::TooLong),
         Err(Stuck::Wrong(rule)) => return Err(Stage::Generator.failure(rule)),
     };
-    let design = Loader::default().text(&case.file_name("pia"), &case.text);
-    let design = design.map_err(|error| Stage::Refusal.failure(error))?;
+    let design = match Loader::default().text(&case.file_name("pia"), &case.text) {
+        Ok(design) => design,
+        Err(error) if is_unsettled(&error, &expectation) => return Ok(Verdict::Unsettled),
+        Err(error) => return Err(Stage::Refusal.failure(error)),
+    };
     let runs = Runs::from(expectation.inputs.clone());
     let results = design.run(&runs).map_err(|error| Stage::Refusal.failure(error))?;
     compare(&design, &results, &expectation)?;
@@ -101,6 +110,14 @@ fn interpret_and_build(case: &Case) -> Result<Verdict, Failure> {
         Err(error) => build_slower(&design, &case.options, error)?,
     };
     Ok(Verdict::Built(Box::new(Built { case: case.clone(), design, options, compiled, runs, results })))
+}
+
+/// Whether all that is wrong is the type of parameters that the naive evaluator never evaluated either.
+fn is_unsettled(refusal: &Error, expectation: &Expectation) -> bool {
+    let mut errors = refusal.diagnostics.iter();
+    errors.all(|error| {
+        error.message.contains("do not settle") && expectation.idle.contains(&error.labels[0].span)
+    })
 }
 
 fn compare(design: &Design, results: &[Row], expectation: &Expectation) -> Result<(), Failure> {
@@ -131,6 +148,10 @@ fn build_slower(design: &Design, options: &Options, refusal: Error) -> Result<(O
 }
 
 impl Built {
+    pub fn is_too_large(&self) -> bool {
+        self.compiled.circuit.graph.node_count() * self.compiled.report.latency as usize > MOST_CELL_CYCLES
+    }
+
     /// Runs `verilog` in Icarus, in the place of this design's.
     pub fn simulate(&self, verilog: &str) -> Result<(), Failure> {
         let verilog = format!("{verilog}{}", self.case.verilog);

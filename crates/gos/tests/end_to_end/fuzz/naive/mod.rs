@@ -8,12 +8,13 @@ mod data;
 mod terms;
 
 use std::cell::RefCell;
+use std::collections::HashSet;
 use std::rc::Rc;
 
 use dashu_int::UBig;
 use gos_frontend::names::Names;
 use gos_frontend::syntax::ast::{Ast, BinderId, Binding, Extern, Item, TermId, TypeId};
-use gos_frontend::{Analysis, ValueType};
+use gos_frontend::{Analysis, Span, ValueType};
 
 use data::{Data, Part};
 
@@ -114,6 +115,7 @@ pub struct Machine<'a> {
     main: &'a Binding,
     /// Set in a term that is evaluated only for its type, whose writes are dropped.
     rehearsing: bool,
+    evaluated: HashSet<BinderId>,
     steps: u32,
 }
 
@@ -121,7 +123,15 @@ impl<'a> Machine<'a> {
     pub fn new(analysis: &'a Analysis) -> Eval<Self> {
         let main = analysis.top("main").or(Err(Stuck::Wrong("there is no `main`")))?;
         let Analysis { ast, names, .. } = analysis;
-        let mut machine = Machine { ast, names, globals: Env::default(), main, rehearsing: false, steps: 0 };
+        let mut machine = Machine {
+            ast,
+            names,
+            globals: Env::default(),
+            main,
+            rehearsing: false,
+            evaluated: HashSet::new(),
+            steps: 0,
+        };
         for item in &ast.items {
             machine.steps = 0;
             let env = machine.globals.clone();
@@ -160,6 +170,12 @@ impl<'a> Machine<'a> {
             outcome => vec![outcome.value()?],
         };
         Ok(ports.iter().map(|port| (port.ty(), port.bits())).collect())
+    }
+
+    /// Where the names are declared that have not been evaluated so far.
+    pub fn idle_names(&self) -> Vec<Span> {
+        let binders = self.ast.binders.iter_enumerated();
+        binders.filter(|(id, _)| !self.evaluated.contains(id)).map(|(_, binder)| binder.span).collect()
     }
 
     fn rehearse<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {

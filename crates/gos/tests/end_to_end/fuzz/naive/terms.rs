@@ -16,7 +16,10 @@ impl<'a> Machine<'a> {
         let ast = self.ast;
         match &ast[term].kind {
             TermKind::Name(_) => match self.names.target(term) {
-                Some(Target::Binder(binder)) => self.force(env.get(binder)?, arguments),
+                Some(Target::Binder(binder)) => {
+                    self.evaluated.insert(binder);
+                    self.force(env.get(binder)?, arguments)
+                }
                 Some(Target::Builtin(builtin)) => self.builtin(builtin, arguments),
                 None => Err(Stuck::Wrong("a name is not in scope")),
             },
