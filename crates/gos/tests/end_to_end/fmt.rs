@@ -1,6 +1,6 @@
 //! `gos fmt`
 
-use crate::support::{Sandbox, files_under, repository};
+use crate::support::{GOS, Ran, Sandbox, files_under, repository};
 
 const UNTIDY: &str = "def main(a:u8)=\na+1 // one more\n";
 const TIDY: &str = "def main(a: u8) =\n  a + 1 // one more\n";
@@ -43,4 +43,11 @@ fn every_test_program_keeps_its_text_and_settles_at_once() {
         );
         assert_eq!(format(&formatted).unwrap(), formatted);
     }
+}
+
+#[test]
+fn the_examples_and_the_library_are_formatted() {
+    let mut files = files_under(&repository("examples"), "pia");
+    files.push(repository("crates/frontend/std/std.pia"));
+    Ran::of(Sandbox::new(&[]).command(GOS).args(["fmt", "--check"]).args(files)).succeeds();
 }
