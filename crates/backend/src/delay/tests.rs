@@ -1,3 +1,5 @@
+//! The parts of each delay model agree with each other.
+
 use gos_frontend::op::Op;
 
 use super::DelayModel;

@@ -32,7 +32,7 @@ pub struct Report {
     pub shared: Vec<Shared>,
     /// What keeps the II from being smaller; `None` at an II of 1.
     pub limit: Option<String>,
-    /// Whether no smaller II is proved to exist.
+    /// Whether it is proved that no smaller II exists.
     pub ii_is_least: bool,
     /// The bits in pipeline, state and control registers, before synthesis trims them.
     pub register_bits: u64,

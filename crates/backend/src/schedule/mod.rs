@@ -34,7 +34,7 @@ pub struct Schedule {
     pub calls: IndexVec<CallId, Placement>,
     /// What keeps `ii` from being smaller.
     pub limit: Limit,
-    /// False where the search gave up before proving that no smaller `ii` exists.
+    /// Whether it is proved that no smaller `ii` exists.
     pub ii_is_least: bool,
 }
 

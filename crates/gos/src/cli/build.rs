@@ -57,7 +57,7 @@ pub fn run(args: &Args, console: &Console) -> Outcome {
     let (module, ii, latency, least) =
         (&report.module, report.ii, report.latency, compiled.schedule.ii_is_least);
     let doubt =
-        if least { "" } else { " (a smaller II may exist: the search gave up; see `--max-solver-effort`)" };
+        if least { "" } else { " (a smaller II is not ruled out; `--max-solver-effort` bounds the search)" };
     Ok(console.summary(
         &format!("{module}: II {ii}, latency {latency}{doubt}"),
         &json!({"kind": "build", "module": module, "ii": ii, "latency": latency, "ii_is_least": least}),

@@ -1,3 +1,5 @@
+//! CSV as people save it, and what is said of a bad file.
+
 use dashu_int::UBig;
 use gos_frontend::value_type::IntType;
 use gos_frontend::{ValueType, text};

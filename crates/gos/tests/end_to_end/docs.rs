@@ -1,8 +1,15 @@
-//! Every program in the manual is accepted, or refused, as its fence says.
+//! The manual is true: its programs compile, its commands print what it shows, and its links lead somewhere.
 
 use std::fs;
+use std::path::PathBuf;
 
 use crate::support::{GOS, Ran, Sandbox, files_under, repository};
+
+fn pages() -> Vec<PathBuf> {
+    let folders =
+        ["docs", "examples", "tests"].into_iter().flat_map(|folder| files_under(&repository(folder), "md"));
+    folders.chain(["README.md", "ARCHITECTURE.md"].map(repository)).collect()
+}
 
 /// The line, the words after `pia` and the text of each fenced PIA block.
 fn blocks(page: &str) -> Vec<(usize, &str, String)> {
@@ -19,11 +26,9 @@ fn blocks(page: &str) -> Vec<(usize, &str, String)> {
 
 #[test]
 fn every_program_in_the_manual_compiles() {
-    let mut pages = files_under(&repository("docs"), "md");
-    pages.push(repository("README.md"));
     let sandbox = Sandbox::new(&[]);
     let (mut tried, mut failures) = (0, Vec::new());
-    for page in pages {
+    for page in pages() {
         for (line, marks, program) in blocks(&fs::read_to_string(&page).unwrap()) {
             let (arguments, code) = match marks {
                 "" => ("build -o top.v", 0),
@@ -87,4 +92,30 @@ fn the_readme_shows_the_demo_and_its_true_timeline() {
         sandbox.read("shared_filter.svg") == picture,
         "draw docs/shared_filter.svg again with `gos show`"
     );
+}
+
+#[test]
+fn every_link_leads_to_a_file_and_a_heading() {
+    let anchor = |heading: &str| {
+        heading.trim_start_matches(['#', ' ']).replace('`', "").replace(' ', "-").to_lowercase()
+    };
+    let mut links = 0;
+    for page in pages() {
+        let text = fs::read_to_string(&page).unwrap();
+        let targets = text.split("](").skip(1).filter_map(|rest| rest.split(')').next());
+        for target in targets.filter(|target| !target.contains("://")) {
+            let (file, wanted) = target.split_once('#').unwrap_or((target, ""));
+            let linked =
+                fs::read_to_string(if file.is_empty() { page.clone() } else { page.with_file_name(file) });
+            let has_heading =
+                |text: String| text.lines().any(|line| line.starts_with('#') && anchor(line) == wanted);
+            assert!(
+                linked.is_ok_and(|text| wanted.is_empty() || has_heading(text)),
+                "{}: {target}",
+                page.display()
+            );
+            links += 1;
+        }
+    }
+    assert!(links > 0);
 }

@@ -1,3 +1,5 @@
+//! Schedules of small terms that no front end has made, and the checker on corrupted ones.
+
 use gos_frontend::Span;
 use gos_frontend::core::{Ground, ParameterType, Signature};
 
