@@ -2,6 +2,8 @@
 
 use index_vec::IndexVec;
 
+use crate::load::STANDARD_LIBRARY_NAME;
+
 index_vec::define_index_type! {
     /// A file in [`Sources`].
     pub struct FileId = u32;
@@ -51,6 +53,11 @@ impl Sources {
     /// The file with this id.
     pub fn file(&self, id: FileId) -> &SourceFile {
         &self.files[id]
+    }
+
+    /// Whether `span` is in the standard library.
+    pub fn is_library(&self, span: Span) -> bool {
+        self.files[span.file].name == STANDARD_LIBRARY_NAME
     }
 
     /// Every file, in the order read.

@@ -8,10 +8,10 @@ use super::Elaborator;
 use super::demand::{Access, Demand, Outcome, Write};
 use super::env::{Argument, Call, Env, Meaning, Memo, Thunk};
 use super::failure::{Failure, Result};
-use super::value::Placed;
+use super::value::{Placed, Value};
 use crate::Span;
 use crate::names::Target;
-use crate::syntax::ast::{Binding, Parameter, TermId, TermKind, TypeId};
+use crate::syntax::ast::{BinderId, Binding, Parameter, TermId, TermKind, TypeId};
 
 impl<'a> Elaborator<'a> {
     /// Suspends a term.
@@ -36,11 +36,29 @@ impl<'a> Elaborator<'a> {
         arguments: &[TermId],
         env: &Env<'a>,
         demand: Demand<'_, 'a>,
+        span: Span,
     ) -> Result<Outcome> {
         let given = arguments.iter().map(|&term| self.argument(term, env));
         let arguments: SmallVec<[_; 2]> = given.chain(demand.arguments.iter().cloned()).collect();
         self.spend(arguments.len() as u64, self.ast[function].span)?;
-        self.eval(function, env, Demand { arguments: &arguments, ..demand })
+        let outer = self.user_call;
+        self.user_call = Some(self.user_place(span));
+        let outcome = self.eval(function, env, Demand { arguments: &arguments, ..demand });
+        self.user_call = outer;
+        outcome
+    }
+
+    /// The place to show for work done at `span`: that of the standard library belongs to the user's call.
+    pub(super) fn user_place(&self, span: Span) -> Span {
+        self.user_call.filter(|_| self.analysis.sources.is_library(span)).unwrap_or(span)
+    }
+
+    /// Names a value after what binds it. The library's own names would mean nothing to the user.
+    pub(super) fn name_after(&mut self, value: &Value, binder: BinderId) {
+        if !self.analysis.sources.is_library(self.ast[binder].span) {
+            self.code.christen(value, self.ast.name(binder));
+        }
+        self.code.note_type(binder, value);
     }
 
     pub(super) fn name(&mut self, term: TermId, env: &Env<'a>, demand: Demand<'_, 'a>) -> Result<Outcome> {
@@ -177,8 +195,7 @@ impl<'a> Elaborator<'a> {
         let (value, span) = self.force_value(argument)?;
         let ty = self.value_type(written, env)?;
         let value = self.expect(&value, span, &ty, self.ast[written].span)?;
-        self.code.christen(&value, self.ast.name(parameter.binder));
-        self.code.note_type(parameter.binder, &value);
+        self.name_after(&value, parameter.binder);
         Ok(Meaning::Value(value))
     }
 }

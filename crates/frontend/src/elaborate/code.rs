@@ -175,7 +175,7 @@ impl Elaborator<'_> {
         if let Action::Apply(name, _) = action {
             self.code.uses[name] += u32::from(!self.code.is_scratch);
         }
-        let block = self.code.current();
+        let (block, span) = (self.code.current(), self.user_place(span));
         self.code.blocks[block].push(Step { action, results: results.into(), span });
         Ok(())
     }
@@ -239,7 +239,7 @@ impl Elaborator<'_> {
             return Ok(Value::Wire(Wire { ty, id, home }));
         }
         self.spend(STEPS_PER_WIRE, span)?;
-        let id = self.code.wire(ty).id;
+        let (id, span) = (self.code.wire(ty).id, self.user_place(span));
         self.code.blocks[home].push(Step {
             action: Action::Op(op, key.2.clone()),
             results: smallvec![id],

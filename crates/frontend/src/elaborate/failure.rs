@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::Elaborator;
 use super::budget::STEPS_PER_WIRE;
 use super::env::{Call, Env};
-use crate::load::STANDARD_LIBRARY_NAME;
+
 use crate::syntax::MAX_ERRORS;
 use crate::{Diagnostic, Span};
 
@@ -93,7 +93,7 @@ impl Elaborator<'_> {
 
     /// Adds the calls that led to an error. One in the standard library moves to the user's call.
     fn with_calls(&self, mut diagnostic: Diagnostic, innermost: Option<&Call>) -> Diagnostic {
-        let is_library = |span: Span| self.analysis.sources.file(span.file).name == STANDARD_LIBRARY_NAME;
+        let is_library = |span: Span| self.analysis.sources.is_library(span);
         let calls = std::iter::successors(innermost, |call| call.caller.as_deref());
         let mut calls = calls.filter(|call| !is_library(call.span));
         for call in calls.by_ref().take(MAX_CALLS_SHOWN) {

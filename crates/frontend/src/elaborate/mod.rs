@@ -21,9 +21,6 @@ mod externs;
 mod failure;
 mod loops;
 mod memories;
-mod top;
-mod written;
-
 mod opaque;
 mod operators;
 mod parts;
@@ -32,10 +29,12 @@ mod settle;
 mod shares;
 mod store;
 mod terms;
+mod top;
 mod types;
 mod untyped;
 mod value;
 mod var_parameters;
+mod written;
 
 use code::Code;
 use races::Effects;
@@ -43,7 +42,7 @@ use settle::Settled;
 
 use crate::core::Program;
 use crate::syntax::ast::{Ast, Binding};
-use crate::{Analysis, Diagnostic, Limits};
+use crate::{Analysis, Diagnostic, Limits, Span};
 
 /// What the parameters of the top definition may be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -123,6 +122,8 @@ struct Elaborator<'a> {
     steps: u64,
     /// How many evaluations of terms are under way.
     depth: u64,
+    /// The innermost call under way that the user wrote.
+    user_call: Option<Span>,
     is_provisional: bool,
     has_circuits: bool,
 }
@@ -150,6 +151,7 @@ impl<'a> Elaborator<'a> {
             errors: Vec::new(),
             steps: 0,
             depth: 0,
+            user_call: None,
             is_provisional: false,
             has_circuits: false,
         }

@@ -42,7 +42,7 @@ impl<'a> Elaborator<'a> {
         let span = self.ast[term].span;
         match &self.ast[term].kind {
             TermKind::Name(_) => self.name(term, env, demand),
-            TermKind::Call(function, arguments) => self.call(*function, arguments, env, demand),
+            TermKind::Call(function, arguments) => self.call(*function, arguments, env, demand, span),
             TermKind::Fun(parameters, body) => self.enter(parameters, None, *body, env, demand),
             TermKind::Block(statements, result) => self.block(statements, *result, env, demand),
             TermKind::If(guard, then, otherwise) => {
@@ -204,8 +204,7 @@ impl<'a> Elaborator<'a> {
             (Pattern::Ignore, _) => {}
             (Pattern::Name(binder), None) => env.bind(*binder, Meaning::Failed),
             (Pattern::Name(binder), Some(value)) => {
-                self.code.christen(value, self.ast.name(*binder));
-                self.code.note_type(*binder, value);
+                self.name_after(value, *binder);
                 env.bind(*binder, Meaning::Value(value.clone()));
             }
             (Pattern::Tuple(members, _), _) => {

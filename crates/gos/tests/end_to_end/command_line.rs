@@ -119,3 +119,25 @@ fn json_messages_are_one_object_a_line() {
         json!({"kind": "build", "module": "top", "ii": 1, "latency": 1, "ii_is_least": true})
     );
 }
+
+#[test]
+fn a_missed_ii_points_at_the_calls_that_the_user_wrote() {
+    let places = |design: &str| -> Vec<Value> {
+        let command = "build design.pia -o top.v --ii 1 --clock 150 --message-format json";
+        let printed = Sandbox::new(&[("design.pia", design)]).gos(command).fails(1, &[]);
+        let error: Value = serde_json::from_str(printed.lines().next().unwrap()).unwrap();
+        error["labels"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|label| json!([label["file"], label["line"]]))
+            .collect()
+    };
+    let lines = |lines: &[u32]| Vec::from_iter(lines.iter().map(|line| json!(["design.pia", line])));
+
+    let library = "import \"std\"\nstate s: u16 = 1\ndef main(x: u16) =\n  s := saturating_mul(!s, x);\n  !s";
+    assert_eq!(places(library), lines(&[2, 4]));
+    let shared_extern =
+        "extern slow(a: u8): u8 latency 2\nshare f = slow\ndef main(x: u8) =\n  f(x) +\n  f(~x)";
+    assert_eq!(places(shared_extern), lines(&[2, 4, 5]));
+}

@@ -59,6 +59,17 @@ fn a_loop_is_marked_with_its_operations() {
 }
 
 #[test]
+fn work_of_the_library_is_shown_at_the_call_that_asked_for_it() {
+    let design = "import \"std\"\ndef main(x: [u8; 2], y: u8) = let most = max(sum(x), y ^ 5) in most";
+    let labels: Vec<String> = rows(&show(design, "std.svg")).into_iter().map(|row| row.0).collect();
+    let mut operations: Vec<&str> =
+        labels.iter().map(|label| &**label).filter(|label| label.contains('(')).collect();
+    operations.sort_unstable();
+    assert_eq!(operations, ["max(sum(x), y ^ 5)", "most = max(sum(x), y ^ 5)", "sum(x)"]);
+    assert!(!show(design, "std.html").contains("&#60;std"));
+}
+
+#[test]
 fn the_timeline_of_sha256_fits_a_screen() {
     let svg = show(&std::fs::read_to_string(repository("examples/sha256.pia")).unwrap(), "sha.svg");
     assert!((5..48).contains(&rows(&svg).len()) && svg.len() < 400_000);

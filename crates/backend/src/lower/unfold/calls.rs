@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::frames::{Binding, Closure, Frame, FrameId, Key};
 use super::{Unfolder, Values, address};
-use crate::dataflow::{CallId, NodeId};
+use crate::dataflow::{CallId, NodeId, Origin};
 use crate::lower::trace::Site;
 
 impl<'a> Unfolder<'a> {
@@ -105,6 +105,9 @@ impl<'a> Unfolder<'a> {
         }
         let inputs: Vec<NodeId> = inputs.into_iter().flatten().collect();
         let instance = self.sharing.instance(&mut self.trace, site.call, step, (id, module));
-        Ok(Vec::from_iter(self.trace.call_fixed(instance, &inputs, Some(module.width), site.origin.clone())))
+        // An instance inside a shared circuit goes by the name of that circuit, so its uses are that circuit's too.
+        let span = site.call.map_or(site.origin.span, |within| self.trace.calls[within].1);
+        let origin = Origin { span, name: site.origin.name.clone() };
+        Ok(Vec::from_iter(self.trace.call_fixed(instance, &inputs, Some(module.width), origin)))
     }
 }
