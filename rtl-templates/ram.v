@@ -1,5 +1,6 @@
 // The words of {{ self.title() }}. A word comes a cycle after its address
-{%- if writable %}, as it was before that cycle's write{% endif %}.
+{%- if read_while_written %}, as it was before that cycle's write
+{%- else if writable %}. No run reads in a cycle that writes{% endif %}.
 module {{ name }} (
   input  wire clk,
   input  wire {{ self.address() }}address,
@@ -10,7 +11,7 @@ module {{ name }} (
 {%- endif %}
   output reg  {{ self.word() }}word
 );
-  (* {% if writable %}ram_style{% else %}rom_style{% endif %} = "block" *)
+  (* {% if writable %}ram_style{% else %}rom_style{% endif %} = "block"{% if writable && !read_while_written %}, no_rw_check{% endif %} *)
   reg {{ self.word() }}words [0:{{ memory.depth - 1 }}];
   always @(posedge clk) begin
     word <= words[address];

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use gos_frontend::core::{Extern, MemoryId};
 use gos_frontend::op::Op;
 use index_vec::{IndexVec, index_vec};
+use rustc_hash::FxHashSet;
 
 use super::multiplex::{self, Source};
 use super::netlist::Netlist;
@@ -91,6 +92,22 @@ impl<'a> Units<'a> {
             net.circuit.connect(pin.wire, &[chosen]);
         }
     }
+}
+
+/// Whether each memory has a read and a write in one cycle, modulo the II.
+pub fn read_while_written(design: &Design, schedule: &Schedule) -> IndexVec<MemoryId, bool> {
+    let (mut reads, mut writes) = (FxHashSet::default(), FxHashSet::default());
+    for (call, placement) in design.calls.iter().zip(&schedule.calls) {
+        let phase = placement.cycle % schedule.ii;
+        match design.units[call.unit].kind {
+            UnitKind::ReadPort(memory) => reads.insert((memory, phase)),
+            UnitKind::WritePort(memory) => writes.insert((memory, phase)),
+            UnitKind::Logic(_) | UnitKind::Extern(_) => continue,
+        };
+    }
+    let mut meets = index_vec![false; design.memories.len()];
+    reads.intersection(&writes).for_each(|&(memory, _)| meets[memory] = true);
+    meets
 }
 
 fn instances(design: &Design, schedule: &Schedule) -> Vec<Instance> {

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::monitors::Monitors;
 use super::names::{Namespace, inert, stem};
 use super::syntax::{Ring, concat, literal, part, range, shifted, zero};
-use crate::circuit::Router;
+use crate::circuit::{Circuit, Router};
 use crate::dataflow::address_width;
 
 #[derive(PartialEq, Eq, Hash)]
@@ -64,8 +64,11 @@ impl Helpers {
         })
     }
 
-    pub fn memory(&mut self, id: MemoryId, memory: &Memory, writable: bool) -> String {
-        self.once(Helper::Memory(id), &stem(&memory.name), |name| Ram { name, memory, writable }.to_string())
+    pub fn memory(&mut self, circuit: &Circuit, id: MemoryId, writable: bool) -> String {
+        let (memory, read_while_written) = (&circuit.memories[id], circuit.read_while_written[id]);
+        self.once(Helper::Memory(id), &stem(&memory.name), |name| {
+            Ram { name, memory, writable, read_while_written }.to_string()
+        })
     }
 }
 
@@ -138,6 +141,7 @@ struct Ram<'a> {
     name: &'a str,
     memory: &'a Memory,
     writable: bool,
+    read_while_written: bool,
 }
 
 impl Ram<'_> {

@@ -38,6 +38,17 @@ pub fn on_every_core(work: impl Fn() + Sync) {
     });
 }
 
+/// `verilog`, in which a RAM marked `no_rw_check` gives X wherever synthesis may take the mark at its word.
+pub fn with_undefined_collisions(verilog: &str) -> String {
+    const READ: &str = "word <= words[address];";
+    let mut pieces = verilog.split("no_rw_check");
+    let first = pieces.next().unwrap_or_default().to_owned();
+    pieces.fold(first, |text, ram| {
+        assert!(ram.contains(READ), "{ram}");
+        text + "no_rw_check" + &ram.replacen(READ, "word <= write ? 'bx : words[address];", 1)
+    })
+}
+
 /// A temporary folder in which to run `gos`.
 pub struct Sandbox(TempDir);
 

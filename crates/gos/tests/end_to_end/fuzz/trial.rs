@@ -11,6 +11,7 @@ use gos::{Compiled, Design, Error, Loader, Options};
 
 use super::case::{Case, Expectation};
 use super::naive::Stuck;
+use crate::support::with_undefined_collisions;
 
 const RESETS: usize = 2;
 /// The cells times the latency of the largest design that is simulated. Icarus takes minutes over more.
@@ -154,7 +155,7 @@ impl Built {
 
     /// Runs `verilog` in Icarus, in the place of this design's.
     pub fn simulate(&self, verilog: &str) -> Result<(), Failure> {
-        let verilog = format!("{verilog}{}", self.case.verilog);
+        let verilog = with_undefined_collisions(verilog) + &self.case.verilog;
         let mut subject = Subject::new(&self.design, &self.compiled, &self.options);
         subject.verilog = &verilog;
         let simulation = Simulation { seed: self.case.seed, resets: RESETS, ..Simulation::default() };

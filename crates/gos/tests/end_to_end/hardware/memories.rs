@@ -3,7 +3,7 @@
 use gos::Options;
 
 use super::Build;
-use crate::support::Sandbox;
+use crate::support::{Sandbox, with_undefined_collisions};
 
 /// Each run reads what it or one of the three before it wrote. The first words are not zero.
 const ECHO: &str = "
@@ -20,6 +20,11 @@ const ECHO: &str = "
 const SWAP: &str = "
     memory last: [u8; 256] = 0
     def main(x: u8, at: u1): u8 = let old = !last[at] in last[at] := x; old";
+
+/// The write follows the read, so they never fall in one cycle.
+const TALLY: &str = "
+    memory counts: [u16; 256] = 0
+    def main(at: u2): u16 = let old = !counts[at] in counts[at] := old + 1; old";
 
 const TABLE: &str = "
     memory table: [u8; 256] = [for i in 0..256 => i * i * i / 7 % 256]
@@ -55,7 +60,7 @@ fn a_read_of_an_address_just_written_is_right_before_and_after_synthesis() {
     let cells = Sandbox::new(&[])
         .shell(r#"cat "$(dirname "$(realpath "$(which yosys)")")/../share/yosys/ice40/cells_sim.v""#);
     let cells = format!("`define NO_ICE40_DEFAULT_ASSIGNMENTS\n{}", cells.succeeds());
-    for text in [ECHO, SWAP, TABLE] {
+    for text in [ECHO, SWAP, TALLY, TABLE] {
         let mut build =
             Build::with(text, Options { target: gos::Target::Ice40, clock_mhz: 50.0, ..Options::default() });
         build.simulate("").unwrap();
@@ -64,6 +69,20 @@ fn a_read_of_an_address_just_written_is_right_before_and_after_synthesis() {
         build.compiled.verilog = synthesize(&build, script).read("netlist.v");
         build.simulate(&cells).unwrap();
     }
+}
+
+#[test]
+fn only_a_memory_that_is_never_read_while_written_is_spared_the_collision_logic() {
+    let mut apart = Build::of(TALLY);
+    assert!(apart.compiled.verilog.contains("no_rw_check"));
+    apart.compiled.verilog = with_undefined_collisions(&apart.compiled.verilog);
+    apart.simulate("").unwrap();
+
+    let mut together = Build::of(SWAP);
+    assert!(!together.compiled.verilog.contains("no_rw_check"));
+    together.replace("\"block\"", "\"block\", no_rw_check");
+    together.compiled.verilog = with_undefined_collisions(&together.compiled.verilog);
+    assert!(together.simulate("").is_err());
 }
 
 #[test]
