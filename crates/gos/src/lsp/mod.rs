@@ -27,8 +27,11 @@ pub struct Settings {
 pub fn serve(settings: &Settings) -> Result<(), Diagnostic> {
     let (connection, threads) = Connection::stdio();
     let served = server::run(&connection, settings);
+    // A reader that has stopped knows why. One that has not would never be joined.
+    let has_stopped = connection.receiver.try_recv().is_err_and(|error| error.is_disconnected());
     drop(connection);
-    served.and_then(|()| Ok(threads.join()?)).map_err(|error| {
+    let joined = if served.is_ok() || has_stopped { threads.join() } else { Ok(()) };
+    joined.map_err(Into::into).and(served).map_err(|error| {
         Diagnostic::error(format!("the session with the editor broke off: {error}"))
             .help("`gos lsp` is meant to be started by an editor, as its language server for `.pia` files")
     })

@@ -226,5 +226,6 @@ fn bad_messages_do_not_end_the_session() {
 
 #[test]
 fn input_that_is_not_the_protocol_is_an_error() {
-    Sandbox::new(&[]).gos_with_input("lsp", "hello\n").fails(1, &["editor"]);
+    Sandbox::new(&[]).gos_with_input("lsp", "hello\n").fails(1, &["editor", "malformed header"]);
+    Sandbox::new(&[]).gos_with_input("lsp", "Content-Length: 2\r\n\r\n{]").fails(1, &["editor", "malformed"]);
 }
