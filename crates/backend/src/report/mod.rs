@@ -60,14 +60,12 @@ impl Report {
         sources: &Sources,
         options: &Options,
     ) -> Report {
-        let shared = circuit.instances.iter().filter(|instance| instance.calls.len() > 1).map(|instance| {
-            let timing = &schedule.units[instance.unit];
-            Shared {
+        let shared =
+            circuit.instances.iter().filter(|instance| instance.calls.len() > 1).map(|instance| Shared {
                 name: instance.name.to_string(),
                 cycles: instance.calls.iter().map(|&call| schedule.calls[call].cycle).collect(),
-                latency: timing.inputs.iter().chain(&timing.outputs).copied().max().unwrap_or(0),
-            }
-        });
+                latency: schedule.units[instance.unit].latency(),
+            });
         Report {
             module: options.module.clone(),
             ii: schedule.ii,

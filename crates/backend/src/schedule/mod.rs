@@ -74,6 +74,13 @@ pub struct UnitTiming {
     pub copies: u32,
 }
 
+impl UnitTiming {
+    /// The cycles from the start of a call to its last port.
+    pub fn latency(&self) -> u32 {
+        self.inputs.iter().chain(&self.outputs).copied().max().unwrap_or(0)
+    }
+}
+
 /// When and where a call runs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Placement {

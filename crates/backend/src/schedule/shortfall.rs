@@ -140,6 +140,10 @@ pub fn missed_clock(design: &Design, schedule: &Schedule, options: &Options) -> 
                 node.origin.span,
                 format!("takes about {} and cannot be cut further", nanoseconds(delay.into())),
             )
+            .note(format!(
+                "the rest is still cut for {} MHz, which can cost cycles and registers",
+                options.clock_mhz
+            ))
             .help(format!("expect about {reachable} MHz, or ask for `--clock {reachable}`"))
     })
 }

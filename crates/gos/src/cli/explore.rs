@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 
 use clap::value_parser;
-use gos::Diagnostic;
 use gos::explore::{Sweep, plot};
-use gos::output::{is_stdout, print};
+use gos::output::is_stdout;
+use gos::{Diagnostic, Options};
 use serde_json::json;
 
-use super::flags::{DesignFlags, StyleFlags, parse_clock};
+use super::console::print_beside;
+use super::flags::{self, DesignFlags, StyleFlags, parse_clock};
 use super::{Console, Outcome};
 
 const EXAMPLES: &str = "\
@@ -50,19 +51,22 @@ pub fn run(args: &Args, console: &Console) -> Outcome {
     let points = sweep.run(&design, &args.style.options(), || progress.inc(1))?;
     drop(progress);
     if points.is_empty() {
+        // Its warning says what is too slow, and which clock would do.
+        let clock_mhz = args.clock.iter().copied().fold(f64::INFINITY, f64::min);
+        flags::build(&design, &Options { clock_mhz, ..args.style.options() }, console)?;
         return Err(Diagnostic::error("no build meets any of these clocks")
             .help("give slower ones with `--clock`")
             .into());
     }
+    let unusual = args.style.unusual().join(" ");
+    let footnote = if unusual.is_empty() { unusual } else { format!("Each build also needs `{unusual}`.\n") };
     if let Some(path) = &args.output {
-        let picture = plot(&points, sweep.provenance());
+        let picture = plot(&points, &format!("{}\n{footnote}", sweep.provenance()));
         let mut outputs = args.design.outputs(&design, []);
         outputs.add(path, picture.as_bytes())?;
         outputs.write()?;
-        if is_stdout(path) {
-            return Ok(());
-        }
     }
     let json = json!({"area": if args.synth { "yosys" } else { "estimate" }, "points": points});
-    Ok(print(&if args.json { format!("{json:#}\n") } else { sweep.table(&points) })?)
+    let text = if args.json { format!("{json:#}\n") } else { sweep.table(&points) + &footnote };
+    Ok(print_beside(&text, args.output.as_deref().is_some_and(is_stdout))?)
 }

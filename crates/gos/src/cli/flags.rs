@@ -15,6 +15,12 @@ use super::{Console, Failure};
 /// The most runs that `--random` makes; they are all held in memory.
 const MOST_RANDOM_RUNS: i64 = 10_000_000;
 
+// The first of each is the default.
+const TARGETS: &[(&str, Target)] =
+    &[("ecp5", Target::Ecp5), ("ice40", Target::Ice40), ("xilinx7", Target::Xilinx7)];
+const CONTROLS: &[(&str, Control)] = &[("handshake", Control::Handshake), ("static", Control::Static)];
+const INTERFACES: &[(&str, Interface)] = &[("valid", Interface::Valid), ("axis", Interface::Axis)];
+
 /// Which design to read.
 #[derive(clap::Args)]
 pub struct DesignFlags {
@@ -51,16 +57,13 @@ pub struct BuildFlags {
 #[derive(clap::Args)]
 pub struct StyleFlags {
     /// The FPGA family whose delays are assumed
-    #[arg(long, default_value = "ecp5")]
-    #[arg(value_parser = choice(&[("ecp5", Target::Ecp5), ("ice40", Target::Ice40), ("xilinx7", Target::Xilinx7)]))]
+    #[arg(long, default_value = TARGETS[0].0, value_parser = choice(TARGETS))]
     target: Target,
     /// How shared circuits learn whose turn it is
-    #[arg(long, default_value = "handshake")]
-    #[arg(value_parser = choice(&[("handshake", Control::Handshake), ("static", Control::Static)]))]
+    #[arg(long, default_value = CONTROLS[0].0, value_parser = choice(CONTROLS))]
     control: Control,
     /// The ports of the module: valid and ready signals, or AXI-Stream
-    #[arg(long, default_value = "valid")]
-    #[arg(value_parser = choice(&[("valid", Interface::Valid), ("axis", Interface::Axis)]))]
+    #[arg(long, default_value = INTERFACES[0].0, value_parser = choice(INTERFACES))]
     interface: Interface,
 }
 
@@ -112,14 +115,19 @@ impl DesignFlags {
 }
 
 impl BuildFlags {
-    /// The options. Without `--module`, the module is named after `output` if that is an ordinary file.
-    pub fn options(&self, output: Option<&Path>) -> Options {
+    /// `--module`, or else the stem of `output` if that is an ordinary file.
+    pub fn name(&self, output: Option<&Path>) -> String {
         let is_device = |path: &Path| path.metadata().is_ok_and(|found| !found.is_file());
         let stem =
             output.filter(|path| !gos::output::is_stdout(path) && !is_device(path)).and_then(Path::file_stem);
-        let module = self.module.clone().or_else(|| Some(module_name(&stem?.to_string_lossy())));
+        let name = self.module.clone().or_else(|| Some(stem?.to_string_lossy().into()));
+        name.unwrap_or_else(|| Options::default().module)
+    }
+
+    /// The options, for a module called after [`Self::name`].
+    pub fn options(&self, output: Option<&Path>) -> Options {
         Options {
-            module: module.unwrap_or_else(|| Options::default().module),
+            module: module_name(&self.name(output)),
             ii: self.ii,
             clock_mhz: self.clock,
             monitors: self.monitors,
@@ -137,6 +145,22 @@ impl StyleFlags {
             interface: self.interface,
             ..Options::default()
         }
+    }
+
+    /// The choices that are not the default, as they are typed.
+    pub fn unusual(&self) -> Vec<String> {
+        fn flag<T: PartialEq>(name: &str, choices: &[(&str, T)], chosen: T) -> Option<String> {
+            choices[1..]
+                .iter()
+                .find(|(_, value)| *value == chosen)
+                .map(|(word, _)| format!("--{name} {word}"))
+        }
+        let flags = [
+            flag("target", TARGETS, self.target),
+            flag("control", CONTROLS, self.control),
+            flag("interface", INTERFACES, self.interface),
+        ];
+        flags.into_iter().flatten().collect()
     }
 }
 

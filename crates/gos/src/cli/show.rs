@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use gos::Options;
 use gos::output::is_stdout;
 use gos::show::{Format, render};
 
@@ -40,7 +41,10 @@ pub fn run(args: &Args, console: &Console) -> Outcome {
     let format =
         format.ok_or(Failure::Usage("the output must end in .svg, .html or .dot, or have a `--format`"))?;
     let design = args.design.load(console)?;
-    let compiled = flags::build(&design, &args.build.options(Some(&args.output)), console)?;
+    // A picture has no module, so its title need not be Verilog and cannot clash with an extern.
+    let options = Options { module: "no$module".into(), ..args.build.options(None) };
+    let mut compiled = flags::build(&design, &options, console)?;
+    compiled.report.module = args.build.name(Some(&args.output));
     let picture = render(&compiled, &design.sources, format);
     let mut outputs = args.design.outputs(&design, []);
     outputs.add(&args.output, picture.as_bytes())?;

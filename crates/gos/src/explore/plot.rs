@@ -7,6 +7,7 @@ use crate::show::round_steps;
 
 const PANEL_WIDTH: f64 = 300.0;
 const PANEL_HEIGHT: f64 = 170.0;
+const NEAR: f64 = 15.0;
 
 #[derive(Template)]
 #[template(path = "trade_off.svg", escape = "html")]
@@ -22,6 +23,14 @@ struct Panel {
     title: &'static str,
     up: Vec<Tick>,
     points: Vec<(f64, f64)>,
+    labels: Vec<Label>,
+}
+
+/// The numbers of the points at about one place.
+struct Label {
+    x: f64,
+    y: f64,
+    text: String,
 }
 
 struct Tick {
@@ -55,13 +64,29 @@ impl Axis {
     }
 }
 
+/// Points whose labels would overlap have one between them, above the highest.
+fn labels(points: &[(f64, f64)]) -> Vec<Label> {
+    let mut labels: Vec<Label> = Vec::new();
+    for (&(x, y), number) in points.iter().zip(1..) {
+        match labels.iter_mut().find(|label| (label.x - x).abs() < NEAR && (label.y - y).abs() < NEAR) {
+            Some(label) => {
+                label.text += &format!(",{number}");
+                label.y = label.y.max(y);
+            }
+            None => labels.push(Label { x, y, text: number.to_string() }),
+        }
+    }
+    labels
+}
+
 /// An SVG of the points. `provenance` says where the figures come from.
 pub fn plot(points: &[Point], provenance: &str) -> String {
     let across = Axis::new(points.iter().map(|point| point.throughput), PANEL_WIDTH);
     let panel = |title, cost: fn(&Point) -> f64| {
         let up = Axis::new(points.iter().map(cost), PANEL_HEIGHT);
-        let points = points.iter().map(|point| (across.at(point.throughput), up.at(cost(point)))).collect();
-        Panel { title, up: up.ticks(), points }
+        let points: Vec<_> =
+            points.iter().map(|point| (across.at(point.throughput), up.at(cost(point)))).collect();
+        Panel { title, up: up.ticks(), labels: labels(&points), points }
     };
     let panels = vec![
         panel("LUTs", |point| point.area.luts as f64),
@@ -71,4 +96,16 @@ pub fn plot(points: &[Point], provenance: &str) -> String {
     ];
     Plot { provenance, across: across.ticks(), panels, legend: points.iter().map(Point::flags).collect() }
         .to_string()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn points_at_one_place_share_a_label() {
+        let labels = super::labels(&[(10.0, 5.0), (80.0, 5.0), (12.0, 9.0)]);
+        assert_eq!(
+            Vec::from_iter(labels.iter().map(|label| (&*label.text, label.y))),
+            [("1,3", 9.0), ("2", 5.0)]
+        );
+    }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use gos_backend::Compiled;
 use gos_backend::circuit::{CellId, Circuit, Instance, Kind, Place};
 
-use super::shorten;
+use super::{operation_name, shorten};
 
 pub fn render(Compiled { circuit, report, .. }: &Compiled) -> String {
     let is_drawn = |id: &CellId| !matches!(circuit[*id].kind, Kind::Const(_) | Kind::Monitor(_));
@@ -35,17 +35,23 @@ pub fn render(Compiled { circuit, report, .. }: &Compiled) -> String {
     }
     for id in cells() {
         for input in circuit.inputs(id).iter().filter(|input| is_drawn(input)) {
-            let is_control =
-                circuit[*input].place == Place::Control || matches!(circuit[*input].kind, Kind::Turn { .. });
             dot += &format!(
                 "  n{} -> n{}{};\n",
                 input.index(),
                 id.index(),
-                if is_control { " [style=dashed]" } else { "" }
+                if is_control(circuit, *input) { " [style=dashed]" } else { "" }
             );
         }
     }
     dot + "}\n"
+}
+
+fn is_control(circuit: &Circuit, id: CellId) -> bool {
+    match &circuit[id].kind {
+        Kind::Input(port) => circuit.ports.inputs.iter().all(|data| *data.port != **port),
+        Kind::Turn { .. } | Kind::Router(_) => true,
+        _ => circuit[id].place == Place::Control,
+    }
 }
 
 fn title(Instance { name, calls, .. }: &Instance) -> String {
@@ -59,9 +65,7 @@ fn attributes(circuit: &Circuit, id: CellId) -> String {
     let cell = &circuit[id];
     let (what, style) = match &cell.kind {
         Kind::Input(port) | Kind::Output(port) => (port.to_string(), ", shape=cds"),
-        Kind::Op(op) => {
-            (format!("{op:?}").split(' ').next().unwrap_or_default().to_lowercase(), ", shape=ellipse")
-        }
+        Kind::Op(op) => (operation_name(*op), ", shape=ellipse"),
         Kind::Mux4 => ("select".into(), ", shape=ellipse"),
         Kind::Register { depth: 1, .. } => ("register".into(), ", style=filled"),
         Kind::Register { depth, .. } => (format!("{depth} registers"), ", style=filled"),
@@ -74,7 +78,8 @@ fn attributes(circuit: &Circuit, id: CellId) -> String {
         Kind::Extern(module) => (format!("extern {}", circuit.externs[*module].name), ", shape=component"),
         other => (format!("{other:?}"), ""),
     };
-    let name = format!("{} [{}]", cell.origin.name.as_deref().unwrap_or_default(), cell.width);
+    let name = cell.origin.name.as_deref().filter(|name| *name != what).unwrap_or_default();
+    let name = format!("{name} [{}]", cell.width);
     format!("label={}{style}", quoted(&[&what, &name]))
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use gos_backend::Compiled;
-use gos_backend::dataflow::{CallId, Kind, NodeId, StateId};
+use gos_backend::dataflow::{CallId, Kind, NodeId, StateId, UnitKind};
 use gos_backend::schedule::Limit;
 use gos_frontend::Span;
 
@@ -26,11 +26,15 @@ pub struct Busy {
 /// One port, state, call or operation.
 pub struct Item {
     pub role: Role,
+    /// A word for its kind.
+    pub tag: String,
     /// The same for the calls of one copy of a unit, and for the integers of the result.
     pub identity: (usize, u32),
     pub span: Span,
     pub name: Option<String>,
     pub busy: Busy,
+    /// For a call, the time from then until its last port.
+    pub under_way: Option<Busy>,
     pub nodes: Vec<NodeId>,
     /// Where it is used, if that is not where it is declared.
     pub used_at: Option<Span>,
@@ -69,25 +73,29 @@ pub fn items(compiled: &Compiled) -> Vec<Item> {
 fn port_or_operation(Compiled { design, schedule, .. }: &Compiled, id: NodeId) -> Option<Item> {
     let (node, time) = (&design.top[id], schedule.top[id]);
     let at = |ps: u32| f64::from(time.cycle) + (f64::from(ps) / f64::from(schedule.budget_ps)).min(1.0);
-    let item = |role, busy| Item {
+    let item = |role, tag, busy| Item {
         role,
+        tag,
         identity: (id.index(), 0),
         span: node.origin.span,
         name: node.origin.name.as_deref().map(String::from),
         busy,
+        under_way: None,
         nodes: vec![id],
         used_at: None,
         limits_ii: false,
     };
     match node.kind {
-        Kind::Input(_) => Some(item(Role::Input, Busy::cycles(0, 0))),
+        Kind::Input(_) => Some(item(Role::Input, "in".into(), Busy::cycles(0, 0))),
         Kind::Output(_) => {
-            let shown = item(Role::Output, Busy::cycles(schedule.latency, schedule.latency));
+            let shown = item(Role::Output, "out".into(), Busy::cycles(schedule.latency, schedule.latency));
             Some(Item { identity: (0, 0), span: design.span, name: Some("result".into()), ..shown })
         }
-        Kind::Op(op) if !op.is_wiring() => {
-            Some(item(Role::Operation, Busy { start: at(time.start_ps), end: at(time.end_ps) }))
-        }
+        Kind::Op(op) if !op.is_wiring() => Some(item(
+            Role::Operation,
+            super::operation_name(op),
+            Busy { start: at(time.start_ps), end: at(time.end_ps) },
+        )),
         _ => None,
     }
 }
@@ -96,10 +104,12 @@ fn state(Compiled { design, schedule, .. }: &Compiled, id: StateId, nodes: Vec<N
     let cycles = || nodes.iter().map(|&node| schedule.top[node].cycle);
     Item {
         role: Role::State,
+        tag: "state".into(),
         identity: (id.index(), 0),
         span: design.states[id].span,
         name: Some(design.states[id].name.to_string()),
         busy: Busy::cycles(cycles().min().unwrap_or(0), cycles().max().unwrap_or(0)),
+        under_way: None,
         nodes,
         used_at: None,
         limits_ii: false,
@@ -114,12 +124,21 @@ fn call(Compiled { design, schedule, .. }: &Compiled, id: CallId, nodes: Vec<Nod
         None if schedule.units[call.unit].copies > 1 => format!("{}, copy {}", unit.name, placement.copy),
         None => unit.name.to_string(),
     };
+    let (tag, interval) = match &unit.kind {
+        UnitKind::Logic(_) => ("share", 1),
+        UnitKind::Extern(module) => ("extern", module.interval.unwrap_or(1)),
+        UnitKind::ReadPort(_) | UnitKind::WritePort(_) => ("memory", 1),
+    };
+    let busy = Busy::cycles(placement.cycle, placement.cycle + interval - 1);
+    let last_port = f64::from(placement.cycle + schedule.units[call.unit].latency()) + 0.5;
     Item {
         role: Role::Shared,
+        tag: tag.into(),
         identity: (call.unit.index(), placement.copy),
         span: unit.span,
         name: Some(name),
-        busy: Busy::cycles(placement.cycle, placement.cycle),
+        busy,
+        under_way: (last_port > busy.end).then_some(Busy { start: busy.end, end: last_port }),
         nodes,
         used_at: Some(call.span),
         limits_ii: schedule.limit == Limit::Unit(call.unit),

@@ -9,6 +9,7 @@ mod timeline;
 
 use gos_backend::Compiled;
 use gos_frontend::Sources;
+use gos_frontend::op::Op;
 
 use parts::Parts;
 
@@ -30,6 +31,16 @@ pub fn render(compiled: &Compiled, sources: &Sources, format: Format) -> String 
         Format::Html => page::Page::new(compiled, sources).to_string(),
         Format::Dot => dot::render(compiled),
     }
+}
+
+/// What a picture is called.
+fn title(compiled: &Compiled) -> String {
+    shorten(&compiled.report.module, 60)
+}
+
+/// One short word for an operation.
+fn operation_name(op: Op) -> String {
+    format!("{op:?}").split(' ').next().unwrap_or_default().to_lowercase()
 }
 
 /// `text` on one line, and no longer than `most` characters.

@@ -14,7 +14,7 @@ use super::timeline::Timeline;
 #[derive(Template)]
 #[template(path = "page.html")]
 pub struct Page<'a> {
-    module: &'a str,
+    title: String,
     timeline: Timeline,
     diagram: Diagram,
     files: Vec<Listing<'a>>,
@@ -45,7 +45,7 @@ impl<'a> Page<'a> {
             (!in_file.is_empty()).then(|| Listing::new(file, &in_file))
         });
         Page {
-            module: &compiled.report.module,
+            title: super::title(compiled),
             timeline: Timeline::new(compiled, &parts),
             diagram: Diagram::new(&parts),
             files: files.collect(),

@@ -16,12 +16,16 @@ const LABEL_LENGTH: usize = 40;
 #[derive(Debug)]
 pub struct Part {
     pub role: Role,
+    /// A word for its kind; empty for a group of several kinds.
+    pub tag: String,
     pub label: String,
     /// How many operations, states or calls it stands for.
     pub count: usize,
     /// Its source.
     pub spans: BTreeSet<Span>,
     pub busy: Vec<Busy>,
+    /// When a call is still on its way, though the next may start.
+    pub under_way: Vec<Busy>,
     /// Whether several calls take turns on it, through a δ router.
     pub routed: bool,
     /// Whether runs never use it at once.
@@ -109,10 +113,12 @@ fn part(key: Key, members: &[&Item], sources: &Sources) -> Part {
     let is_one = matches!(key, Key::One(..));
     Part {
         role: first.role,
+        tag: if members.iter().all(|item| item.tag == first.tag) { first.tag.clone() } else { String::new() },
         label: shorten(&label, LABEL_LENGTH),
         count: if first.role == Role::Output { 1 } else { members.len() },
         spans: members.iter().filter_map(|item| item.used_at).take(MOST_OF_A_KIND).chain([span]).collect(),
         busy: members.iter().map(|item| item.busy).collect(),
+        under_way: members.iter().filter_map(|item| item.under_way).collect(),
         routed: first.role == Role::Shared && members.len() > 1,
         exclusive: is_one,
         limits_ii: members.iter().any(|item| item.limits_ii),

@@ -4,7 +4,7 @@ use askama::Template;
 use gos_backend::Compiled;
 use gos_backend::schedule::Limit;
 
-use super::items::{Busy, Role};
+use super::items::Busy;
 use super::parts::{Part, Parts};
 
 /// Told apart with any kind of colour vision.
@@ -40,10 +40,12 @@ struct Tick {
 struct Row {
     y: f64,
     label: String,
-    tag: &'static str,
+    tag: String,
     limits_ii: bool,
     /// The outline of all bars of each run.
     shapes: Vec<String>,
+    /// The same for the thin lines of calls under way.
+    trails: Vec<String>,
 }
 
 struct Scale {
@@ -55,11 +57,15 @@ struct Scale {
 impl Timeline {
     pub fn new(compiled: &Compiled, Parts { parts, .. }: &Parts) -> Self {
         let (ii, latency) = (compiled.schedule.ii, compiled.schedule.latency);
-        let one_run =
-            parts.iter().flat_map(|part| &part.busy).map(|busy| busy.end).fold(1.0, f64::max).ceil();
+        let one_run = parts
+            .iter()
+            .flat_map(|part| part.busy.iter().chain(&part.under_way))
+            .map(|busy| busy.end)
+            .fold(1.0, f64::max)
+            .ceil();
         let cycles = one_run as u32 + (RUN_COLOURS.len() as u32 - 1) * ii;
         let longest = parts.iter().map(|part| label(part).chars().count()).max().unwrap_or(0);
-        let left = (longest as f64 * CHARACTER + 76.0).round();
+        let left = (longest as f64 * CHARACTER + 80.0).round();
         let scale = Scale { left, cycle: (PLOT_WIDTH / f64::from(cycles)).min(WIDEST_CYCLE), ii: ii.into() };
         let right = (left + scale.cycle * f64::from(cycles)).round();
         let step = super::round_steps().find(|&step| step as f64 * scale.cycle >= 28.0).unwrap_or(1);
@@ -69,7 +75,7 @@ impl Timeline {
         };
         let verdict = verdict(compiled);
         Timeline {
-            title: format!("{}: II {ii}, latency {latency}", compiled.report.module),
+            title: format!("{}: II {ii}, latency {latency}", super::title(compiled)),
             width: (right + 16.0).max(verdict.chars().count() as f64 * CHARACTER + 24.0).max(560.0).round(),
             verdict,
             height: TOP + ROW * parts.len() as f64 + 12.0,
@@ -105,25 +111,24 @@ fn verdict(Compiled { design, schedule, .. }: &Compiled) -> String {
 impl Row {
     fn new(part: &Part, y: f64, scale: &Scale) -> Self {
         // Runs that may be at work in one row at once have a lane each.
-        let lane = if part.exclusive { ROW - 6.0 } else { (ROW - 6.0) / RUN_COLOURS.len() as f64 };
-        let shape = |run: usize| {
-            let top = y + 3.0 + if part.exclusive { 0.0 } else { lane * run as f64 };
-            let bars = bars(&part.busy, scale, run).into_iter();
-            bars.map(|(from, to)| format!("M{from:.1} {top:.1}H{to:.1}v{lane:.1}H{from:.1}z")).collect()
+        let lane = (ROW - 6.0) / RUN_COLOURS.len() as f64;
+        let outline = |busy: &[Busy], run, top: f64, height: f64| -> String {
+            let bars = bars(busy, scale, run).into_iter();
+            bars.map(|(from, to)| format!("M{from:.1} {top:.1}H{to:.1}v{height:.1}H{from:.1}z")).collect()
         };
-        let tag = match part.role {
-            Role::Input => "in",
-            Role::State => "state",
-            Role::Shared if part.routed => "δ",
-            Role::Shared | Role::Operation => "",
-            Role::Output => "out",
+        let lane_top = |run| y + 3.0 + lane * run as f64;
+        let shape = |run| match part.exclusive {
+            true => outline(&part.busy, run, y + 3.0, ROW - 6.0),
+            false => outline(&part.busy, run, lane_top(run), lane),
         };
+        let trail = |run| outline(&part.under_way, run, lane_top(run) + lane / 2.0 - 1.0, 2.0);
         Row {
             y,
             label: label(part),
-            tag,
+            tag: if part.routed { "δ".into() } else { part.tag.clone() },
             limits_ii: part.limits_ii,
             shapes: (0..RUN_COLOURS.len()).map(shape).collect(),
+            trails: (0..RUN_COLOURS.len()).map(trail).collect(),
         }
     }
 }

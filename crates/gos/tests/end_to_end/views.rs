@@ -41,7 +41,7 @@ fn the_timeline_has_a_row_for_each_part_and_marks_the_limit() {
         ("in x", false),
         ("state past", false),
         ("δ mul ×2", true),
-        ("mul(x, 3) + /* <b>", false),
+        ("add mul(x, 3) + /* <b>", false),
         ("out result", false),
     ];
     assert_eq!(rows.len(), expected.len(), "{rows:?}");
@@ -55,7 +55,7 @@ fn a_loop_is_marked_with_its_operations() {
     let rows = rows(&show("state s: u16 = 3\ndef main(x: u16) = s := !s * !s * x; (x + 1, !s)", "loop.svg"));
     let marked: Vec<&str> = rows.iter().filter(|row| row.1).map(|row| &*row.0).collect();
     assert!(marked.contains(&"state s") && marked.iter().any(|row| row.contains("!s * !s")), "{rows:?}");
-    assert!(rows.contains(&("x + 1".into(), false)), "{rows:?}");
+    assert!(rows.contains(&("add x + 1".into(), false)), "{rows:?}");
 }
 
 #[test]
@@ -65,8 +65,29 @@ fn work_of_the_library_is_shown_at_the_call_that_asked_for_it() {
     let mut operations: Vec<&str> =
         labels.iter().map(|label| &**label).filter(|label| label.contains('(')).collect();
     operations.sort_unstable();
-    assert_eq!(operations, ["max(sum(x), y ^ 5)", "most = max(sum(x), y ^ 5)", "sum(x)"]);
+    assert_eq!(operations, ["add sum(x)", "less max(sum(x), y ^ 5)", "select most = max(sum(x), y ^ 5)"]);
     assert!(!show(design, "std.html").contains("&#60;std"));
+}
+
+#[test]
+fn an_extern_is_drawn_from_its_call_to_its_answer_under_its_own_name() {
+    let svg = show("extern pair(a: u8): u8 latency 4 interval 2\ndef main(x: u8) = pair(x)", "pair.svg");
+    assert!(rows(&svg).contains(&("extern pair".into(), true)) && svg.contains(">pair: II 2"), "{svg}");
+    let picture = roxmltree::Document::parse(&svg).unwrap();
+    let trail = picture.descendants().find(|node| node.attribute("class") == Some("trail")).unwrap();
+    let ends: Vec<f64> =
+        trail.attribute("d").unwrap().split(['M', ' ', 'H', 'v']).filter_map(|at| at.parse().ok()).collect();
+    // From the end of the interval to the middle of the fifth cycle, at 56 pixels a cycle, less the gaps.
+    assert_eq!((ends[2] - ends[0]).round(), 2.5 * 56.0 - 2.0);
+}
+
+#[test]
+fn a_title_is_the_name_of_the_file_as_text() {
+    let svg = show(DOT, "a<long>&.svg");
+    let picture = roxmltree::Document::parse(&svg).unwrap();
+    assert!(
+        picture.descendants().filter_map(|node| node.text()).any(|text| text.starts_with("a<long>&: II 1"))
+    );
 }
 
 #[test]
@@ -79,6 +100,12 @@ fn the_timeline_of_sha256_fits_a_screen() {
 fn the_graph_shows_the_router() {
     let dot = show("share f(a: u16): u16 = a * a * a * a\ndef main(x: u16) = f(x) ^ f(~x)", "graph.dot");
     assert!(dot.starts_with("digraph \"graph\"") && dot.contains("δ router: tags of 2 clients"), "{dot}");
+    let is_dashed = |port: &str| {
+        let line = dot.lines().find(|line| line.contains(&format!("[label=\"{port}\\n["))).expect(&dot);
+        let edge = format!("  {} -> ", line.split_whitespace().next().unwrap());
+        dot.lines().find(|line| line.starts_with(&edge)).unwrap().contains("dashed")
+    };
+    assert!(is_dashed("in_valid") && !is_dashed("x"), "{dot}");
 }
 
 #[test]
@@ -142,4 +169,23 @@ fn explore_prints_a_table_and_a_plot_that_say_they_are_estimates() {
         .filter(|node| node.has_tag_name("circle"))
         .count();
     assert!(circles == 8 && plot.contains("estimates"));
+}
+
+#[test]
+fn explore_names_every_flag_even_with_its_plot_on_standard_output() {
+    let sandbox = Sandbox::new(&[("design.pia", DOT)]);
+    let ran = sandbox.gos("explore design.pia --clock 50,51 --ii 4 --target xilinx7 --control static -o -");
+    let (table, footnote) = (ran.stderr.clone(), "also needs `--target xilinx7 --control static`");
+    let plot = ran.succeeds();
+    assert!(
+        table.contains("--clock 51 --ii 4") && table.contains(footnote) && plot.contains(footnote),
+        "{table}"
+    );
+}
+
+#[test]
+fn explore_says_which_clock_would_do_when_it_meets_none() {
+    Sandbox::new(&[("design.pia", DOT)])
+        .gos("explore design.pia --clock 900,2000")
+        .fails(1, &["no build meets", "unlikely to reach 900 MHz", "expect about"]);
 }
