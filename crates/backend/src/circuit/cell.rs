@@ -77,6 +77,7 @@ pub enum Kind {
         cycle: u32,
     },
     /// A block RAM. Its inputs are the read address and, unless it is a ROM, the write port's three.
+    /// A constant 1 after those says that no run reads in a cycle that writes.
     Memory(MemoryId),
     /// An index into [`super::Circuit::externs`]. The inputs are its parameters and then `go`, if it has one.
     /// The wire is `out`, with each `x_go` above it.

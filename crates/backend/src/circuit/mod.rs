@@ -50,8 +50,6 @@ pub struct Circuit {
     pub instances: Vec<Instance>,
     /// The block RAMs.
     pub memories: IndexVec<MemoryId, Memory>,
-    /// For each block RAM, whether a run may read it in a cycle in which a run writes it.
-    pub read_while_written: IndexVec<MemoryId, bool>,
     /// The module of each [`Kind::Extern`].
     pub externs: Vec<Arc<Extern>>,
 }

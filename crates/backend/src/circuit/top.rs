@@ -8,7 +8,7 @@ use petgraph::graph::DiGraph;
 use super::netlist::Netlist;
 use super::storage::{Rhythm, Stored, Tap};
 use super::translate::{self, Boundary};
-use super::units::{Units, read_while_written};
+use super::units::Units;
 use super::{CellId, Circuit, Kind, Place, Ports, Site, monitors};
 use crate::dataflow::{self, Design, NodeId, Origin, StateId};
 use crate::options::Options;
@@ -22,7 +22,6 @@ pub fn build(design: &Design, schedule: &Schedule, options: &Options) -> Circuit
         ports: Ports::of(design, &options.module),
         instances: Vec::new(),
         memories: design.memories.clone(),
-        read_while_written: read_while_written(design, schedule),
         externs: Vec::new(),
     });
     let mut top = Top::new(&mut net, design, schedule);

@@ -1,12 +1,12 @@
 //! The copies of units, and the pins through which their clients reach them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use dashu_int::UBig;
 use gos_frontend::core::{Extern, MemoryId};
 use gos_frontend::op::Op;
 use index_vec::{IndexVec, index_vec};
-use rustc_hash::FxHashSet;
 
 use super::multiplex::{self, Source};
 use super::netlist::Netlist;
@@ -61,6 +61,8 @@ impl<'a> Units<'a> {
         for copy in &copies {
             if let UnitKind::WritePort(memory) = copy.unit.kind {
                 write_ports[memory] = copy.write_port(net);
+                let collides = copies.iter().any(|other| other.reads_during(copy, memory, schedule.ii));
+                write_ports[memory].extend((!collides).then(|| net.constant(UBig::ONE, 1)));
             }
         }
         for (at, copy) in copies.iter_mut().enumerate() {
@@ -92,22 +94,6 @@ impl<'a> Units<'a> {
             net.circuit.connect(pin.wire, &[chosen]);
         }
     }
-}
-
-/// Whether each memory has a read and a write in one cycle, modulo the II.
-pub fn read_while_written(design: &Design, schedule: &Schedule) -> IndexVec<MemoryId, bool> {
-    let (mut reads, mut writes) = (FxHashSet::default(), FxHashSet::default());
-    for (call, placement) in design.calls.iter().zip(&schedule.calls) {
-        let phase = placement.cycle % schedule.ii;
-        match design.units[call.unit].kind {
-            UnitKind::ReadPort(memory) => reads.insert((memory, phase)),
-            UnitKind::WritePort(memory) => writes.insert((memory, phase)),
-            UnitKind::Logic(_) | UnitKind::Extern(_) => continue,
-        };
-    }
-    let mut meets = index_vec![false; design.memories.len()];
-    reads.intersection(&writes).for_each(|&(memory, _)| meets[memory] = true);
-    meets
 }
 
 fn instances(design: &Design, schedule: &Schedule) -> Vec<Instance> {
@@ -172,6 +158,15 @@ impl<'a> UnitCopy<'a> {
             [net.op(Op::Or, &pulses, 1, &self.site.suffixed("go")), self.pins[2].wire, net.running()];
         let enable = net.all(&conditions, &self.site.suffixed("now"));
         Inputs::from_slice(&[self.pins[0].wire, self.pins[1].wire, enable])
+    }
+
+    /// Whether this is a read port of `memory` that has a call in a cycle in which `writer` has one.
+    fn reads_during(&self, writer: &UnitCopy, memory: MemoryId, ii: u32) -> bool {
+        if !matches!(self.unit.kind, UnitKind::ReadPort(read) if read == memory) {
+            return false;
+        }
+        let writes: BTreeSet<u32> = writer.starts.iter().map(|start| start % ii).collect();
+        self.starts.iter().any(|start| writes.contains(&(start % ii)))
     }
 
     fn build_inside(&mut self, net: &mut Netlist, at: usize, write_ports: &IndexVec<MemoryId, Inputs>) {

@@ -63,7 +63,8 @@ impl Circuit {
             Kind::Memory(memory) => {
                 let (address, word) =
                     (address_width(self.memories[*memory].depth), self.memories[*memory].width);
-                width == word && (inputs == [address] || inputs == [address, address, word, 1])
+                let pins = [address, address, word, 1, 1];
+                width == word && [1, 4, 5].iter().any(|&count| *inputs == pins[..count])
             }
             Kind::Extern(module) => {
                 let module = &self.externs[*module];

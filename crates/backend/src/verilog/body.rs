@@ -141,7 +141,7 @@ impl Body<'_, '_> {
                 self.helper(id, &module, pins, "turn");
             }
             Kind::Memory(memory) => {
-                let module = self.helpers.memory(circuit, *memory, inputs.len() > 1);
+                let module = self.helpers.memory(*memory, &circuit.memories[*memory], inputs.len());
                 let pins = ["address", "write_address", "write_word", "write"]
                     .into_iter()
                     .zip(self.wires.each(&inputs));

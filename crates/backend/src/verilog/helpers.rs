@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::monitors::Monitors;
 use super::names::{Namespace, inert, stem};
 use super::syntax::{Ring, concat, literal, part, range, shifted, zero};
-use crate::circuit::{Circuit, Router};
+use crate::circuit::Router;
 use crate::dataflow::address_width;
 
 #[derive(PartialEq, Eq, Hash)]
@@ -64,8 +64,9 @@ impl Helpers {
         })
     }
 
-    pub fn memory(&mut self, circuit: &Circuit, id: MemoryId, writable: bool) -> String {
-        let (memory, read_while_written) = (&circuit.memories[id], circuit.read_while_written[id]);
+    /// The module of a [`crate::circuit::Kind::Memory`] with this many inputs.
+    pub fn memory(&mut self, id: MemoryId, memory: &Memory, inputs: usize) -> String {
+        let (writable, read_while_written) = (inputs > 1, inputs == 4);
         self.once(Helper::Memory(id), &stem(&memory.name), |name| {
             Ram { name, memory, writable, read_while_written }.to_string()
         })

@@ -41,7 +41,11 @@ impl Console {
             MessageFormat::Human => format!("{human}\n"),
             MessageFormat::Json => format!("{json}\n"),
         };
-        print_beside(&line, stdout_is_taken)
+        if stdout_is_taken {
+            to_stderr(&line);
+            return Ok(());
+        }
+        gos::output::print(&line)
     }
 
     /// A bar for `length` steps, drawn only on a terminal. Dropping it clears it.
@@ -53,15 +57,6 @@ impl Console {
         let bar = ProgressBar::new(length as u64).with_style(style.expect("the template is well formed"));
         bar.with_message(activity).with_finish(ProgressFinish::AndClear)
     }
-}
-
-/// Prints on standard output, or on standard error if an output has taken that.
-pub fn print_beside(text: &str, stdout_is_taken: bool) -> Result<(), Diagnostic> {
-    if stdout_is_taken {
-        to_stderr(text);
-        return Ok(());
-    }
-    gos::output::print(text)
 }
 
 fn to_stderr(text: &str) {

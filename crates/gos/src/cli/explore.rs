@@ -4,11 +4,10 @@ use std::path::PathBuf;
 
 use clap::value_parser;
 use gos::explore::{Sweep, plot};
-use gos::output::is_stdout;
+use gos::output::{is_stdout, print};
 use gos::{Diagnostic, Options};
 use serde_json::json;
 
-use super::console::print_beside;
 use super::flags::{self, DesignFlags, StyleFlags, parse_clock};
 use super::{Console, Outcome};
 
@@ -66,7 +65,11 @@ pub fn run(args: &Args, console: &Console) -> Outcome {
         outputs.add(path, picture.as_bytes())?;
         outputs.write()?;
     }
-    let json = json!({"area": if args.synth { "yosys" } else { "estimate" }, "points": points});
+    let mut json = json!({"area": if args.synth { "yosys" } else { "estimate" }, "points": points});
     let text = if args.json { format!("{json:#}\n") } else { sweep.table(&points) + &footnote };
-    Ok(print_beside(&text, args.output.as_deref().is_some_and(is_stdout))?)
+    if !args.output.as_deref().is_some_and(is_stdout) {
+        return Ok(print(&text)?);
+    }
+    json["kind"] = "explore".into();
+    Ok(console.summary(text.trim_end(), &json, true)?)
 }

@@ -181,6 +181,9 @@ fn explore_names_every_flag_even_with_its_plot_on_standard_output() {
         table.contains("--clock 51 --ii 4") && table.contains(footnote) && plot.contains(footnote),
         "{table}"
     );
+    let message = sandbox.gos("explore design.pia --clock 50 --ii 4 -o - --message-format json").stderr;
+    let message: Value = serde_json::from_str(&message).unwrap();
+    assert_eq!((&message["kind"], &message["points"][1]["ii"]), (&"explore".into(), &4.into()));
 }
 
 #[test]
