@@ -5,7 +5,6 @@ use std::rc::Rc;
 use super::Elaborator;
 use super::budget::STEPS_PER_WIRE;
 use super::env::{Call, Env};
-
 use crate::syntax::MAX_ERRORS;
 use crate::{Diagnostic, Span};
 

@@ -95,8 +95,7 @@ impl<'a> Elaborator<'a> {
         let ty = self.value_type(written, env)?;
         word_type(&ty, span)?;
         let (value, ids) = self.fresh(&ty, span)?;
-        self.code.christen(&value, name);
-        self.code.note_type(parameter.binder, &value);
+        self.name_after(&value, parameter.binder);
         self.code.program.inputs.push(Input { name: name.to_string(), ty: ty.value_type(), span });
         parameters.push(Parameter::Value(ids));
         Ok(Meaning::Value(value))
