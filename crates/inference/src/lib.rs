@@ -6,9 +6,11 @@
 
 mod check;
 pub mod checker;
-pub mod clocked;
+mod compat;
 pub mod constraints;
 pub mod derivation;
+#[doc(hidden)]
+pub mod internal;
 mod least;
 pub mod semiring;
 mod sizes;
@@ -19,5 +21,6 @@ pub mod term;
 mod translate;
 
 pub use check::{CheckOptions, Checked, Identifier, Resource, check, infer};
+pub use compat::clocked;
 pub use stages::Method;
 pub use translate::translate;

@@ -74,6 +74,25 @@ pub enum Constant {
     Share,
 }
 
+impl Constant {
+    /// As the paper writes it. A number has no value here, so `1` stands for any.
+    pub(crate) fn name(&self) -> &'static str {
+        match self {
+            Constant::Literal(Ground::Exp) => "1",
+            Constant::Literal(Ground::Com) => "skip",
+            Constant::Op => "op",
+            Constant::Comp => "comp",
+            Constant::Seq => "seq",
+            Constant::Par => "par",
+            Constant::If => "if",
+            Constant::Let(_) => "let",
+            Constant::New => "new",
+            Constant::State => "state",
+            Constant::Share => "share",
+        }
+    }
+}
+
 /// A value that is written once and read any number of times.
 #[derive(Clone, Copy, Debug)]
 pub struct Register {

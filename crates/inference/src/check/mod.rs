@@ -1,7 +1,7 @@
 //! `gos check`: the bounded affine type of a program's top definition.
 
 mod checked;
-mod notation;
+pub(crate) mod notation;
 
 use std::collections::BTreeMap;
 use std::fmt::Display;

@@ -44,10 +44,9 @@ impl Checked {
         let row = |id: NodeId| {
             let node = &self.term.nodes[id];
             let Head::Constant(constant) = &node.head else { return None };
-            let (name, typed) = (constant_name(constant)?, |bound: String, node: NodeId| {
-                bound + "·" + notation::ground(grounds[node])
-            });
+            let typed = |bound: String, node: NodeId| bound + "·" + notation::ground(grounds[node]);
             let mut parts: Vec<String> = match constant {
+                Constant::Literal(_) | Constant::Share => return None,
                 Constant::New | Constant::State => {
                     let halves = self.term.nodes[node.arguments[0]]
                         .binders
@@ -66,7 +65,7 @@ impl Checked {
                 sources.column(node.span),
                 quote(sources.text(node.span))
             );
-            Some((place, format!("{name} : {}", parts.join(" ⊸ "))))
+            Some((place, format!("{} : {}", constant.name(), parts.join(" ⊸ "))))
         };
         self.term.nodes.indices().filter_map(row).collect()
     }
@@ -88,20 +87,6 @@ impl Checked {
         }
         grounds
     }
-}
-
-fn constant_name(constant: &Constant) -> Option<&'static str> {
-    Some(match constant {
-        Constant::Literal(_) | Constant::Share => return None,
-        Constant::Op => "op",
-        Constant::Comp => "comp",
-        Constant::Seq => "seq",
-        Constant::Par => "par",
-        Constant::If => "if",
-        Constant::Let(_) => "let",
-        Constant::New => "new",
-        Constant::State => "state",
-    })
 }
 
 /// The start of some source, on one line.

@@ -29,7 +29,7 @@ impl Run {
         let f = term.binder("f".into(), span, Role::Shared { signature, copies: 1 });
         let state = term.variable(&"s".into(), span);
         let mut clocking = Clocking { period: PERIOD, lead: 10, effort: 5_000_000, ..Clocking::default() };
-        clocking.turns.insert(f, Turns { clashes: clashes.to_vec(), occupancy });
+        clocking.reservations.insert(f, Reservation { forbidden: clashes.to_vec(), occupancy });
         let mut run =
             Run { term, clocking, steps: vec![], registers: vec![], state, f, circuit: NodeId::new(0) };
 
@@ -100,8 +100,8 @@ impl Run {
     }
 }
 
-/// A loop of `slow` cycles of logic through the state, and `calls` calls beside it.
-fn beside_a_loop(mut run: Run, slow: usize, calls: usize) -> (Term, Clocking) {
+/// A recurrence of `slow` cycles of logic through the state, and `calls` calls beside it.
+fn beside_a_recurrence(mut run: Run, slow: usize, calls: usize) -> (Term, Clocking) {
     let loaded = run.load();
     let next = (0..slow).fold(loaded, |value, _| run.op(value, 900));
     run.store(next);
@@ -116,13 +116,27 @@ fn solve((term, clocking): &(Term, Clocking)) -> Solution {
 }
 
 #[test]
-fn the_ii_is_set_by_the_loop_or_the_turns_whichever_is_longer() {
-    let by_loop = solve(&beside_a_loop(Run::new(&[], 1), 5, 3));
-    assert_eq!((by_loop.timetable.ii, by_loop.least), (5, true));
-    assert!(matches!(by_loop.limit, Limit::Loop(steps) if steps.len() == 7));
-    let by_turns = solve(&beside_a_loop(Run::new(&[], 1), 2, 3));
-    assert_eq!((by_turns.timetable.ii, by_turns.least), (3, true));
-    assert!(matches!(by_turns.limit, Limit::Turns(_)));
+fn the_ii_is_set_by_the_recurrence_or_the_turns_whichever_is_longer() {
+    let by_recurrence = solve(&beside_a_recurrence(Run::new(&[], 1), 5, 3));
+    assert_eq!((by_recurrence.timetable.ii, by_recurrence.least), (5, true));
+    assert!(matches!(by_recurrence.limit, Limit::Recurrence(steps) if steps.len() == 7));
+    let by_resource = solve(&beside_a_recurrence(Run::new(&[], 1), 2, 3));
+    assert_eq!((by_resource.timetable.ii, by_resource.least), (3, true));
+    assert!(matches!(by_resource.limit, Limit::Resource(_)));
+}
+
+#[test]
+fn the_example_of_this_module_is_true() {
+    let mut run = Run::new(&[], 1);
+    let (loaded, f) = (run.load(), run.f);
+    let once = run.call(loaded);
+    let twice = run.call(once);
+    run.store(twice);
+    let steps = run.steps.clone();
+    let Solution { timetable, typing, .. } = solve(&run.finish());
+    assert_eq!(timetable.ii, 2);
+    assert_eq!(Vec::from_iter(steps.iter().map(|&step| timetable.starts[step])), [0, 0, 1000, 1912]);
+    assert_eq!(typing.derivation.binders[f].bound.to_string(), "[(912/1913, 0); (912/1913, 1000/1913)]");
 }
 
 #[test]
@@ -138,8 +152,8 @@ fn calls_with_an_interval_are_packed_without_gaps() {
     assert_eq!(solve(&run.finish()).timetable.ii, 6);
 }
 
-/// Calls side by side on a loop of two cycles: the bounds allow an II of their number, but only one can be last.
-fn crowded_loop(calls: usize) -> (Term, Clocking) {
+/// Calls side by side on a recurrence of two cycles: the bounds allow an II of their number, but only one can be last.
+fn crowded_recurrence(calls: usize) -> (Term, Clocking) {
     let mut run = Run::new(&[], 1);
     let loaded = run.load();
     let answers: Vec<BinderId> = (0..calls).map(|_| run.call(loaded)).collect();
@@ -149,14 +163,14 @@ fn crowded_loop(calls: usize) -> (Term, Clocking) {
 }
 
 #[test]
-fn a_crowded_loop_is_proved_to_need_another_cycle() {
+fn a_crowded_recurrence_is_proved_to_need_another_cycle() {
     for calls in [2, 5, 40] {
-        let solution = solve(&crowded_loop(calls));
+        let solution = solve(&crowded_recurrence(calls));
         assert_eq!((solution.timetable.ii, solution.least), (calls as u32 + 1, true));
     }
 }
 
-/// The exact search against trying every cycle for every call, on small loops of calls that follow each other.
+/// The exact search against trying every cycle for every call, on small recurrences of calls that follow each other.
 #[test]
 fn the_least_ii_is_that_of_exhaustive_search() {
     for shape in 0..4 * 81 {
@@ -197,7 +211,7 @@ fn the_least_ii_is_that_of_exhaustive_search() {
 
 #[test]
 fn a_search_that_gives_up_does_not_claim_the_least_ii() {
-    let (term, clocking) = crowded_loop(2);
+    let (term, clocking) = crowded_recurrence(2);
     let solution = solve(&(term, Clocking { effort: 1, ..clocking }));
     assert_eq!((solution.timetable.ii, solution.least), (3, false));
 }
@@ -207,7 +221,7 @@ fn verdict((term, clocking): &(Term, Clocking), corrupt: impl FnOnce(&mut Found)
     let system = generate(term);
     let mut found = search::search(problem::Problem::new(term, &system, clocking)).unwrap();
     corrupt(&mut found);
-    check(term, clocking, &stages::typing(term, &system, &found)).map(drop)
+    check(term, clocking, &typing::derive(term, &system, &found)).map(drop)
 }
 
 #[test]
@@ -216,18 +230,18 @@ fn the_checker_rejects_corrupted_schedules() {
         let said = verdict(design, corrupt).unwrap_err();
         assert!(said.contains(fault), "{said}");
     };
-    let by_turns = beside_a_loop(Run::new(&[], 1), 1, 3);
-    assert_eq!(verdict(&by_turns, |_| ()), Ok(()));
-    rejects(&by_turns, |found| found.placement.ii = 2, "one turn");
-    rejects(&by_turns, |found| *found.placement.times.last_mut().unwrap() += 7, "start with a cycle");
-    rejects(&by_turns, |found| found.problem.run.tasks[1].delay = 500, "less time");
-    rejects(&beside_a_loop(Run::new(&[1], 2), 1, 2), |found| found.placement.ii = 3, "one port");
+    let by_resource = beside_a_recurrence(Run::new(&[], 1), 1, 3);
+    assert_eq!(verdict(&by_resource, |_| ()), Ok(()));
+    rejects(&by_resource, |found| found.schedule.ii = 2, "one turn");
+    rejects(&by_resource, |found| *found.schedule.times.last_mut().unwrap() += 7, "start with a cycle");
+    rejects(&by_resource, |found| found.problem.run.tasks[1].delay = 500, "less time");
+    rejects(&beside_a_recurrence(Run::new(&[1], 2), 1, 2), |found| found.schedule.ii = 3, "one port");
 
-    let by_loop = beside_a_loop(Run::new(&[], 1), 3, 1);
-    rejects(&by_loop, |found| found.placement.ii = 2, "next run");
-    rejects(&by_loop, |found| found.placement.times[2] = PERIOD - 50, "clock edge");
+    let by_recurrence = beside_a_recurrence(Run::new(&[], 1), 3, 1);
+    rejects(&by_recurrence, |found| found.schedule.ii = 2, "next run");
+    rejects(&by_recurrence, |found| found.schedule.times[2] = PERIOD - 50, "clock edge");
     assert!(
-        verdict(&by_loop, |found| found.placement.times[2] = 0).is_err(),
+        verdict(&by_recurrence, |found| found.schedule.times[2] = 0).is_err(),
         "a value is read before it is written"
     );
 }
@@ -245,7 +259,7 @@ fn accesses_to_a_memory_keep_their_order_against_the_next_run() {
         vec![vec![Access { call: read, writes: false }, Access { call: write, writes: true }]];
     let design = run.finish();
     assert_eq!(solve(&design).timetable.ii, 5);
-    assert!(verdict(&design, |found| found.placement.ii = 3).unwrap_err().contains("overtakes a write"));
+    assert!(verdict(&design, |found| found.schedule.ii = 3).unwrap_err().contains("overtakes a write"));
 }
 
 #[test]

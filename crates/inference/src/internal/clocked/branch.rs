@@ -1,35 +1,35 @@
-//! Branch and bound over the turns of calls that cycles of arcs tie together.
+//! Branch and bound over the turns of calls that lie on recurrences.
 //!
-//! A strongly connected set of tasks can be moved by a whole II without changing any turn. So one of them, its
+//! A recurrence can be moved by a whole II without changing any turn. So one of its tasks, the
 //! anchor, may be taken to start within the first II, and then each of the others has a window of cycles.
 
 use index_vec::IndexVec;
 
-use super::block::CircuitId;
-use super::placement::{Table, Turn};
+use super::block::ResourceId;
+use super::modulo::{ReservationTable, Turn};
 
-/// Tasks that all wait for each other, and how far apart they must be.
-pub struct Knot {
-    /// The circuit of each task that needs a turn.
-    pub circuits: Vec<Option<CircuitId>>,
-    /// `distances[a][b]` is the least `cycle(b) − cycle(a)`.
-    pub distances: Vec<Vec<i64>>,
+/// A strongly connected set of tasks, and how far apart they must be.
+pub struct Recurrence {
+    /// The resource of each task that needs a turn.
+    pub resources: Vec<Option<ResourceId>>,
+    /// `separations[a][b]` is the least `cycle(b) − cycle(a)`.
+    pub separations: Vec<Vec<i64>>,
 }
 
 /// The effort ran out.
 pub struct GaveUp;
 
 pub struct Search<'a> {
-    pub knots: &'a [Knot],
+    pub recurrences: &'a [Recurrence],
     pub ii: i64,
-    pub tables: IndexVec<CircuitId, Table>,
+    pub tables: IndexVec<ResourceId, ReservationTable>,
     /// Each step of the search takes some.
     pub effort: &'a mut u64,
-    /// The turn of each task of each knot, as far as they are chosen.
+    /// The turn of each task of each recurrence, as far as they are chosen.
     pub turns: Vec<Vec<Option<Turn>>>,
 }
 
-/// The first and last cycle left for each task of a knot.
+/// The first and last cycle left for each task of a recurrence.
 type Windows = Vec<(i64, i64)>;
 
 pub fn spend(effort: &mut u64, steps: usize) -> Result<(), GaveUp> {
@@ -38,18 +38,19 @@ pub fn spend(effort: &mut u64, steps: usize) -> Result<(), GaveUp> {
 }
 
 impl Search<'_> {
-    /// Whether this knot and those after it have turns. If so, they are in `turns`.
+    /// Whether this recurrence and those after it have turns. If so, they are in `turns`.
     pub fn place_from(&mut self, at: usize) -> Result<bool, GaveUp> {
-        let Some(Knot { distances, .. }) = self.knots.get(at) else { return Ok(true) };
-        let tasks = 0..distances.len();
+        let Some(Recurrence { separations, .. }) = self.recurrences.get(at) else { return Ok(true) };
+        let tasks = 0..separations.len();
         let tightness = |&task: &usize| {
-            tasks.clone().map(|other| distances[task][other] + distances[other][task]).sum::<i64>()
+            tasks.clone().map(|other| separations[task][other] + separations[other][task]).sum::<i64>()
         };
         let anchor = tasks.clone().max_by_key(tightness).unwrap_or(0);
         // Turning every turn by the same amount changes nothing, so the first anchor need not try more than one.
         for start in 0..if at == 0 { 1 } else { self.ii } {
-            let windows =
-                tasks.clone().map(|task| (start + distances[anchor][task], start - distances[task][anchor]));
+            let windows = tasks
+                .clone()
+                .map(|task| (start + separations[anchor][task], start - separations[task][anchor]));
             if self.branch(at, windows.collect())? {
                 return Ok(true);
             }
@@ -58,24 +59,24 @@ impl Search<'_> {
     }
 
     fn branch(&mut self, at: usize, mut windows: Windows) -> Result<bool, GaveUp> {
-        let knot = &self.knots[at];
+        let recurrence = &self.recurrences[at];
         spend(self.effort, windows.len() * windows.len())?;
-        if !self.narrow(at, &mut windows)? || self.is_overfull(knot, &windows) {
+        if !self.narrow(at, &mut windows)? || self.is_overfull(recurrence, &windows) {
             return Ok(false);
         }
         let open = (0..windows.len()).filter(|&task| self.turns[at][task].is_none());
-        let open =
-            open.filter_map(|task| Some((windows[task].1 - windows[task].0, task, knot.circuits[task]?)));
-        let Some((slack, task, circuit)) = open.min() else { return self.place_from(at + 1) };
+        let open = open
+            .filter_map(|task| Some((windows[task].1 - windows[task].0, task, recurrence.resources[task]?)));
+        let Some((slack, task, resource)) = open.min() else { return self.place_from(at + 1) };
         for cycle in (windows[task].0..).take((slack + 1).min(self.ii) as usize) {
             spend(self.effort, 1)?;
-            for turn in self.tables[circuit].distinct_turns(cycle.rem_euclid(self.ii) as u32) {
+            for turn in self.tables[resource].distinct_turns(cycle.rem_euclid(self.ii) as u32) {
                 self.turns[at][task] = Some(turn);
-                self.tables[circuit].mark(turn, 1);
+                self.tables[resource].mark(turn, 1);
                 if self.branch(at, windows.clone())? {
                     return Ok(true);
                 }
-                self.tables[circuit].mark(turn, -1);
+                self.tables[resource].mark(turn, -1);
                 self.turns[at][task] = None;
             }
         }
@@ -84,7 +85,7 @@ impl Search<'_> {
 
     /// Shrinks the windows to the turns chosen so far. False if one is left empty.
     fn narrow(&mut self, at: usize, windows: &mut Windows) -> Result<bool, GaveUp> {
-        let distances = &self.knots[at].distances;
+        let separations = &self.recurrences[at].separations;
         loop {
             let off_turn = self.turns[at].iter().zip(windows.iter()).enumerate().find_map(
                 |(task, (turn, &(first, last)))| {
@@ -100,8 +101,8 @@ impl Search<'_> {
             spend(self.effort, windows.len())?;
             for (other, window) in windows.iter_mut().enumerate() {
                 *window = (
-                    window.0.max(first + distances[task][other]),
-                    window.1.min(last - distances[other][task]),
+                    window.0.max(first + separations[task][other]),
+                    window.1.min(last - separations[other][task]),
                 );
             }
             if windows.iter().any(|(first, last)| first > last) {
@@ -110,13 +111,13 @@ impl Search<'_> {
         }
     }
 
-    /// Whether more calls of one circuit must start in some span of cycles than it has turns there.
-    fn is_overfull(&self, knot: &Knot, windows: &Windows) -> bool {
-        let mut calls: Vec<(CircuitId, i64, i64)> = knot
-            .circuits
+    /// Whether more calls of one resource must start in some span of cycles than it has turns there.
+    fn is_overfull(&self, recurrence: &Recurrence, windows: &Windows) -> bool {
+        let mut calls: Vec<(ResourceId, i64, i64)> = recurrence
+            .resources
             .iter()
             .zip(windows)
-            .filter_map(|(circuit, &(first, last))| Some(((*circuit)?, last, first)))
+            .filter_map(|(resource, &(first, last))| Some(((*resource)?, last, first)))
             .collect();
         calls.sort_unstable();
         calls.chunk_by(|a, b| a.0 == b.0).any(|calls| {

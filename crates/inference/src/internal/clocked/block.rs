@@ -1,4 +1,4 @@
-//! One `let` as a graph: a task for each step, and an arc for each inequality.
+//! One `let` as a graph: a task for each step, and a dependence for each inequality.
 
 use index_vec::{IndexVec, define_index_type};
 use smallvec::SmallVec;
@@ -11,10 +11,10 @@ define_index_type! {
     pub struct TaskId = u32;
 }
 define_index_type! {
-    pub struct ArcId = u32;
+    pub struct DependenceId = u32;
 }
 define_index_type! {
-    pub struct CircuitId = u32;
+    pub struct ResourceId = u32;
 }
 
 #[derive(Clone, Debug)]
@@ -23,8 +23,8 @@ pub struct Task {
     pub kind: TaskKind,
     pub delay: Picoseconds,
     pub is_result: bool,
-    pub arcs_in: SmallVec<[ArcId; 4]>,
-    pub arcs_out: SmallVec<[ArcId; 4]>,
+    pub incoming: SmallVec<[DependenceId; 4]>,
+    pub outgoing: SmallVec<[DependenceId; 4]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,20 +36,20 @@ pub enum TaskKind {
     /// The load of a state, which starts with a cycle.
     Load,
     /// A call, which starts with a cycle.
-    Call(CircuitId),
+    Call(ResourceId),
     Pinned(Picoseconds),
 }
 
-/// `start(to) + arrive ≥ start(from) + leave − laps · II · period`.
+/// `start(to) + arrive ≥ start(from) + leave − distance · II · period`.
 #[derive(Clone, Debug)]
-pub struct Arc {
+pub struct Dependence {
     pub from: TaskId,
     pub to: TaskId,
     pub leave: Picoseconds,
     pub arrive: Picoseconds,
-    /// How many runs later `to` is.
-    pub laps: u32,
-    /// `None` for an arc that only keeps order.
+    /// The dependence distance: how many runs later `to` is.
+    pub distance: u32,
+    /// `None` for a dependence that only keeps order.
     pub value: Option<Value>,
 }
 
@@ -77,7 +77,7 @@ pub struct Block {
     /// No task starts before this.
     pub lead: Picoseconds,
     pub tasks: IndexVec<TaskId, Task>,
-    pub arcs: IndexVec<ArcId, Arc>,
+    pub dependences: IndexVec<DependenceId, Dependence>,
 }
 
 pub type Times = IndexVec<TaskId, Picoseconds>;
@@ -88,23 +88,23 @@ impl Task {
     }
 }
 
-impl Arc {
-    pub fn order(from: TaskId, to: TaskId, leave: Picoseconds, laps: u32) -> Self {
-        Arc { from, to, leave, arrive: 0, laps, value: None }
+impl Dependence {
+    pub fn order(from: TaskId, to: TaskId, leave: Picoseconds, distance: u32) -> Self {
+        Dependence { from, to, leave, arrive: 0, distance, value: None }
     }
 
-    /// The least `start(to) − start(from)` when runs are `lap` apart.
-    pub fn gap(&self, lap: Picoseconds) -> Picoseconds {
-        self.leave - self.arrive - Picoseconds::from(self.laps) * lap
+    /// The least `start(to) − start(from)` when runs start `interval` apart.
+    pub fn gap(&self, interval: Picoseconds) -> Picoseconds {
+        self.leave - self.arrive - Picoseconds::from(self.distance) * interval
     }
 }
 
 impl Block {
-    pub fn add(&mut self, arc: Arc) {
-        let id = self.arcs.next_idx();
-        self.tasks[arc.from].arcs_out.push(id);
-        self.tasks[arc.to].arcs_in.push(id);
-        self.arcs.push(arc);
+    pub fn add(&mut self, dependence: Dependence) {
+        let id = self.dependences.next_idx();
+        self.tasks[dependence.from].outgoing.push(id);
+        self.tasks[dependence.to].incoming.push(id);
+        self.dependences.push(dependence);
     }
 
     pub fn cycle(&self, time: Picoseconds) -> i64 {
@@ -138,11 +138,11 @@ impl Block {
         let (Some(&first_write), Some(&last_write)) = (writes.first(), writes.last()) else { return };
         for (at, &(access, is_write)) in accesses.iter().enumerate() {
             let earlier = writes.partition_point(|&write| write < at);
-            let (before, laps) = if earlier == 0 { (last_write, 1) } else { (writes[earlier - 1], 0) };
-            self.add(Arc::order(accesses[before].0, access, self.period, laps));
+            let (before, distance) = if earlier == 0 { (last_write, 1) } else { (writes[earlier - 1], 0) };
+            self.add(Dependence::order(accesses[before].0, access, self.period, distance));
             if !is_write {
-                let (after, laps) = writes.get(earlier).map_or((first_write, 1), |&write| (write, 0));
-                self.add(Arc::order(access, accesses[after].0, 0, laps));
+                let (after, distance) = writes.get(earlier).map_or((first_write, 1), |&write| (write, 0));
+                self.add(Dependence::order(access, accesses[after].0, 0, distance));
             }
         }
     }

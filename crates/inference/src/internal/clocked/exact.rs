@@ -1,6 +1,6 @@
 //! The turns that the heuristic cannot place, or the proof that there are none.
 //!
-//! Only calls on a cycle of arcs, or with several ports to keep apart, can be hard: any other call can always
+//! Only calls on a recurrence, or with several ports to keep apart, can be hard: any other call can always
 //! wait for a free turn. So the search is about those alone, in whole clock cycles.
 
 use std::cmp::Reverse;
@@ -12,8 +12,8 @@ use petgraph::graph::DiGraph;
 
 use super::Picoseconds;
 use super::block::{Block, TaskId, TaskKind};
-use super::branch::{GaveUp, Knot, Search, spend};
-use super::placement::{Assignment, Packing, Table};
+use super::branch::{GaveUp, Recurrence, Search, spend};
+use super::modulo::{Assignment, Packing, ReservationTable};
 use super::problem::Problem;
 
 /// The search recurses once for each task, and never finishes on nearly this many.
@@ -21,7 +21,9 @@ const MOST_TASKS: usize = 400;
 
 /// For each task on a cycle, the number of its strongly connected component.
 fn components(run: &Block) -> IndexVec<TaskId, Option<usize>> {
-    let graph = DiGraph::<(), ()>::from_edges(run.arcs.iter().map(|arc| (arc.from.raw(), arc.to.raw())));
+    let graph = DiGraph::<(), ()>::from_edges(
+        run.dependences.iter().map(|dependence| (dependence.from.raw(), dependence.to.raw())),
+    );
     let mut component = index_vec![None; run.tasks.len()];
     for (number, members) in kosaraju_scc(&graph).iter().enumerate().filter(|(_, members)| members.len() > 1)
     {
@@ -30,13 +32,13 @@ fn components(run: &Block) -> IndexVec<TaskId, Option<usize>> {
     component
 }
 
-/// Whether a loop between runs may pass through a circuit that could have been timed otherwise. A lower bound
+/// Whether a recurrence may pass through a resource that could have been timed otherwise. A lower bound
 /// on the II then holds only for the timing that was chosen.
-pub fn loops_have_a_choice(problem: &Problem) -> bool {
-    let mut open = problem.circuits.iter().filter(|circuit| circuit.has_a_choice()).peekable();
+pub fn recurrences_have_a_choice(problem: &Problem) -> bool {
+    let mut open = problem.resources.iter().filter(|resource| resource.has_a_choice()).peekable();
     open.peek().is_some() && {
         let component = components(&problem.run);
-        open.flat_map(|circuit| &circuit.calls).any(|&call| component[call].is_some())
+        open.flat_map(|resource| &resource.calls).any(|&call| component[call].is_some())
     }
 }
 
@@ -44,7 +46,7 @@ pub fn loops_have_a_choice(problem: &Problem) -> bool {
 pub fn turns(problem: &Problem, ii: u32, effort: &mut u64) -> Result<Option<Assignment>, GaveUp> {
     let (run, component) = (&problem.run, components(&problem.run));
     let needs_a_turn = |task: TaskId| match run.tasks[task].kind {
-        TaskKind::Call(circuit) if problem.circuits[circuit].calls.len() > 1 => Some(circuit),
+        TaskKind::Call(resource) if problem.resources[resource].calls.len() > 1 => Some(resource),
         _ => None,
     };
     let mut tied: BTreeMap<usize, Vec<TaskId>> = BTreeMap::new();
@@ -52,7 +54,7 @@ pub fn turns(problem: &Problem, ii: u32, effort: &mut u64) -> Result<Option<Assi
     for task in run.tasks.indices().filter(|&task| run.tasks[task].starts_with_a_cycle()) {
         match (component[task], needs_a_turn(task)) {
             (Some(number), _) => tied.entry(number).or_default().push(task),
-            (None, Some(circuit)) if !problem.circuits[circuit].turns.clashes.is_empty() => {
+            (None, Some(resource)) if !problem.resources[resource].reservation.forbidden.is_empty() => {
                 alone.push(vec![task])
             }
             (None, _) => {}
@@ -64,16 +66,21 @@ pub fn turns(problem: &Problem, ii: u32, effort: &mut u64) -> Result<Option<Assi
     if members.iter().map(Vec::len).sum::<usize>() > MOST_TASKS {
         return Err(GaveUp);
     }
-    let mut knots = Vec::new();
+    let mut recurrences = Vec::new();
     for tasks in &members {
         spend(effort, tasks.len().pow(3) / 8)?;
-        let distances = all_distances(run, Picoseconds::from(ii) * run.period, &component, tasks);
-        knots.push(Knot { circuits: tasks.iter().copied().map(needs_a_turn).collect(), distances });
+        let separations = all_separations(run, Picoseconds::from(ii) * run.period, &component, tasks);
+        recurrences
+            .push(Recurrence { resources: tasks.iter().copied().map(needs_a_turn).collect(), separations });
     }
     let mut search = Search {
-        knots: &knots,
+        recurrences: &recurrences,
         ii: ii.into(),
-        tables: problem.circuits.iter().map(|circuit| Table::new(circuit, ii, Packing::Any)).collect(),
+        tables: problem
+            .resources
+            .iter()
+            .map(|resource| ReservationTable::new(resource, ii, Packing::Any))
+            .collect(),
         effort,
         turns: members.iter().map(|tasks| vec![None; tasks.len()]).collect(),
     };
@@ -84,14 +91,14 @@ pub fn turns(problem: &Problem, ii: u32, effort: &mut u64) -> Result<Option<Assi
 }
 
 /// The longest path in cycles between each two of `tasks`, which are in order and strongly connected.
-fn all_distances(
+fn all_separations(
     run: &Block,
-    lap: Picoseconds,
+    interval: Picoseconds,
     component: &IndexVec<TaskId, Option<usize>>,
     tasks: &[TaskId],
 ) -> Vec<Vec<i64>> {
     let row = |&from: &TaskId| {
-        let next = distances(run, lap, component, from);
+        let next = separations(run, interval, component, from);
         let to = |to: &TaskId| if *to == from { 0 } else { next.get(to).copied().unwrap_or(i64::MIN / 4) };
         tasks.iter().map(to).collect()
     };
@@ -107,24 +114,24 @@ fn all_distances(
 }
 
 /// The cycles from `from` to each next task of its component that starts with a cycle.
-fn distances(
+fn separations(
     run: &Block,
-    lap: Picoseconds,
+    interval: Picoseconds,
     component: &IndexVec<TaskId, Option<usize>>,
     from: TaskId,
 ) -> BTreeMap<TaskId, i64> {
     let mut reached = BTreeMap::new();
     let mut pending = BTreeMap::from([(from, 0)]);
     while let Some((task, time)) = pending.pop_first() {
-        let arcs = run.tasks[task].arcs_out.iter().map(|&arc| &run.arcs[arc]);
-        for arc in arcs.filter(|arc| component[arc.to] == component[from]) {
-            let start = run.fit_after(arc.to, time + arc.gap(lap));
-            let (known, value) = if run.tasks[arc.to].starts_with_a_cycle() {
+        let dependences = run.tasks[task].outgoing.iter().map(|&dependence| &run.dependences[dependence]);
+        for dependence in dependences.filter(|dependence| component[dependence.to] == component[from]) {
+            let start = run.fit_after(dependence.to, time + dependence.gap(interval));
+            let (known, value) = if run.tasks[dependence.to].starts_with_a_cycle() {
                 (&mut reached, run.cycle(start))
             } else {
                 (&mut pending, start)
             };
-            known.entry(arc.to).and_modify(|least| *least = value.max(*least)).or_insert(value);
+            known.entry(dependence.to).and_modify(|least| *least = value.max(*least)).or_insert(value);
         }
     }
     reached

@@ -4,14 +4,14 @@ use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
 use super::Picoseconds;
-use super::block::{Block, CircuitId, TaskId, TaskKind, Times};
-use super::paths::{Cycle, settle};
-use super::problem::{Circuit, Problem};
+use super::block::{Block, ResourceId, TaskId, TaskKind, Times};
+use super::paths::{DependenceCycle, relax};
+use super::problem::{Problem, Resource};
 
 /// How often a call may be placed, on average, before the attempt is given up.
 const TRIES_PER_CALL: usize = 12;
 
-/// A cycle modulo II on one copy of a circuit.
+/// A cycle modulo II on one copy of a resource.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Turn {
     pub residue: u32,
@@ -21,7 +21,7 @@ pub struct Turn {
 pub type Assignment = FxHashMap<TaskId, Turn>;
 
 #[derive(Clone, Debug)]
-pub struct Placement {
+pub struct ModuloSchedule {
     pub ii: u32,
     pub times: Times,
     pub turns: Assignment,
@@ -35,47 +35,47 @@ pub enum Packing {
     Tight,
 }
 
-/// For each copy and residue of one circuit, how many calls forbid it.
-pub struct Table {
-    forbidden: Vec<Vec<u32>>,
-    distances: Vec<u32>,
+/// The modulo reservation table of one resource: for each copy and residue, how many calls block it.
+pub struct ReservationTable {
+    blocked: Vec<Vec<u32>>,
+    latencies: Vec<u32>,
     ii: u32,
     stride: u32,
 }
 
-impl Circuit {
-    /// The distances modulo `ii` that two calls of one copy must not have.
-    fn clashes_modulo(&self, ii: u32) -> Vec<u32> {
+impl Resource {
+    /// The forbidden latencies modulo `ii`, in both directions.
+    fn forbidden_modulo(&self, ii: u32) -> Vec<u32> {
         let both_ways =
-            self.turns.clashes.iter().flat_map(|&distance| [distance % ii, (ii - distance % ii) % ii]);
-        let mut distances: Vec<u32> = both_ways.chain([0]).collect();
-        distances.sort_unstable();
-        distances.dedup();
-        distances
+            self.reservation.forbidden.iter().flat_map(|&latency| [latency % ii, (ii - latency % ii) % ii]);
+        let mut latencies: Vec<u32> = both_ways.chain([0]).collect();
+        latencies.sort_unstable();
+        latencies.dedup();
+        latencies
     }
 
     /// Whether a call would meet itself in a later run.
-    pub fn clashes_with_itself(&self, ii: u32) -> bool {
-        self.turns.clashes.iter().any(|distance| distance % ii == 0)
+    pub fn collides_with_itself(&self, ii: u32) -> bool {
+        self.reservation.forbidden.iter().any(|latency| latency % ii == 0)
     }
 }
 
-impl Table {
-    pub fn new(circuit: &Circuit, ii: u32, packing: Packing) -> Self {
-        // A circuit with one call needs no table, and a design may have thousands of them.
-        let length = if circuit.calls.len() > 1 { ii as usize } else { 0 };
-        Table {
-            forbidden: vec![vec![0; length]; circuit.calls.len().min(circuit.copies as usize)],
-            distances: circuit.clashes_modulo(ii),
+impl ReservationTable {
+    pub fn new(resource: &Resource, ii: u32, packing: Packing) -> Self {
+        // A resource with one call needs no table, and a design may have thousands of them.
+        let length = if resource.calls.len() > 1 { ii as usize } else { 0 };
+        ReservationTable {
+            blocked: vec![vec![0; length]; resource.calls.len().min(resource.copies as usize)],
+            latencies: resource.forbidden_modulo(ii),
             ii,
-            stride: if packing == Packing::Tight { circuit.turns.occupancy } else { 1 },
+            stride: if packing == Packing::Tight { resource.reservation.occupancy } else { 1 },
         }
     }
 
     pub fn mark(&mut self, turn: Turn, change: i32) {
-        for distance in &self.distances {
+        for latency in &self.latencies {
             if let Some(count) =
-                self.forbidden[turn.copy as usize].get_mut(((turn.residue + distance) % self.ii) as usize)
+                self.blocked[turn.copy as usize].get_mut(((turn.residue + latency) % self.ii) as usize)
             {
                 *count = count.wrapping_add_signed(change);
             }
@@ -83,20 +83,20 @@ impl Table {
     }
 
     pub fn copies(&self) -> usize {
-        self.forbidden.len()
+        self.blocked.len()
     }
 
     fn free_turns(&self, residue: u32) -> impl Iterator<Item = Turn> {
         let is_free = move |counts: &[u32]| counts.get(residue as usize).is_none_or(|&count| count == 0);
         (0..)
-            .zip(&self.forbidden)
+            .zip(&self.blocked)
             .filter(move |(_, counts)| is_free(counts))
             .map(move |(copy, _)| Turn { residue, copy })
     }
 
     /// The free turns at a residue. Where a call takes only its own cycle, one copy is as good as another.
     pub fn distinct_turns(&self, residue: u32) -> Vec<Turn> {
-        self.free_turns(residue).take(if self.distances == [0] { 1 } else { usize::MAX }).collect()
+        self.free_turns(residue).take(if self.latencies == [0] { 1 } else { usize::MAX }).collect()
     }
 
     fn first_free(&self, from: u32) -> Option<Turn> {
@@ -107,20 +107,25 @@ impl Table {
 }
 
 /// Places every call, those of `fixed` on the turns that it gives them. A failure proves nothing.
-pub fn place(problem: &Problem, ii: u32, packing: Packing, fixed: &Assignment) -> Result<Placement, Cycle> {
+pub fn place(
+    problem: &Problem,
+    ii: u32,
+    packing: Packing,
+    fixed: &Assignment,
+) -> Result<ModuloSchedule, DependenceCycle> {
     let run = &problem.run;
-    let mut tables: IndexVec<CircuitId, Table> =
-        problem.circuits.iter().map(|circuit| Table::new(circuit, ii, packing)).collect();
+    let mut tables: IndexVec<ResourceId, ReservationTable> =
+        problem.resources.iter().map(|resource| ReservationTable::new(resource, ii, packing)).collect();
     let mut turns = fixed.clone();
-    for (id, circuit) in problem.circuits.iter_enumerated() {
-        circuit.calls.iter().filter_map(|call| fixed.get(call)).for_each(|&turn| tables[id].mark(turn, 1));
+    for (id, resource) in problem.resources.iter_enumerated() {
+        resource.calls.iter().filter_map(|call| fixed.get(call)).for_each(|&turn| tables[id].mark(turn, 1));
     }
-    let calls: usize = problem.circuits.iter().map(|circuit| circuit.calls.len()).sum();
+    let calls: usize = problem.resources.iter().map(|resource| resource.calls.len()).sum();
     let mut tries = TRIES_PER_CALL * calls + 4 * ii as usize + 64;
-    let times = settle(run, Picoseconds::from(ii) * run.period, &urgency(run), |task, time| {
+    let times = relax(run, Picoseconds::from(ii) * run.period, &height_priority(run), |task, time| {
         let start = run.fit_after(task, time);
-        let TaskKind::Call(circuit) = run.tasks[task].kind else { return Some(start) };
-        let (table, residue) = (&mut tables[circuit], (run.cycle(start) % i64::from(ii)) as u32);
+        let TaskKind::Call(resource) = run.tasks[task].kind else { return Some(start) };
+        let (table, residue) = (&mut tables[resource], (run.cycle(start) % i64::from(ii)) as u32);
         if !fixed.contains_key(&task) {
             tries = tries.checked_sub(1)?;
             turns.remove(&task).inspect(|&old| table.mark(old, -1));
@@ -130,16 +135,20 @@ pub fn place(problem: &Problem, ii: u32, packing: Packing, fixed: &Assignment) -
         }
         Some(start + Picoseconds::from((turns[&task].residue + ii - residue) % ii) * run.period)
     })?;
-    Ok(Placement { ii, times, turns })
+    Ok(ModuloSchedule { ii, times, turns })
 }
 
 /// Ranks tasks by the length of what waits for them, longest first, but never before what they wait for.
-fn urgency(run: &Block) -> IndexVec<TaskId, u32> {
+fn height_priority(run: &Block) -> IndexVec<TaskId, u32> {
     let mut height: Times = index_vec![0; run.tasks.len()];
     for (id, task) in run.tasks.iter_enumerated().rev() {
-        let forward =
-            task.arcs_out.iter().map(|&arc| &run.arcs[arc]).filter(|arc| arc.to > id && arc.laps == 0);
-        height[id] = forward.map(|arc| height[arc.to] + arc.gap(0).max(0)).max().unwrap_or(0);
+        let forward = task
+            .outgoing
+            .iter()
+            .map(|&dependence| &run.dependences[dependence])
+            .filter(|dependence| dependence.to > id && dependence.distance == 0);
+        height[id] =
+            forward.map(|dependence| height[dependence.to] + dependence.gap(0).max(0)).max().unwrap_or(0);
     }
     let mut order: Vec<TaskId> = run.tasks.indices().collect();
     order.sort_by_key(|&task| -height[task]);

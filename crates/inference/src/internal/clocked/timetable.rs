@@ -1,12 +1,14 @@
 //! The clock's half of the checker. It reads absolute times off a derivation in exact arithmetic, and checks
-//! the delays, the turns modulo II and the order of the store against the next run. It shares nothing with
-//! the solver.
+//! the delays, the turns modulo II and the order of the store against the next run.
+//!
+//! It sees neither the constraints nor the dependence graph. With the solver it shares only the length of a tick
+//! and the three helpers that find the parts of a term: `layout`, `steps` and `head_name`.
 
 use dashu_ratio::RBig;
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::stages::{TICKS_PER_PS, Typing};
+use super::typing::{TICKS_PER_PS, Typing};
 use super::{Access, Clocking, Picoseconds, head_name, layout, steps};
 use crate::term::{BinderId, NodeId, Role, Term};
 
@@ -118,9 +120,9 @@ impl Checker<'_> {
                 self.typing.copies.get(&call).filter(|&&copy| copy < copies).ok_or("a call has no copy")?;
             require(taken.insert((copy, self.cycle(call) % ii)), "two calls take one turn")?;
         }
-        let clashes = &self.clocking.turns[&name].clashes;
+        let forbidden = &self.clocking.reservations[&name].forbidden;
         let clash = |&(copy, residue): &(&u32, i64)| {
-            clashes.iter().any(|&distance| taken.contains(&(copy, (residue + i64::from(distance)) % ii)))
+            forbidden.iter().any(|&latency| taken.contains(&(copy, (residue + i64::from(latency)) % ii)))
         };
         require(!taken.iter().any(clash), "two calls need one port at once")
     }

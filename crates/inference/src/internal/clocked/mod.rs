@@ -1,24 +1,58 @@
-//! Stage inference for hardware: the constraints of a term, solved in picoseconds and clock cycles.
+//! Stage inference for hardware: modulo scheduling, as the solution of a term's constraints.
+//!
+//! # Notation
 //!
 //! The term is `λ ports. state (λ variables. share circuits (λ names. let steps))`, and the body of each
-//! circuit is a `let` too. Every circuit has one duration, so with a start time for each step all products of
-//! stages become sums, and the conditions become difference constraints. Runs start every II cycles, so `Pipe`
-//! on a shared name asks that its calls start in different cycles modulo II.
+//! circuit is a `let` too. Each step is a *task* `t`, which starts at `start(t)` picoseconds and takes `delay(t)`.
+//! Each shared name is a *resource*. All its calls have one duration, so products of stages become sums, and with
+//! a clock period `P` the conditions become these:
+//!
+//! ```text
+//! dependence u → v at distance d     start(v) ≥ start(u) + delay(u) − d·II·P
+//! logic t                            t lies within one cycle
+//! calls u, v on one copy             cycle(u) ≠ cycle(v)  (mod II)            this is Pipe
+//! ```
+//!
+//! The *distance* is 0 within a run, and 1 from a store to the next run's load. At a call, the times of its ports
+//! stand for its start and its end. A cycle of dependences is a *recurrence*. A copy and a cycle modulo II are a *turn*.
+//!
+//! # Example
+//!
+//! With `P` = 1000 and a shared `f` that answers 912 ps after the start of its cycle, take `s := f(f(!s))`:
+//!
+//! ```text
+//!   load ──→ f₁ ──→ f₂ ──→ store           task    load   f₁   f₂     store
+//!     ↑                      │             start   0      0    1000   1912
+//!     └───── distance 1 ─────┘             turn           0    1
+//! ```
+//!
+//! Two calls on one copy need II ≥ 2, the resource bound. The recurrence is 1913 ps long at distance 1, so it needs
+//! II ≥ 2 as well, and at that II each call finds its turn free. The run lasts 1913 ps. Dividing each interval by
+//! that gives `f` the schedule `[(912/1913, 0); (912/1913, 1000/1913)]`.
+//!
+//! # Phases
+//!
+//! 1. `problem` reads a dependence graph (`block`) off the constraints.
+//! 2. `resources` times the inside of each resource.
+//! 3. `search` tries each II from the larger of the two bounds, which needs `paths`. It gives out the turns by
+//!    iterative modulo scheduling (`modulo`), and where that fails by branch and bound (`exact`, `branch`).
+//! 4. `retiming` moves logic to where it needs few registers (`min_cut`).
+//! 5. `typing` turns the times into a derivation, which the checker and `timetable` must accept.
 
 mod block;
 mod branch;
-mod circuits;
-mod closure;
 mod exact;
+mod min_cut;
+mod modulo;
 mod paths;
-mod placement;
 mod problem;
-mod registers;
+mod resources;
+mod retiming;
 mod search;
-mod stages;
 #[cfg(test)]
 mod tests;
 mod timetable;
+mod typing;
 
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
@@ -28,6 +62,7 @@ use crate::constraints::generate;
 use crate::term::{BinderId, Head, NodeId, Term};
 
 pub use timetable::Timetable;
+pub use typing::{TICKS_PER_PS, Typing};
 
 /// Picoseconds from the start of a run, or of a call.
 pub type Picoseconds = i64;
@@ -42,7 +77,7 @@ pub struct Clocking {
     /// The cost of each step, and of each argument of a call.
     pub costs: IndexVec<NodeId, Cost>,
     /// How closely the calls of each shared name may follow one another.
-    pub turns: FxHashMap<BinderId, Turns>,
+    pub reservations: FxHashMap<BinderId, Reservation>,
     /// The calls that access each memory, in program order.
     pub memories: Vec<Vec<Access>>,
     /// An II that the search must not skip.
@@ -66,9 +101,9 @@ pub struct Cost {
 
 /// How closely the calls of one copy of a circuit may follow one another.
 #[derive(Clone, Debug)]
-pub struct Turns {
-    /// The distances in cycles, besides 0, at which two calls would need one port at once.
-    pub clashes: Vec<u32>,
+pub struct Reservation {
+    /// The forbidden latencies: how many cycles apart, besides 0, two calls would need one port at once.
+    pub forbidden: Vec<u32>,
     /// For how many cycles a call takes its busiest port.
     pub occupancy: u32,
 }
@@ -87,6 +122,8 @@ pub struct Access {
 pub struct Solution {
     /// When everything happens, as the checker read it from the derivation.
     pub timetable: Timetable,
+    /// The derivation.
+    pub typing: Typing,
     /// What keeps the II from being smaller.
     pub limit: Limit,
     /// Whether it is proved that no smaller II exists.
@@ -99,9 +136,9 @@ pub enum Limit {
     /// The II is 1.
     Nothing,
     /// The calls of this name take turns.
-    Turns(BinderId),
+    Resource(BinderId),
     /// These steps, in order, lead from one run into a later one and back to the first of them.
-    Loop(Vec<NodeId>),
+    Recurrence(Vec<NodeId>),
 }
 
 /// Why there is no schedule.
@@ -118,13 +155,13 @@ pub enum Failure {
 pub fn infer(term: &Term, clocking: &Clocking) -> Result<Solution, Failure> {
     let system = generate(term);
     let found = search::search(problem::Problem::new(term, &system, clocking))?;
-    let typing = stages::typing(term, &system, &found);
+    let typing = typing::derive(term, &system, &found);
     drop(system);
     let timetable = check(term, clocking, &typing).map_err(Failure::Rejected)?;
-    Ok(Solution { timetable, limit: found.limit, least: found.least })
+    Ok(Solution { timetable, typing, limit: found.limit, least: found.least })
 }
 
-fn check(term: &Term, clocking: &Clocking, typing: &stages::Typing) -> Result<Timetable, String> {
+fn check(term: &Term, clocking: &Clocking, typing: &Typing) -> Result<Timetable, String> {
     checker::check_schedules(term, &typing.derivation, true).map_err(|fault| fault.to_string())?;
     timetable::read(term, clocking, typing)
 }

@@ -19,9 +19,11 @@ pub const TICKS_PER_PS: i64 = 8;
 /// A derivation, and what ties its relative times to a clock.
 #[derive(Clone, Debug)]
 pub struct Typing {
+    /// The stages.
     pub derivation: Derivation<Schedule>,
     /// The ticks of the whole term.
     pub duration: i64,
+    /// Runs start at multiples of this many cycles.
     pub ii: u32,
     /// The copy that serves each call.
     pub copies: FxHashMap<NodeId, u32>,
@@ -50,12 +52,12 @@ impl Interval {
     }
 }
 
-pub fn typing(term: &Term, system: &System, found: &Found) -> Typing {
-    let (problem, times) = (&found.problem, &found.placement.times);
+pub fn derive(term: &Term, system: &System, found: &Found) -> Typing {
+    let (problem, times) = (&found.problem, &found.schedule.times);
     let end = problem.run.tasks.iter().zip(times).map(|(task, start)| start + task.delay).max().unwrap_or(1);
     let mut spread = Spread { term, problem, intervals: index_vec![Interval::of(0, end); term.nodes.len()] };
-    for circuit in &problem.circuits {
-        spread.block(&circuit.body, &circuit.times, circuit.duration());
+    for resource in &problem.resources {
+        spread.block(&resource.body, &resource.times, resource.duration());
     }
     spread.block(&problem.run, times, end);
     let intervals = spread.intervals;
@@ -70,11 +72,11 @@ pub fn typing(term: &Term, system: &System, found: &Found) -> Typing {
         let stages = entry.uses.iter().map(|&node| intervals[node].stage_in(intervals[entry.home]));
         model[entry.ty.bound] = stages.collect();
     }
-    let turns = found.placement.turns.iter();
+    let turns = found.schedule.turns.iter();
     Typing {
         derivation: Derivation::new(system, &model),
         duration: end * TICKS_PER_PS,
-        ii: found.placement.ii,
+        ii: found.schedule.ii,
         copies: turns.map(|(&call, turn)| (problem.run.tasks[call].node, turn.copy)).collect(),
     }
 }
@@ -92,13 +94,13 @@ impl Spread<'_> {
         self.intervals[block.node] = Interval::of(0, duration);
         self.intervals[node.arguments[node.arguments.len() - 1]] = Interval::of(0, duration);
         for (task, &start) in block.tasks.iter().zip(times) {
-            let TaskKind::Call(circuit) = task.kind else {
+            let TaskKind::Call(resource) = task.kind else {
                 self.step(task.node, Interval::of(start, task.delay).inside());
                 continue;
             };
             self.intervals[task.node] = Interval::of(start, task.delay);
             for (port, &argument) in (0..).zip(&self.term.nodes[task.node].arguments) {
-                let (from, to) = self.problem.circuits[circuit].port_times(port);
+                let (from, to) = self.problem.resources[resource].port_times(port);
                 self.step(argument, Interval::of(start + from, to - from).inside());
             }
         }

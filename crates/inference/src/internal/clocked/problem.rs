@@ -1,19 +1,19 @@
-//! What there is to schedule, read off the constraints: the block of the run, and that of each shared circuit.
+//! What there is to schedule, read off the constraints: the block of the run, and that of each resource.
 
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
-use super::block::{Arc, Block, CircuitId, End, Task, TaskId, TaskKind, Times, Value};
-use super::{Access, Clocking, Picoseconds, Turns, head_name, layout, steps};
+use super::block::{Block, Dependence, End, ResourceId, Task, TaskId, TaskKind, Times, Value};
+use super::{Access, Clocking, Picoseconds, Reservation, head_name, layout, steps};
 use crate::constraints::{Condition, System};
 use crate::term::{BinderId, NodeId, Role, Term};
 
-/// A shared name.
+/// A shared name, whose calls compete for turns.
 #[derive(Clone, Debug)]
-pub struct Circuit {
+pub struct Resource {
     pub name: BinderId,
     pub copies: u32,
-    pub turns: Turns,
+    pub reservation: Reservation,
     pub body: Block,
     /// The step of `body` that uses each parameter.
     pub ports: Vec<TaskId>,
@@ -28,7 +28,7 @@ pub struct Circuit {
 #[derive(Clone, Debug)]
 pub struct Problem {
     pub run: Block,
-    pub circuits: IndexVec<CircuitId, Circuit>,
+    pub resources: IndexVec<ResourceId, Resource>,
     pub wanted_ii: Option<u32>,
     pub effort: u64,
 }
@@ -38,37 +38,37 @@ struct Reader<'a> {
     term: &'a Term,
     system: &'a System,
     clocking: &'a Clocking,
-    circuit_named: FxHashMap<BinderId, CircuitId>,
+    resource_named: FxHashMap<BinderId, ResourceId>,
     task_of: IndexVec<NodeId, Option<TaskId>>,
 }
 
 impl Problem {
     pub fn new(term: &Term, system: &System, clocking: &Clocking) -> Self {
-        let (run, circuits) = layout(term);
-        let circuits: IndexVec<CircuitId, (BinderId, NodeId)> = circuits.collect();
-        let circuit_named = circuits.iter_enumerated().map(|(id, &(name, _))| (name, id)).collect();
+        let (run, resources) = layout(term);
+        let resources: IndexVec<ResourceId, (BinderId, NodeId)> = resources.collect();
+        let resource_named = resources.iter_enumerated().map(|(id, &(name, _))| (name, id)).collect();
         let mut reader =
-            Reader { term, system, clocking, circuit_named, task_of: index_vec![None; term.nodes.len()] };
+            Reader { term, system, clocking, resource_named, task_of: index_vec![None; term.nodes.len()] };
         let mut problem = Problem {
             run: reader.block(run, 0),
-            circuits: circuits.iter().map(|&(name, body)| reader.circuit(name, body)).collect(),
+            resources: resources.iter().map(|&(name, body)| reader.resource(name, body)).collect(),
             wanted_ii: clocking.wanted_ii,
             effort: clocking.effort,
         };
-        let circuit_with_body: FxHashMap<NodeId, CircuitId> =
-            circuits.iter_enumerated().map(|(id, &(_, body))| (body, id)).collect();
+        let resource_with_body: FxHashMap<NodeId, ResourceId> =
+            resources.iter_enumerated().map(|(id, &(_, body))| (body, id)).collect();
         for condition in &system.conditions {
             match *condition {
                 Condition::Before { within, first, second } => {
-                    let circuit = circuit_with_body.get(&within);
-                    let block = circuit.map_or(&mut problem.run, |&id| &mut problem.circuits[id].body);
+                    let resource = resource_with_body.get(&within);
+                    let block = resource.map_or(&mut problem.run, |&id| &mut problem.resources[id].body);
                     block.add(reader.flow(first, second));
                 }
                 Condition::StoreOrder { reader: load, acceptor: store, lasting } => {
                     let [load, store] = [load, store].map(|name| reader.only_use(name));
-                    problem.run.add(Arc::order(load, store, problem.run.tasks[load].delay, 0));
+                    problem.run.add(Dependence::order(load, store, problem.run.tasks[load].delay, 0));
                     if lasting {
-                        problem.run.add(Arc::order(store, load, problem.run.tasks[store].delay, 1));
+                        problem.run.add(Dependence::order(store, load, problem.run.tasks[store].delay, 1));
                     }
                 }
                 // Operands are registers, which are read in an instant at the start of the step.
@@ -89,32 +89,32 @@ impl Reader<'_> {
         for &step in steps(self.term, node) {
             let cost = self.clocking.costs[step];
             let kind = cost.pinned.map_or_else(|| self.kind(step), TaskKind::Pinned);
-            let (arcs_in, arcs_out) = Default::default();
+            let (incoming, outgoing) = Default::default();
             let task =
-                Task { node: step, kind, delay: cost.delay, is_result: cost.is_result, arcs_in, arcs_out };
+                Task { node: step, kind, delay: cost.delay, is_result: cost.is_result, incoming, outgoing };
             self.task_of[step] = Some(tasks.push(task));
         }
-        Block { node, period: self.clocking.period, lead, tasks, arcs: IndexVec::new() }
+        Block { node, period: self.clocking.period, lead, tasks, dependences: IndexVec::new() }
     }
 
     fn kind(&self, step: NodeId) -> TaskKind {
         let Some(name) = head_name(self.term, step) else { return TaskKind::Logic };
         match self.term.binders[name].role {
-            Role::Shared { .. } => TaskKind::Call(self.circuit_named[&name]),
+            Role::Shared { .. } => TaskKind::Call(self.resource_named[&name]),
             Role::Reader => TaskKind::Load,
             Role::Acceptor => TaskKind::Logic,
             Role::Component(_) | Role::Parameter => TaskKind::Port,
         }
     }
 
-    fn circuit(&mut self, name: BinderId, node: NodeId) -> Circuit {
+    fn resource(&mut self, name: BinderId, node: NodeId) -> Resource {
         let Role::Shared { copies, .. } = self.term.binders[name].role else {
             unreachable!("`share` binds it")
         };
-        Circuit {
+        Resource {
             name,
             copies,
-            turns: self.clocking.turns[&name].clone(),
+            reservation: self.clocking.reservations[&name].clone(),
             body: self.block(node, self.clocking.lead),
             ports: self.term.nodes[node].binders.iter().map(|&port| self.only_use(port)).collect(),
             calls: self.system.entries[name].uses.iter().map(|&call| self.locate(call).0).collect(),
@@ -143,16 +143,16 @@ impl Reader<'_> {
         (task, End { node: child, port: port.map(|port| port as u32) })
     }
 
-    /// The offsets of a call's ports are filled in when its circuit has been timed.
-    fn flow(&self, write: NodeId, read: NodeId) -> Arc {
+    /// The offsets of a call's ports are filled in when its resource has been timed.
+    fn flow(&self, write: NodeId, read: NodeId) -> Dependence {
         let ((from, source), (to, reader)) = (self.locate(write), self.locate(read));
         let cost = self.clocking.costs[source.node];
-        Arc {
+        Dependence {
             from,
             to,
             leave: cost.delay,
             arrive: 0,
-            laps: 0,
+            distance: 0,
             value: Some(Value { source, reader, bits: cost.bits }),
         }
     }

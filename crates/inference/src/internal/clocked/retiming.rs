@@ -1,8 +1,9 @@
-//! Moves logic between cycles, at a fixed II and latency, so that the fewest bits cross a clock edge.
+//! Retiming: moves logic between cycles, at a fixed II and latency, so that few bits cross a clock edge.
 //!
 //! The bits are a convex function of the cycles, which are tied by differences. So from the earliest schedule,
-//! delaying the best set of tasks by one cycle, again and again, ends at the minimum. The best set is a
-//! minimum cut.
+//! delaying the best set of tasks by one cycle, again and again, ends at their minimum. The best set is a
+//! minimum cut. The result need not have the fewest registers: calls and ports stay where they are, a register
+//! serves several cycles above II 1, and the three limits below cut the work short.
 
 use std::collections::BTreeMap;
 
@@ -10,8 +11,8 @@ use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
 use super::Picoseconds;
-use super::block::{Arc, Block, TaskId, TaskKind, Times};
-use super::closure::{Choice, Closure};
+use super::block::{Block, Dependence, TaskId, TaskKind, Times};
+use super::min_cut::{Choice, Closure};
 use crate::term::NodeId;
 
 /// A larger design is improved in windows of this many tasks.
@@ -21,10 +22,10 @@ const EFFORT: usize = 100_000;
 /// A task that more than this many follow within one period stays where it is.
 const WIDEST_CONE: usize = 512;
 
-/// A value, as the arcs that carry it.
+/// A value, as the dependences that carry it.
 struct Value<'a> {
     bits: u32,
-    arcs: Vec<&'a Arc>,
+    dependences: Vec<&'a Dependence>,
 }
 
 struct Retiming<'a> {
@@ -39,15 +40,17 @@ struct Retiming<'a> {
     effort: usize,
 }
 
-/// Improves `times`, which satisfy every arc before and after. Only logic and loads move.
+/// Improves `times`, which satisfy every dependence before and after. Only logic and loads move.
 pub fn minimise(block: &Block, ii: u32, times: &mut Times) {
     let mut values: FxHashMap<NodeId, Value> = FxHashMap::default();
-    for (arc, value) in block.arcs.iter().filter_map(|arc| Some((arc, arc.value?))) {
+    for (dependence, value) in
+        block.dependences.iter().filter_map(|dependence| Some((dependence, dependence.value?)))
+    {
         values
             .entry(value.source.node)
-            .or_insert(Value { bits: value.bits, arcs: Vec::new() })
-            .arcs
-            .push(arc);
+            .or_insert(Value { bits: value.bits, dependences: Vec::new() })
+            .dependences
+            .push(dependence);
     }
     let cycles = times.iter().map(|&time| block.cycle(time)).collect();
     let deadlines = deadlines(block, times);
@@ -69,8 +72,14 @@ fn deadlines(block: &Block, times: &Times) -> IndexVec<TaskId, i64> {
     let horizon = (block.cycle(times.iter().copied().max().unwrap_or(0)) + 1) * block.period - 1;
     let mut latest = times.clone();
     for (id, task) in block.tasks.iter_enumerated().rev().filter(|&(id, _)| can_move(block, id)) {
-        let within_run = task.arcs_out.iter().map(|&arc| &block.arcs[arc]).filter(|arc| arc.laps == 0);
-        let last = within_run.map(|arc| latest[arc.to] - arc.gap(0)).fold(horizon, Picoseconds::min);
+        let within_run = task
+            .outgoing
+            .iter()
+            .map(|&dependence| &block.dependences[dependence])
+            .filter(|dependence| dependence.distance == 0);
+        let last = within_run
+            .map(|dependence| latest[dependence.to] - dependence.gap(0))
+            .fold(horizon, Picoseconds::min);
         latest[id] = block.fit_before(id, last);
     }
     latest.iter().map(|&time| block.cycle(time)).collect()
@@ -79,8 +88,12 @@ fn deadlines(block: &Block, times: &Times) -> IndexVec<TaskId, i64> {
 /// Starts each task that can move as early as it can in the cycle given.
 fn start_early(block: &Block, cycles: &IndexVec<TaskId, i64>, times: &mut Times) {
     for (id, task) in block.tasks.iter_enumerated().filter(|&(id, _)| can_move(block, id)) {
-        let within_run = task.arcs_in.iter().map(|&arc| &block.arcs[arc]).filter(|arc| arc.laps == 0);
-        let ready = within_run.map(|arc| times[arc.from] + arc.gap(0));
+        let within_run = task
+            .incoming
+            .iter()
+            .map(|&dependence| &block.dependences[dependence])
+            .filter(|dependence| dependence.distance == 0);
+        let ready = within_run.map(|dependence| times[dependence.from] + dependence.gap(0));
         times[id] = ready.fold(cycles[id] * block.period, Picoseconds::max);
     }
 }
@@ -125,14 +138,15 @@ impl Retiming<'_> {
                 followers.push((at, 1));
                 continue;
             }
-            let arcs = block.tasks[at].arcs_out.iter().map(|&arc| &block.arcs[arc]);
-            for arc in arcs.filter(|arc| can_move(block, arc.to)) {
+            let dependences =
+                block.tasks[at].outgoing.iter().map(|&dependence| &block.dependences[dependence]);
+            for dependence in dependences.filter(|dependence| can_move(block, dependence.to)) {
                 if at == task {
-                    followers.push((arc.to, i64::from(arc.laps) * (1 - self.ii)));
+                    followers.push((dependence.to, i64::from(dependence.distance) * (1 - self.ii)));
                 }
-                if arc.laps == 0 {
-                    let ready = start + arc.gap(0);
-                    cone.entry(arc.to).and_modify(|start| *start = ready.max(*start)).or_insert(ready);
+                if dependence.distance == 0 {
+                    let ready = start + dependence.gap(0);
+                    cone.entry(dependence.to).and_modify(|start| *start = ready.max(*start)).or_insert(ready);
                 }
             }
         }
@@ -141,11 +155,12 @@ impl Retiming<'_> {
 
     /// The values that these tasks make or read.
     fn values_around(&self, tasks: impl Iterator<Item = TaskId>) -> Vec<NodeId> {
-        let arcs = tasks.flat_map(|task| {
-            self.block.tasks[task].arcs_in.iter().chain(self.block.tasks[task].arcs_out.first())
+        let dependences = tasks.flat_map(|task| {
+            self.block.tasks[task].incoming.iter().chain(self.block.tasks[task].outgoing.first())
         });
-        let mut sources: Vec<NodeId> =
-            arcs.filter_map(|&arc| Some(self.block.arcs[arc].value?.source.node)).collect();
+        let mut sources: Vec<NodeId> = dependences
+            .filter_map(|&dependence| Some(self.block.dependences[dependence].value?.source.node))
+            .collect();
         sources.sort_unstable();
         sources.dedup();
         sources
@@ -161,12 +176,18 @@ impl Retiming<'_> {
     }
 
     fn last_read(&self, value: &Value) -> i64 {
-        value.arcs.iter().map(|arc| self.cycle_at(arc.to, arc.arrive)).max().unwrap_or(0)
+        value
+            .dependences
+            .iter()
+            .map(|dependence| self.cycle_at(dependence.to, dependence.arrive))
+            .max()
+            .unwrap_or(0)
     }
 
     fn register_bits(&self, values: &[NodeId]) -> i64 {
         let bits = |value: &Value| {
-            let life = self.last_read(value) - self.cycle_at(value.arcs[0].from, value.arcs[0].leave - 1);
+            let life = self.last_read(value)
+                - self.cycle_at(value.dependences[0].from, value.dependences[0].leave - 1);
             i64::from(value.bits) * ((life + self.ii - 1) / self.ii)
         };
         values.iter().map(|source| bits(&self.values[source])).sum()
@@ -184,13 +205,16 @@ impl Retiming<'_> {
             }
         }
         for value in self.values_around(moving.keys().copied()).iter().map(|source| &self.values[source]) {
-            if let Some(&made_later) = delays.get(&value.arcs[0].from) {
+            if let Some(&made_later) = delays.get(&value.dependences[0].from) {
                 closure.saves(made_later, value.bits.into());
             }
             let (last, kept_longer) = (self.last_read(value), closure.choice());
             closure.saves(kept_longer, -i64::from(value.bits));
-            let last_readers = value.arcs.iter().filter(|arc| self.cycle_at(arc.to, arc.arrive) == last);
-            for &read_later in last_readers.filter_map(|arc| delays.get(&arc.to)) {
+            let last_readers = value
+                .dependences
+                .iter()
+                .filter(|dependence| self.cycle_at(dependence.to, dependence.arrive) == last);
+            for &read_later in last_readers.filter_map(|dependence| delays.get(&dependence.to)) {
                 closure.implies(read_later, Some(kept_longer));
             }
         }

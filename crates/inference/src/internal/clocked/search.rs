@@ -1,0 +1,136 @@
+//! The search for the least II.
+
+use super::block::TaskKind;
+use super::modulo::{Assignment, ModuloSchedule, Packing, place};
+use super::paths::{DependenceCycle, distance, earliest, gain};
+use super::problem::{Problem, Resource};
+use super::{Failure, Limit, Picoseconds, exact, retiming};
+
+/// After this many IIs that could be neither placed nor ruled out, the search takes growing strides.
+const PATIENCE: u32 = 8;
+
+/// How often waits are lengthened at one II to let calls within calls find their turns.
+const LENGTHENINGS: u32 = 12;
+
+pub struct Found {
+    pub problem: Problem,
+    pub schedule: ModuloSchedule,
+    pub limit: Limit,
+    pub least: bool,
+}
+
+/// Why an II has no schedule.
+struct Miss {
+    /// Whether none exists. Otherwise the search only failed to find one.
+    is_proved: bool,
+    /// The dependences that defeated the heuristic; empty where there were no free turns.
+    blame: DependenceCycle,
+}
+
+pub fn search(mut problem: Problem) -> Result<Found, Failure> {
+    problem.time_resources()?;
+    let (by_resource, mut limit) = resource_bound(&problem);
+    let mut ii = by_resource;
+    while let Err(cycle) = earliest(&problem.run, Picoseconds::from(ii) * problem.run.period) {
+        ii += missing_cycles(&problem, ii, &cycle);
+        limit = recurrence_limit(&problem, &cycle);
+    }
+    let (mut undecided, mut effort) = (0, problem.effort);
+    loop {
+        let miss = match attempt(&problem, ii, &mut effort) {
+            Ok((mut problem, mut schedule)) => {
+                finish(&mut problem, &mut schedule);
+                let least =
+                    ii == by_resource || undecided == 0 && !exact::recurrences_have_a_choice(&problem);
+                return Ok(Found { problem, schedule, limit, least });
+            }
+            Err(miss) => miss,
+        };
+        undecided += u32::from(!miss.is_proved);
+        if distance(&problem.run, &miss.blame) > 0 {
+            limit = recurrence_limit(&problem, &miss.blame);
+        } else if limit == Limit::Nothing {
+            limit = busiest(&problem).map_or(limit, |(_, limit)| limit);
+        }
+        if undecided > PATIENCE + u32::BITS {
+            let calls = problem.resources.iter().flat_map(|resource| resource.calls.first());
+            return Err(Failure::Tangled(calls.map(|&call| problem.run.tasks[call].node).collect()));
+        }
+        let next = ii + (1 << (undecided.saturating_sub(PATIENCE) / 2));
+        ii = problem.wanted_ii.filter(|&wanted| wanted > ii).map_or(next, |wanted| wanted.min(next));
+    }
+}
+
+/// The resource whose calls need the most cycles, and how many.
+fn busiest(problem: &Problem) -> Option<(u32, Limit)> {
+    let cycles = |resource: &Resource| {
+        (resource.calls.len() as u32).div_ceil(resource.copies) * resource.reservation.occupancy
+    };
+    let resource = problem.resources.iter().rev().max_by_key(|resource| cycles(resource))?;
+    Some((cycles(resource), Limit::Resource(resource.name)))
+}
+
+/// ResMII.
+fn resource_bound(problem: &Problem) -> (u32, Limit) {
+    busiest(problem).filter(|&(cycles, _)| cycles > 1).unwrap_or((1, Limit::Nothing))
+}
+
+/// How much larger the II must be for this cycle alone.
+fn missing_cycles(problem: &Problem, ii: u32, cycle: &DependenceCycle) -> u32 {
+    let gain = gain(&problem.run, Picoseconds::from(ii) * problem.run.period, cycle);
+    (gain as u32).div_ceil(distance(&problem.run, cycle).max(1) as u32)
+}
+
+fn recurrence_limit(problem: &Problem, cycle: &DependenceCycle) -> Limit {
+    let run = &problem.run;
+    let into_next_run =
+        cycle.iter().position(|&dependence| run.dependences[dependence].distance > 0).unwrap_or(0);
+    let from_there = cycle[into_next_run..].iter().chain(&cycle[..into_next_run]);
+    Limit::Recurrence(from_there.map(|&dependence| run.tasks[run.dependences[dependence].to].node).collect())
+}
+
+/// Places the calls at one II: by heuristic, then exactly, then with longer waits.
+fn attempt(problem: &Problem, ii: u32, effort: &mut u64) -> Result<(Problem, ModuloSchedule), Miss> {
+    if problem.resources.iter().any(|resource| resource.collides_with_itself(ii)) {
+        return Err(Miss { is_proved: true, blame: DependenceCycle::new() });
+    }
+    let heuristic = |problem: &Problem| {
+        let free = Assignment::default();
+        place(problem, ii, Packing::Any, &free)
+            .or_else(|cycle| place(problem, ii, Packing::Tight, &free).or(Err(cycle)))
+    };
+    let blame = match heuristic(problem) {
+        Ok(schedule) => return Ok((problem.clone(), schedule)),
+        Err(cycle) => cycle,
+    };
+    let verdict = exact::turns(problem, ii, effort);
+    if let Ok(Some(turns)) = &verdict
+        && let Ok(schedule) = place(problem, ii, Packing::Any, turns)
+    {
+        return Ok((problem.clone(), schedule));
+    }
+    let (mut padded, mut cycle) = (problem.clone(), blame.clone());
+    for round in 0..LENGTHENINGS {
+        let extra = Picoseconds::from(ii.min(1 << (round / 2))) * problem.run.period;
+        if padded.lengthen_wait(&cycle, extra).is_none() || padded.fit_callbacks().is_err() {
+            break;
+        }
+        match heuristic(&padded) {
+            Ok(schedule) => return Ok((padded, schedule)),
+            Err(again) => cycle = again,
+        }
+    }
+    Err(Miss { is_proved: matches!(verdict, Ok(None)), blame })
+}
+
+/// Puts the results in the last cycle, and the logic where it needs few registers.
+fn finish(problem: &mut Problem, ModuloSchedule { ii, times, .. }: &mut ModuloSchedule) {
+    let run = &problem.run;
+    let results = || run.tasks.iter_enumerated().filter(|(_, task)| task.is_result);
+    let last_cycle = results().map(|(id, _)| run.cycle(times[id])).max().unwrap_or(0);
+    for (id, task) in results().filter(|(_, task)| task.kind == TaskKind::Port) {
+        times[id] = (last_cycle + 1) * run.period - task.delay;
+    }
+    retiming::minimise(run, *ii, times);
+    problem.resources.iter_mut().for_each(Resource::minimise_registers);
+}

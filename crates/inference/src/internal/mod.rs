@@ -1,0 +1,6 @@
+//! What the other crates of `gos` use. None of it is part of the public API.
+
+pub mod clocked;
+mod text;
+
+pub use text::derivation_text;
