@@ -6,6 +6,8 @@ pub mod core;
 pub mod diagnostic;
 mod elaborate;
 pub mod format;
+#[doc(hidden)]
+pub mod internal;
 pub mod interpret;
 pub mod limits;
 pub mod load;
