@@ -8,7 +8,6 @@
 use std::sync::Arc;
 
 use dashu_int::UBig;
-use dashu_ratio::RBig;
 use index_vec::{IndexVec, define_index_type};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -17,6 +16,7 @@ use crate::op::Op;
 use crate::source::Span;
 use crate::syntax::ast::BinderId;
 use crate::value_type::ValueType;
+pub use crate::written_schedule::WrittenSchedule;
 
 define_index_type! {
     /// An integer: a constant, a value parameter, or the result of a step.
@@ -148,15 +148,6 @@ impl ParameterType {
     pub fn acceptor() -> Self {
         Self::by_name(vec![Self::exp()], Ground::Com)
     }
-}
-
-/// A schedule as the source wrote it.
-#[derive(Clone, Debug, PartialEq)]
-pub struct WrittenSchedule {
-    /// The (scale, phase) of each stage.
-    pub stages: Vec<(RBig, RBig)>,
-    /// Where it is written.
-    pub span: Span,
 }
 
 /// One integer of store.

@@ -15,9 +15,11 @@ pub mod names;
 pub mod op;
 pub mod shapes;
 pub mod source;
+mod standard_library;
 pub mod syntax;
 pub mod text;
 pub mod value_type;
+mod written_schedule;
 
 pub use analysis::{Analysis, analyse};
 pub use compile::{Compilation, compile, compile_text};

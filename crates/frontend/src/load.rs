@@ -6,16 +6,11 @@ use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
 use crate::source::FileId;
+pub use crate::standard_library::{STANDARD_LIBRARY, STANDARD_LIBRARY_NAME};
 use crate::syntax::ast::Ast;
 use crate::syntax::lexer::lex;
 use crate::syntax::{self, Entry};
 use crate::{Diagnostic, Limits, Sources, Span, text, with_stack};
-
-/// The source of `import "std"`.
-pub const STANDARD_LIBRARY: &str = include_str!("../std/std.pia");
-
-/// The name that [`Sources`] has for the standard library.
-pub const STANDARD_LIBRARY_NAME: &str = "<std>";
 
 /// The file that a design starts from.
 #[derive(Clone, Copy, Debug)]

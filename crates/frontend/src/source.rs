@@ -2,7 +2,7 @@
 
 use index_vec::IndexVec;
 
-use crate::load::STANDARD_LIBRARY_NAME;
+use crate::standard_library::STANDARD_LIBRARY_NAME;
 
 index_vec::define_index_type! {
     /// A file in [`Sources`].

@@ -9,9 +9,9 @@ use dashu_int::UBig;
 use index_vec::{IndexVec, define_index_type};
 use rustc_hash::FxHashMap;
 
-use crate::core::WrittenSchedule;
 use crate::source::Span;
 use crate::value_type::IntType;
+use crate::written_schedule::WrittenSchedule;
 
 define_index_type! {
     /// A [`Term`].

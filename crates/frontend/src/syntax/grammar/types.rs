@@ -5,12 +5,12 @@ use dashu_ratio::RBig;
 
 use super::{Parse, Rule, bracketed, index_of, list, nested, optional, word};
 use crate::Diagnostic;
-use crate::core::WrittenSchedule;
 use crate::syntax::ast::{TermId, TypeId, TypeKind};
 use crate::syntax::failure::Construct;
 use crate::syntax::literal;
 use crate::syntax::token::Token;
 use crate::value_type::IntType;
+use crate::written_schedule::WrittenSchedule;
 
 /// Stands where an error was reported.
 const STAND_IN: TypeKind = TypeKind::Int(IntType { signed: false, width: 1 });
