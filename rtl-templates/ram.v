@@ -1,21 +1,21 @@
 // The words of {{ self.title() }}. A word comes a cycle after its address
-{%- if read_while_written %}, as it was before that cycle's write
-{%- else if writable %}. No run reads in a cycle that writes{% endif %}.
+{%- if ram.reads_during_write %}, as it was before that cycle's write
+{%- else if ram.is_writable %}. No run reads in a cycle that writes{% endif %}.
 module {{ name }} (
   input  wire clk,
   input  wire {{ self.address() }}address,
-{%- if writable %}
+{%- if ram.is_writable %}
   input  wire write,
   input  wire {{ self.address() }}write_address,
   input  wire {{ self.word() }}write_word,
 {%- endif %}
   output reg  {{ self.word() }}word
 );
-  (* {% if writable %}ram_style{% else %}rom_style{% endif %} = "block"{% if writable && !read_while_written %}, no_rw_check{% endif %} *)
+  (* {% if ram.is_writable %}ram_style{% else %}rom_style{% endif %} = "block"{% if ram.is_writable && !ram.reads_during_write %}, no_rw_check{% endif %} *)
   reg {{ self.word() }}words [0:{{ memory.depth - 1 }}];
   always @(posedge clk) begin
     word <= words[address];
-{%- if writable %}
+{%- if ram.is_writable %}
     if (write) words[write_address] <= write_word;
 {%- endif %}
   end

@@ -1,18 +1,13 @@
 //! The back end of `gos`: core term → dataflow → schedule → circuit → Verilog.
+//!
+//! These items stay as they were first released. New programs should use `gos::Compiler`, which has every option.
 
-pub mod circuit;
-mod compile;
-pub mod dataflow;
-pub mod delay;
-pub mod lower;
-pub mod optimise;
-pub mod options;
-mod plan;
-pub mod report;
-pub mod schedule;
-pub mod split;
-pub mod verilog;
+mod compat;
+#[doc(hidden)]
+pub mod internal;
 
-pub use compile::{Compiled, compile};
-pub use options::{Control, Interface, Options, Target};
-pub use plan::plan;
+pub use compat::options::{Control, Interface, Options, Target};
+pub use compat::{
+    Compiled, circuit, compile, dataflow, delay, lower, optimise, options, plan, report, schedule, split,
+    verilog,
+};

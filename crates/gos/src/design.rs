@@ -1,56 +1,15 @@
 //! A program that has been read and elaborated, and what can be done with it.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use gos_backend::{Compiled, Options};
 use gos_frontend::core::Program;
 use gos_frontend::interpret::Machine;
 use gos_frontend::{Compilation, Diagnostic, Limits, Mode, Root, Sources};
 use gos_inference::{CheckOptions, Checked, Resource};
 
-use crate::Error;
 use crate::vectors::{Ports, Row, Runs, pack};
-
-/// How to read a design.
-#[derive(Clone, Debug)]
-pub struct Loader {
-    /// The name of the top definition.
-    pub top: String,
-    /// [`Mode::Open`] lets its parameters be of any type. Such a design can only be checked.
-    pub mode: Mode,
-    /// The bounds on reading the design, and on all later work with it.
-    pub limits: Limits,
-}
-
-impl Default for Loader {
-    fn default() -> Self {
-        Loader { top: "main".into(), mode: Mode::Closed, limits: Limits::default() }
-    }
-}
-
-impl Loader {
-    /// Reads a file and its imports.
-    pub fn file(&self, path: impl AsRef<Path>) -> Result<Design, Error> {
-        self.load(Root::Path(path.as_ref()))
-    }
-
-    /// Reads `text` as if it were the file `name`.
-    pub fn text(&self, name: &str, text: &str) -> Result<Design, Error> {
-        self.load(Root::Text { name, text })
-    }
-
-    fn load(&self, root: Root) -> Result<Design, Error> {
-        let Loader { mode, limits, .. } = *self;
-        let Compilation { sources, paths, warnings, program } =
-            gos_frontend::compile(root, &self.top, mode, &limits);
-        let sources = Arc::new(sources);
-        match program {
-            Ok(program) => Ok(Design { program, sources, paths, warnings, limits, mode }),
-            Err(diagnostics) => Err(Error { sources, diagnostics }),
-        }
-    }
-}
+use crate::{Compiler, Error};
 
 /// An elaborated design.
 #[derive(Debug)]
@@ -69,15 +28,20 @@ pub struct Design {
 }
 
 impl Design {
+    pub(crate) fn read(root: Root, compiler: &Compiler) -> Result<Design, Error> {
+        let Compiler { mode, limits, .. } = *compiler;
+        let Compilation { sources, paths, warnings, program } =
+            gos_frontend::compile(root, &compiler.top, mode, &limits);
+        let sources = Arc::new(sources);
+        match program {
+            Ok(program) => Ok(Design { program, sources, paths, warnings, limits, mode }),
+            Err(diagnostics) => Err(Error { sources, diagnostics }),
+        }
+    }
+
     /// Its parameters and results.
     pub fn ports(&self) -> Ports {
         Ports::of(&self.program)
-    }
-
-    /// Schedules it and makes its Verilog.
-    pub fn build(&self, options: &Options) -> Result<Compiled, Error> {
-        gos_backend::compile(self.closed()?, &self.sources, options, &self.limits)
-            .map_err(|error| self.error(error))
     }
 
     /// Infers its bounded affine type. `pipeline` asks for schedules that are first in, first out.
@@ -109,29 +73,20 @@ impl Design {
         runs.inputs.iter().enumerate().map(run).collect()
     }
 
-    /// Refuses a build that has an extern if there are no `files` to hold its module.
-    pub fn require_externs(&self, compiled: &Compiled, files: &[PathBuf]) -> Result<(), Error> {
-        let Some(module) = compiled.circuit.externs.first().filter(|_| files.is_empty()) else {
-            return Ok(());
-        };
-        let error = Diagnostic::error(format!("the Verilog of the extern `{}` is needed", module.name))
-            .label(module.span, "declared here")
-            .help("give the file that holds its module with `--verilog FILE`");
-        Err(self.error(error))
-    }
-
     /// The error for a diagnostic that points into this design.
     pub fn error(&self, diagnostic: Diagnostic) -> Error {
         Error::new(&self.sources, diagnostic)
     }
 
-    fn closed(&self) -> Result<&Program, Diagnostic> {
+    pub(crate) fn has_memory(&self) -> bool {
+        !self.program.memories.is_empty()
+    }
+
+    pub(crate) fn closed(&self) -> Result<&Program, Diagnostic> {
         match self.mode {
             Mode::Closed => Ok(&self.program),
-            Mode::Open => {
-                Err(Diagnostic::error("an open design can only be checked")
-                    .help("load it with `Mode::Closed`"))
-            }
+            Mode::Open => Err(Diagnostic::error("an open design can only be checked")
+                .help("read it without `Compiler::open`, or with `Mode::Closed`")),
         }
     }
 }

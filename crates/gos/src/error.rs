@@ -19,6 +19,11 @@ impl Error {
     pub fn new(sources: &Arc<Sources>, diagnostic: Diagnostic) -> Self {
         Error { sources: Arc::clone(sources), diagnostics: vec![diagnostic] }
     }
+
+    /// Whether the fault is in `gos` itself, and not in what it was given.
+    pub fn is_bug(&self) -> bool {
+        self.diagnostics.iter().any(gos_frontend::internal::is_bug)
+    }
 }
 
 /// For a diagnostic that points at no source.

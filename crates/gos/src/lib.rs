@@ -1,21 +1,22 @@
 //! A hardware compiler from Pipelined Idealized Algol (PIA) to Verilog, with inferred schedules.
 //!
-//! A [`Loader`] reads a program into a [`Design`], which can be built, interpreted or type-checked. The
-//! `gos` command is a thin layer over this library.
+//! A [`Compiler`] reads a program into a [`Design`], which can be interpreted or type-checked, and makes a [`Build`]
+//! of it. The `gos` command is a thin layer over this library.
 //!
 //! ```
-//! use gos::{Loader, Options, UBig, vectors::Runs};
+//! use gos::{Compiler, UBig, vectors::Runs};
 //!
-//! let design = Loader::default().text(
+//! let compiler = Compiler::new().module("dot").clock_mhz(50.0);
+//! let design = compiler.read_text(
 //!     "dot.pia",
 //!     "share mul(a: u16, b: u16): u16 = a * b
 //!      def main(x: u16, y: u16): u16 = mul(x, x) + mul(y, y)",
 //! )?;
 //!
 //! // Two uses take turns on one multiplier.
-//! let compiled = design.build(&Options { module: "dot".into(), ..Options::default() })?;
-//! assert_eq!(compiled.schedule.ii, 2);
-//! assert!(compiled.verilog.contains("module dot"));
+//! let build = compiler.build(&design)?;
+//! assert_eq!(build.ii(), 2);
+//! assert!(build.verilog().contains("module dot"));
 //!
 //! let runs = Runs::from(vec![vec![UBig::from(3u8), UBig::from(4u8)]]);
 //! assert_eq!(design.run(&runs)?, [[UBig::from(25u8)]]);
@@ -24,7 +25,12 @@
 //!
 //! [`sim`] compares the Verilog with those results in a simulator, and [`prove`] with a model checker.
 //! [`show`] draws a build, and [`explore`] compares many.
+//!
+//! [`Loader`], [`Options`] and [`Compiled`] keep working as they were first released, and gain nothing new.
 
+mod build;
+mod compat;
+mod compiler;
 mod design;
 mod error;
 pub mod explore;
@@ -41,5 +47,8 @@ pub use gos_backend::{self as backend, Compiled, Control, Interface, Options, Ta
 pub use gos_frontend::{self as frontend, Diagnostic, Limits, Mode, Sources};
 pub use gos_inference::{self as inference, Checked, Resource};
 
-pub use design::{Design, Loader};
+pub use build::{Build, Dump};
+pub use compat::Loader;
+pub use compiler::Compiler;
+pub use design::Design;
 pub use error::Error;

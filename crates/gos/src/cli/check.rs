@@ -1,6 +1,6 @@
 //! `gos check`
 
-use gos::{Mode, Resource};
+use gos::Resource;
 
 use super::flags::{DesignFlags, choice};
 use super::{Console, Outcome};
@@ -35,7 +35,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, console: &Console) -> Outcome {
-    let design = args.design.load_as(Mode::Open, console)?;
+    let design = args.design.load(&args.design.compiler().open(), console)?;
     let checked = design.check(args.resource, !args.no_pipeline)?;
     let text = match args {
         Args { json: true, .. } => checked.json(),

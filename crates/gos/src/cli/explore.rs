@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use clap::value_parser;
+use gos::Diagnostic;
 use gos::explore::{Sweep, plot};
 use gos::output::{is_stdout, print};
-use gos::{Diagnostic, Options};
 use serde_json::json;
 
 use super::flags::{self, DesignFlags, StyleFlags, parse_clock};
@@ -44,15 +44,16 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, console: &Console) -> Outcome {
-    let design = args.design.load(console)?;
+    let compiler = args.style.apply(args.design.compiler());
+    let design = args.design.load(&compiler, console)?;
     let sweep = Sweep { clocks: args.clock.clone(), iis: args.ii.clone(), synthesize: args.synth };
     let progress = console.progress("building", sweep.builds());
-    let points = sweep.run(&design, &args.style.options(), || progress.inc(1))?;
+    let points = compiler.explore(&design, &sweep, || progress.inc(1))?;
     drop(progress);
     if points.is_empty() {
         // Its warning says what is too slow, and which clock would do.
         let clock_mhz = args.clock.iter().copied().fold(f64::INFINITY, f64::min);
-        flags::build(&design, &Options { clock_mhz, ..args.style.options() }, console)?;
+        flags::build(&design, &compiler.clock_mhz(clock_mhz), console)?;
         return Err(Diagnostic::error("no build meets any of these clocks")
             .help("give slower ones with `--clock`")
             .into());

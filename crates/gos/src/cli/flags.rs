@@ -7,7 +7,7 @@ use clap::value_parser;
 use gos::backend::verilog::module_name;
 use gos::output::Outputs;
 use gos::vectors::Runs;
-use gos::{Compiled, Control, Design, Error, Interface, Loader, Mode, Options, Target};
+use gos::{Build, Compiler, Control, Design, Error, Interface, Target};
 
 use super::input::{LimitFlags, is_stdin, read_text};
 use super::{Console, Failure};
@@ -44,13 +44,16 @@ pub struct BuildFlags {
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
     ii: Option<u32>,
     /// The clock to aim for
-    #[arg(long, value_name = "MHZ", default_value_t = Options::default().clock_mhz, value_parser = parse_clock)]
+    #[arg(long, value_name = "MHZ", default_value_t = 100.0, value_parser = parse_clock)]
     clock: f64,
     #[command(flatten)]
     style: StyleFlags,
     /// Add simulation-only assertions on every port and router
     #[arg(long)]
     monitors: bool,
+    /// Leave out an optional pass; may be repeated
+    #[arg(long, value_name = "NAME", value_parser = PossibleValuesParser::new(Compiler::optional_passes()))]
+    skip_pass: Vec<String>,
 }
 
 /// The choices of hardware that hold at every II and clock.
@@ -83,19 +86,18 @@ pub struct RunFlags {
 }
 
 impl DesignFlags {
-    /// Reads a design whose parameters are all values, and prints its warnings.
-    pub fn load(&self, console: &Console) -> Result<Design, Error> {
-        self.load_as(Mode::Closed, console)
+    /// A compiler for this top definition, within these limits.
+    pub fn compiler(&self) -> Compiler {
+        self.limits.compiler().top(&self.top)
     }
 
-    /// The same, in either mode.
-    pub fn load_as(&self, mode: Mode, console: &Console) -> Result<Design, Error> {
-        let loader = Loader { top: self.top.clone(), limits: self.limits.get(), mode };
+    /// Reads the design, and prints its warnings.
+    pub fn load(&self, compiler: &Compiler, console: &Console) -> Result<Design, Error> {
         let design = if is_stdin(&self.path) {
-            let (name, text) = read_text(&self.path, &loader.limits)?;
-            loader.text(&name, &text)?
+            let (name, text) = read_text(&self.path, &self.limits.get())?;
+            compiler.read_text(&name, &text)?
         } else {
-            loader.file(&self.path)?
+            compiler.read_file(&self.path)?
         };
         console.report(&design.warnings, &design.sources);
         Ok(design)
@@ -121,30 +123,21 @@ impl BuildFlags {
         let stem =
             output.filter(|path| !gos::output::is_stdout(path) && !is_device(path)).and_then(Path::file_stem);
         let name = self.module.clone().or_else(|| Some(stem?.to_string_lossy().into()));
-        name.unwrap_or_else(|| Options::default().module)
+        name.unwrap_or_else(|| "top".into())
     }
 
-    /// The options, for a module called after [`Self::name`].
-    pub fn options(&self, output: Option<&Path>) -> Options {
-        Options {
-            module: module_name(&self.name(output)),
-            ii: self.ii,
-            clock_mhz: self.clock,
-            monitors: self.monitors,
-            ..self.style.options()
-        }
+    /// `compiler`, with these choices. The module has a name only if `--module` gives one.
+    pub fn apply(&self, compiler: Compiler) -> Result<Compiler, Error> {
+        let compiler = self.style.apply(compiler).ii(self.ii).clock_mhz(self.clock).monitors(self.monitors);
+        let compiler = self.module.iter().fold(compiler, |compiler, name| compiler.module(name));
+        self.skip_pass.iter().try_fold(compiler, |compiler, name| compiler.skip_pass(name))
     }
 }
 
 impl StyleFlags {
-    /// The default options, with these choices.
-    pub fn options(&self) -> Options {
-        Options {
-            target: self.target,
-            control: self.control,
-            interface: self.interface,
-            ..Options::default()
-        }
+    /// `compiler`, with these choices.
+    pub fn apply(&self, compiler: Compiler) -> Compiler {
+        compiler.target(self.target).control(self.control).interface(self.interface)
     }
 
     /// The choices that are not the default, as they are typed.
@@ -170,7 +163,7 @@ impl RunFlags {
         if is_stdin(&flags.path) && self.input.as_deref().is_some_and(is_stdin) {
             return Err(Failure::Usage("the design and `--input` cannot both be standard input"));
         }
-        let design = flags.load(console)?;
+        let design = flags.load(&flags.compiler(), console)?;
         let runs = match &self.input {
             None => Runs::random(&design.ports(), self.random.unwrap_or_default() as usize, self.seed),
             Some(path) => {
@@ -184,8 +177,8 @@ impl RunFlags {
 }
 
 /// Builds a design, and prints the warnings of that.
-pub fn build(design: &Design, options: &Options, console: &Console) -> Result<Compiled, Error> {
-    design.build(options).inspect(|compiled| console.report(&compiled.warnings, &design.sources))
+pub fn build(design: &Design, compiler: &Compiler, console: &Console) -> Result<Build, Error> {
+    compiler.build(design).inspect(|build| console.report(build.warnings(), &design.sources))
 }
 
 /// A parser for one of some named values.

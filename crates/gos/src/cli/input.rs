@@ -6,7 +6,7 @@ use std::path::Path;
 
 use clap::value_parser;
 use gos::frontend::text;
-use gos::{Diagnostic, Limits};
+use gos::{Compiler, Diagnostic, Limits};
 
 /// What messages call standard input.
 const STDIN: &str = "<stdin>";
@@ -37,14 +37,19 @@ pub struct LimitFlags {
 }
 
 impl LimitFlags {
+    /// A compiler with these limits.
+    pub fn compiler(&self) -> Compiler {
+        Compiler::new()
+            .max_file_size(self.max_file_size)
+            .max_nesting(self.max_nesting)
+            .max_steps(self.max_steps)
+            .max_constant_bits(self.max_constant_bits)
+            .max_solver_effort(self.max_solver_effort)
+    }
+
+    /// The limits on reading and formatting a file.
     pub fn get(&self) -> Limits {
-        Limits {
-            file_size: self.max_file_size,
-            nesting: self.max_nesting,
-            steps: self.max_steps,
-            constant_bits: self.max_constant_bits,
-            solver_effort: self.max_solver_effort,
-        }
+        Limits { file_size: self.max_file_size, nesting: self.max_nesting, ..Limits::default() }
     }
 }
 

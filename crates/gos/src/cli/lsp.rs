@@ -1,7 +1,5 @@
 //! `gos lsp`
 
-use gos::lsp::{self, Settings};
-
 use super::Outcome;
 use super::flags::BuildFlags;
 use super::input::LimitFlags;
@@ -28,7 +26,5 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Outcome {
-    let settings =
-        Settings { top: args.top.clone(), options: args.build.options(None), limits: args.limits.get() };
-    Ok(lsp::serve(&settings)?)
+    Ok(args.build.apply(args.limits.compiler().top(&args.top))?.serve_editor()?)
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::value_parser;
 use gos::Diagnostic;
-use gos::prove::{MOST_RUNS, Prover, Verdict};
+use gos::prove::{MOST_RUNS, Verdict};
 use serde_json::json;
 
 use super::flags::{BuildFlags, DesignFlags};
@@ -41,12 +41,13 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, console: &Console) -> Outcome {
-    let design = args.design.load(console)?;
+    let compiler = args.build.apply(args.design.compiler())?;
+    let design = args.design.load(&compiler, console)?;
     let timeout = Duration::from_secs(args.timeout.into());
-    let prover = Prover::new(&design, &args.build.options(None), args.verilog.clone(), timeout)?;
-    let control = prover.control()?;
+    let proof = compiler.prove(&design, args.verilog.clone(), timeout)?;
+    let control = proof.control()?;
     say(args, console, "control", &control)?;
-    let results = prover.results(args.depth)?;
+    let results = proof.results(args.depth)?;
     say(args, console, "results", &results)?;
 
     let verdicts = [control, results];

@@ -2,9 +2,8 @@
 
 use std::path::PathBuf;
 
-use gos::Options;
 use gos::output::is_stdout;
-use gos::show::{Format, render};
+use gos::show::Format;
 
 use super::flags::{self, BuildFlags, DesignFlags, choice};
 use super::{Console, Failure, Outcome};
@@ -40,12 +39,10 @@ pub fn run(args: &Args, console: &Console) -> Outcome {
     let format = args.format.or(by_ending).or(is_stdout(&args.output).then_some(Format::Svg));
     let format =
         format.ok_or(Failure::Usage("the output must end in .svg, .html or .dot, or have a `--format`"))?;
-    let design = args.design.load(console)?;
-    // A picture has no module, so its title need not be Verilog and cannot clash with an extern.
-    let options = Options { module: "no$module".into(), ..args.build.options(None) };
-    let mut compiled = flags::build(&design, &options, console)?;
-    compiled.report.module = args.build.name(Some(&args.output));
-    let picture = render(&compiled, &design.sources, format);
+    let compiler = args.build.apply(args.design.compiler())?;
+    let design = args.design.load(&compiler, console)?;
+    let picture =
+        flags::build(&design, &compiler, console)?.draw(&args.build.name(Some(&args.output)), format);
     let mut outputs = args.design.outputs(&design, []);
     outputs.add(&args.output, picture.as_bytes())?;
     Ok(outputs.write()?)

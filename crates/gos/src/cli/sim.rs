@@ -3,9 +3,8 @@
 use std::io::Seek;
 use std::path::PathBuf;
 
-use gos::Options;
 use gos::output::is_stdout;
-use gos::sim::{Simulation, Simulator, Subject};
+use gos::sim::{Simulation, Simulator};
 use gos::tool::scratch_error;
 use serde_json::json;
 
@@ -50,9 +49,8 @@ pub fn run(args: &Args, console: &Console) -> Outcome {
     if let (Some(path), Some(waveform)) = (&args.vcd, &waveform) {
         outputs.add(path, waveform)?;
     }
-    let options = Options { monitors: true, ..args.build.options(None) };
-    let compiled = flags::build(&design, &options, console)?;
-    design.require_externs(&compiled, &args.verilog)?;
+    let build = flags::build(&design, &args.build.apply(args.design.compiler())?.monitors(true), console)?;
+    build.require_externs(&args.verilog)?;
 
     let bar = console.progress("interpreting", runs.inputs.len());
     let progress = |done: usize| bar.set_position(done as u64);
@@ -60,8 +58,6 @@ pub fn run(args: &Args, console: &Console) -> Outcome {
     runs.verify(&results)?;
     bar.reset();
     bar.set_message("simulating");
-    let mut subject = Subject::new(&design, &compiled, &options);
-    subject.externs = &args.verilog;
     let simulation = Simulation {
         simulator: args.simulator,
         seed: args.runs.seed,
@@ -69,7 +65,7 @@ pub fn run(args: &Args, console: &Console) -> Outcome {
         waveform: waveform.as_ref(),
         progress: Some(&progress),
     };
-    let verdict = simulation.run(&subject, &runs.inputs, &results);
+    let verdict = simulation.run_build(&build, &args.verilog, &runs.inputs, &results);
     drop(bar);
 
     // The waveform is empty if the simulator never started.
@@ -79,7 +75,7 @@ pub fn run(args: &Args, console: &Console) -> Outcome {
         waveform.rewind().map_err(scratch_error)?;
         outputs.write()?;
     }
-    let (summary, ii, latency) = (verdict?, compiled.report.ii, compiled.report.latency);
+    let (summary, ii, latency) = (verdict?, build.ii(), build.latency());
     let (runs, cycles) = (summary.runs, summary.cycles);
     let agree = if runs == 1 { "run agrees" } else { "runs agree" };
     Ok(console.summary(

@@ -1,10 +1,10 @@
 //! The size of a build, estimated or synthesized.
 
-use gos_backend::Compiled;
-use gos_backend::circuit::{Circuit, Kind};
-use gos_backend::delay::DelayModel;
-use gos_backend::optimise::area::luts;
-use gos_backend::verilog::black_boxes;
+use gos_backend::internal::Compiled;
+use gos_backend::internal::circuit::{Circuit, Kind};
+use gos_backend::internal::delay::DelayModel;
+use gos_backend::internal::optimise::area::luts;
+use gos_backend::internal::verilog::black_boxes;
 use gos_frontend::Diagnostic;
 use gos_frontend::op::Op;
 use serde::Serialize;
@@ -25,7 +25,7 @@ pub struct Area {
 
 impl Area {
     /// From the cells of the circuit, without a stream adapter.
-    pub fn estimated(circuit: &Circuit, target: Target) -> Area {
+    pub(crate) fn of_cells(circuit: &Circuit, target: Target) -> Area {
         let has_dsps = DelayModel::of(target).dsp_ports(false).is_some();
         let mut area = Area { registers: circuit.register_bits(), ..Area::default() };
         for id in circuit.graph.node_indices() {
@@ -49,8 +49,7 @@ impl Area {
         area
     }
 
-    /// From Yosys.
-    pub fn synthesized(compiled: &Compiled, target: Target) -> Result<Area, Diagnostic> {
+    pub(crate) fn by_yosys(compiled: &Compiled, target: Target) -> Result<Area, Diagnostic> {
         let synth = match target {
             Target::Ecp5 => "synth_ecp5",
             Target::Ice40 => "synth_ice40",

@@ -6,7 +6,7 @@ mod table;
 
 use serde::Serialize;
 
-use crate::{Design, Error, Options};
+use crate::{Compiler, Design, Error};
 pub use area::Area;
 pub use plot::plot;
 
@@ -64,14 +64,18 @@ impl Point {
 }
 
 impl Sweep {
-    /// How often [`Sweep::run`] reports progress.
+    /// How often [`Compiler::explore`] reports progress.
     pub fn builds(&self) -> usize {
         self.clocks.len() * (1 + self.iis.len())
     }
 
-    /// The builds that no other beats in every figure, fastest first. A clock that the delay model says
-    /// cannot be met is left out. `options` gives everything but the II and the clock.
-    pub fn run(&self, design: &Design, options: &Options, progress: impl Fn()) -> Result<Vec<Point>, Error> {
+    pub(crate) fn front(
+        &self,
+        design: &Design,
+        compiler: &Compiler,
+        progress: impl Fn(),
+    ) -> Result<Vec<Point>, Error> {
+        let target = compiler.options.target;
         let mut front: Vec<Point> = Vec::new();
         for &clock_mhz in &self.clocks {
             let (mut least, mut last_verilog) = (0, String::new());
@@ -80,15 +84,15 @@ impl Sweep {
                 if ii.is_some_and(|ii| ii < least) {
                     continue;
                 }
-                let compiled = design.build(&Options { clock_mhz, ii, ..options.clone() })?;
+                let compiled = compiler.clone().clock_mhz(clock_mhz).ii(ii).build(design)?.compiled;
                 let (report, is_new) = (&compiled.report, compiled.verilog != last_verilog);
                 least = ii.map_or(report.ii, |_| least);
                 if !is_new || report.critical_path.estimated_mhz < clock_mhz.floor() {
                     continue;
                 }
                 let area = match self.synthesize {
-                    true => Area::synthesized(&compiled, options.target)?,
-                    false => Area::estimated(&compiled.circuit, options.target),
+                    true => Area::by_yosys(&compiled, target)?,
+                    false => Area::of_cells(&compiled.circuit, target),
                 };
                 let point = Point {
                     clock_mhz,

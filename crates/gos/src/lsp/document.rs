@@ -2,7 +2,8 @@
 
 use std::cell::OnceCell;
 
-use gos_backend::Compiled;
+use gos_backend::internal::pass::Dumps;
+use gos_backend::internal::{Compiled, compile};
 use gos_frontend::core::Program;
 use gos_frontend::format::format;
 use gos_frontend::syntax::ast::Binding;
@@ -10,11 +11,10 @@ use gos_frontend::{Analysis, Mode, Root, analyse, elaborate, text};
 use gos_inference::{CheckOptions, Checked};
 use lsp_types::{Location, Position, Range, TextEdit, Uri};
 
-use super::Settings;
 use super::diagnostic::convert;
 use super::places::{self, Locator, is_in_root};
 use super::tree::name_at;
-use crate::Diagnostic;
+use crate::{Compiler, Diagnostic};
 
 /// The result of a stage; `None` where an earlier one failed, or there is no top definition.
 type Stage<T> = Option<Result<T, Vec<Diagnostic>>>;
@@ -26,7 +26,7 @@ pub struct Document<'a> {
     pub is_published: bool,
     /// With `\n` at the end of each line, which moves no position.
     pub text: String,
-    settings: &'a Settings,
+    compiler: &'a Compiler,
     stages: Stages,
 }
 
@@ -39,9 +39,9 @@ struct Stages {
 }
 
 impl<'a> Document<'a> {
-    pub fn new(uri: Uri, version: i32, text: &str, settings: &'a Settings) -> Self {
+    pub fn new(uri: Uri, version: i32, text: &str, compiler: &'a Compiler) -> Self {
         let text = text::normalise(text);
-        Document { uri, version, is_published: false, text, settings, stages: Stages::default() }
+        Document { uri, version, is_published: false, text, compiler, stages: Stages::default() }
     }
 
     /// Drops all results, because a file that they may rest on has changed.
@@ -52,14 +52,14 @@ impl<'a> Document<'a> {
 
     pub fn analysis(&self) -> &Analysis {
         self.stages.analysis.get_or_init(|| {
-            analyse(Root::Text { name: &places::path_of(&self.uri), text: &self.text }, &self.settings.limits)
+            analyse(Root::Text { name: &places::path_of(&self.uri), text: &self.text }, &self.compiler.limits)
         })
     }
 
     /// The top definition, if the document itself has one and it can be elaborated.
     pub fn top(&self) -> Option<&Binding> {
         let analysis = Some(self.analysis()).filter(|analysis| !analysis.has_errors())?;
-        analysis.top(&self.settings.top).ok().filter(|top| is_in_root(analysis.ast[top.binder].span))
+        analysis.top(&self.compiler.top).ok().filter(|top| is_in_root(analysis.ast[top.binder].span))
     }
 
     /// A design is built if all its parameters are values, and is otherwise checked as an open term.
@@ -74,7 +74,7 @@ impl<'a> Document<'a> {
     }
 
     fn elaborate(&self, mode: Mode) -> Result<Program, Vec<Diagnostic>> {
-        elaborate(self.analysis(), &self.settings.top, mode, &self.settings.limits)
+        elaborate(self.analysis(), &self.compiler.top, mode, &self.compiler.limits)
     }
 
     fn closed(&self) -> &Stage<Program> {
@@ -85,15 +85,16 @@ impl<'a> Document<'a> {
 
     fn build(&self) -> &Stage<Compiled> {
         self.stages.compiled.get_or_init(|| {
-            let Settings { options, limits, .. } = self.settings;
-            let compiled = gos_backend::compile(self.program()?, &self.analysis().sources, options, limits);
+            let Compiler { options, limits, .. } = self.compiler;
+            let compiled =
+                compile(self.program()?, &self.analysis().sources, options, limits, &mut Dumps::default());
             Some(compiled.map_err(|error| vec![error]))
         })
     }
 
     fn check(&self) -> &Stage<Checked> {
         self.stages.checked.get_or_init(|| {
-            let options = CheckOptions { limits: self.settings.limits, ..CheckOptions::default() };
+            let options = CheckOptions { limits: self.compiler.limits, ..CheckOptions::default() };
             let check = |program| gos_inference::check(&program, &options).map_err(|error| vec![error]);
             self.top().map(|_| self.elaborate(Mode::Open).and_then(check))
         })
@@ -137,7 +138,7 @@ impl<'a> Document<'a> {
 
     /// The edits that format the document; `None` if it has syntax errors.
     pub fn formatting(&self) -> Option<Vec<TextEdit>> {
-        let formatted = format(self.uri.as_str(), &self.text, &self.settings.limits).1.ok()?;
+        let formatted = format(self.uri.as_str(), &self.text, &self.compiler.limits).1.ok()?;
         let whole = Range::new(Position::default(), places::end_of(&self.text));
         Some(Vec::from_iter((formatted != self.text).then(|| TextEdit::new(whole, formatted))))
     }

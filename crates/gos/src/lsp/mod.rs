@@ -10,23 +10,13 @@ mod tree;
 
 use lsp_server::Connection;
 
-use crate::{Diagnostic, Limits, Options};
+pub use crate::compat::{Settings, serve};
+use crate::{Compiler, Diagnostic};
 
-/// How the server builds each open file.
-#[derive(Clone, Debug)]
-pub struct Settings {
-    /// The top definition. A file without one has only its syntax, names and shapes checked.
-    pub top: String,
-    /// The hardware whose errors and cycles are shown.
-    pub options: Options,
-    /// How much work one file may ask for.
-    pub limits: Limits,
-}
-
-/// Serves one editor on standard input and output, until it asks the server to exit.
-pub fn serve(settings: &Settings) -> Result<(), Diagnostic> {
+/// A file without the compiler's top definition has only its syntax, names and shapes checked.
+pub(crate) fn serve_with(compiler: &Compiler) -> Result<(), Diagnostic> {
     let (connection, threads) = Connection::stdio();
-    let served = server::run(&connection, settings);
+    let served = server::run(&connection, compiler);
     // A reader that has stopped knows why. One that has not would never be joined.
     let has_stopped = connection.receiver.try_recv().is_err_and(|error| error.is_disconnected());
     drop(connection);

@@ -13,10 +13,10 @@ use lsp_types::request::{Formatting, GotoDefinition, HoverRequest, Request as _}
 use lsp_types::{PublishDiagnosticsParams, Uri};
 use serde_json::json;
 
-use super::Settings;
 use super::document::Document;
 use super::hover::hover;
 use super::places::Locator;
+use crate::Compiler;
 
 /// Building waits for this long a pause in the typing.
 const PAUSE: Duration = Duration::from_millis(100);
@@ -24,14 +24,14 @@ const PAUSE: Duration = Duration::from_millis(100);
 type Served = Result<(), Box<dyn Error>>;
 
 /// Answers messages until the editor has asked for `shutdown` and `exit`.
-pub fn run(connection: &Connection, settings: &Settings) -> Served {
+pub fn run(connection: &Connection, compiler: &Compiler) -> Served {
     connection.initialize(json!({
         "textDocumentSync": { "openClose": true, "change": lsp_types::TextDocumentSyncKind::FULL, "save": true },
         "definitionProvider": true,
         "hoverProvider": true,
         "documentFormattingProvider": true,
     }))?;
-    let mut server = Server { connection, settings, documents: BTreeMap::new(), locator: Locator::default() };
+    let mut server = Server { connection, compiler, documents: BTreeMap::new(), locator: Locator::default() };
     loop {
         match server.next_message()? {
             Message::Request(request) if connection.handle_shutdown(&request)? => return Ok(()),
@@ -44,7 +44,7 @@ pub fn run(connection: &Connection, settings: &Settings) -> Served {
 
 struct Server<'a> {
     connection: &'a Connection,
-    settings: &'a Settings,
+    compiler: &'a Compiler,
     /// The open documents, by the text of their URIs.
     documents: BTreeMap<String, Document<'a>>,
     locator: Locator,
@@ -95,7 +95,7 @@ impl<'a> Server<'a> {
     }
 
     fn open(&mut self, uri: Uri, version: i32, text: &str) {
-        self.documents.insert(uri.as_str().into(), Document::new(uri, version, text, self.settings));
+        self.documents.insert(uri.as_str().into(), Document::new(uri, version, text, self.compiler));
     }
 
     fn document(&self, uri: &Uri) -> Option<&Document<'a>> {

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use gos_backend::Compiled;
-use gos_backend::dataflow::{CallId, Kind, Node, StateId, UnitId};
+use gos_backend::internal::Compiled;
+use gos_backend::internal::dataflow::{CallId, Kind, Node, StateId, UnitId};
 use gos_frontend::syntax::ast::{BinderId, BinderKind, Pattern, Statement, Term, TermKind};
 use gos_frontend::{Analysis, Span};
 

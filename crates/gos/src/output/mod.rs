@@ -25,10 +25,23 @@ pub fn print(text: &str) -> Result<(), Diagnostic> {
         .map_err(|error| unwritable(Path::new("standard output"), &error))
 }
 
-/// The outputs of one command. Nothing is touched until [`Outputs::write`].
+/// The outputs of one command. No file is touched until [`Outputs::write`].
 pub struct Outputs<'a> {
     inputs: Vec<PathBuf>,
     pending: Vec<Pending<'a>>,
+    /// Files that go when the others are written.
+    outdated: Vec<PathBuf>,
+    folders: NewFolders,
+}
+
+/// Folders that were made for outputs, outermost first. Those that stay empty are taken back.
+#[derive(Default)]
+struct NewFolders(Vec<PathBuf>);
+
+impl Drop for NewFolders {
+    fn drop(&mut self) {
+        self.0.iter().rev().for_each(|folder| _ = fs::remove_dir(folder));
+    }
 }
 
 struct Pending<'a> {
@@ -48,7 +61,35 @@ enum Destination {
 impl<'a> Outputs<'a> {
     /// No outputs yet, and none may be one of `inputs`.
     pub fn protecting(inputs: &[PathBuf]) -> Self {
-        Outputs { inputs: inputs.to_vec(), pending: Vec::new() }
+        Outputs {
+            inputs: inputs.to_vec(),
+            pending: Vec::new(),
+            outdated: Vec::new(),
+            folders: NewFolders::default(),
+        }
+    }
+
+    /// Makes a folder for outputs, and those that it lies in. They go again if nothing is written in them.
+    pub fn make_folder(&mut self, path: &Path) -> Result<(), Diagnostic> {
+        let missing: Vec<&Path> =
+            path.ancestors().take_while(|path| *path != Path::new("") && !path.exists()).collect();
+        self.folders.0.extend(missing.into_iter().rev().map(PathBuf::from));
+        fs::create_dir_all(path).map_err(|error| match error.kind() {
+            ErrorKind::AlreadyExists | ErrorKind::NotADirectory => Diagnostic::error(format!(
+                "cannot make the folder `{}`: a file is in the way",
+                path.display()
+            ))
+            .help("choose another name for the folder"),
+            _ => unwritable(path, &error),
+        })
+    }
+
+    /// Removes a file once the outputs are written, unless it is one of them or an input.
+    pub fn remove(&mut self, path: &Path) {
+        let mut kept = self.inputs.iter().chain(self.pending.iter().map(|output| &output.path));
+        if !kept.any(|other| same_file(other, path)) {
+            self.outdated.push(path.to_owned());
+        }
     }
 
     /// Adds an output, if `path` is fit for one. `-` is standard output.
@@ -90,7 +131,9 @@ impl<'a> Outputs<'a> {
         for (file, place, path) in staged {
             file.persist(place).map_err(|failure| unwritable(path, &failure.error))?;
         }
-        Ok(())
+        self.outdated
+            .iter()
+            .try_for_each(|path| fs::remove_file(path).map_err(|error| unwritable(path, &error)))
     }
 }
 

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use gos_backend::report::Report;
+use gos_backend::internal::report::Report;
 use gos_frontend::Diagnostic;
 use tempfile::TempDir;
 

@@ -1,7 +1,7 @@
 //! The Verilog that states each claim about a build.
 
 use askama::Template;
-use gos_backend::report::{Bus, Field, Report};
+use gos_backend::internal::report::{Bus, Field, Report};
 
 #[derive(Template)]
 #[template(path = "prove_control.v", escape = "none")]

@@ -8,15 +8,18 @@ use std::fmt;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use gos_backend::Compiled;
+use gos_backend::internal::pass::Dumps;
+use gos_backend::internal::{Compiled, Options, compile};
 use gos_frontend::Diagnostic;
 use gos_frontend::core::{Action, Argument, Block, Program};
 
-use crate::{Design, Error, Interface, Options};
+use crate::build::require_externs;
+pub use crate::compat::Prover;
+use crate::{Design, Error, Interface};
 use engine::{Answer, Engine};
 pub use trace::Trace;
 
-/// The most runs that [`Prover::results`] can follow. It tries each pattern of runs and bubbles in turn.
+/// The most runs that [`Proof::results`] can follow. It tries each pattern of runs and bubbles in turn.
 pub const MOST_RUNS: u32 = 8;
 
 /// A clock so slow that nothing is pipelined.
@@ -56,43 +59,40 @@ impl fmt::Display for Verdict {
     }
 }
 
-/// A build under proof.
-pub struct Prover {
+/// A build under proof, from [`crate::Compiler::prove`].
+pub struct Proof {
     /// With monitors, and without a stream adapter.
-    pub subject: Compiled,
-    /// The Verilog files of the externs.
-    pub externs: Vec<PathBuf>,
-    /// The time allowed for each claim.
-    pub timeout: Duration,
-    reference: Compiled,
+    pub(crate) subject: Compiled,
+    /// With nothing shared or pipelined.
+    pub(crate) reference: Compiled,
+    pub(crate) externs: Vec<PathBuf>,
+    pub(crate) timeout: Duration,
 }
 
-impl Prover {
-    /// Builds a design twice: with `options`, and with nothing shared or pipelined.
-    pub fn new(
+impl Proof {
+    pub(crate) fn new(
         design: &Design,
         options: &Options,
         externs: Vec<PathBuf>,
         timeout: Duration,
     ) -> Result<Self, Error> {
-        let module = "gos_subject".into();
-        let subject = design.build(&Options {
-            module,
-            monitors: true,
-            interface: Interface::Valid,
-            ..options.clone()
-        })?;
-        design.require_externs(&subject, &externs)?;
+        let build = |program, options| {
+            compile(program, &design.sources, &options, &design.limits, &mut Dumps::default())
+                .map_err(|error| design.error(error))
+        };
+        let (program, module) = (design.closed()?, "gos_subject".into());
+        let subject = build(
+            program,
+            Options { module, monitors: true, interface: Interface::Valid, ..options.clone() },
+        )?;
+        require_externs(&subject.circuit.externs, &externs).map_err(|error| design.error(error))?;
         let plain = Options {
             module: "gos_reference".into(),
             clock_mhz: UNPIPELINED_MHZ,
             target: options.target,
             ..Options::default()
         };
-        let reference =
-            gos_backend::compile(&unshared(&design.program), &design.sources, &plain, &design.limits)
-                .map_err(|error| design.error(error))?;
-        Ok(Prover { subject, externs, timeout, reference })
+        Ok(Proof { subject, reference: build(&unshared(program), plain)?, externs, timeout })
     }
 
     /// By induction: for every pattern of `in_valid` and `rst`, no router collides or overflows, every question

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use dashu_int::UBig;
-use gos_backend::report::{Field, Report};
+use gos_backend::internal::report::{Field, Report};
 use gos_frontend::Diagnostic;
 use gos_frontend::op::ones;
 use vcd::{Command, Parser, Value};

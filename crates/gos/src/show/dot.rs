@@ -2,12 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use gos_backend::Compiled;
-use gos_backend::circuit::{CellId, Circuit, Instance, Kind, Place};
+use gos_backend::internal::circuit::{CellId, Circuit, Instance, Kind, Place};
 
 use super::{operation_name, shorten};
 
-pub fn render(Compiled { circuit, report, .. }: &Compiled) -> String {
+pub fn render(circuit: &Circuit, name: &str) -> String {
     let is_drawn = |id: &CellId| !matches!(circuit[*id].kind, Kind::Const(_) | Kind::Monitor(_));
     let cells = || circuit.graph.node_indices().filter(is_drawn);
     let mut clusters: BTreeMap<Option<usize>, String> = BTreeMap::new();
@@ -20,10 +19,8 @@ pub fn render(Compiled { circuit, report, .. }: &Compiled) -> String {
             attributes(circuit, id)
         ));
     }
-    let mut dot = format!(
-        "digraph {} {{\n  rankdir=LR;\n  node [fontname=monospace, shape=box];\n",
-        quoted(&[&report.module])
-    );
+    let mut dot =
+        format!("digraph {} {{\n  rankdir=LR;\n  node [fontname=monospace, shape=box];\n", quoted(&[name]));
     for (instance, nodes) in clusters {
         dot += &match instance {
             Some(at) => format!(
@@ -49,7 +46,7 @@ pub fn render(Compiled { circuit, report, .. }: &Compiled) -> String {
 fn is_control(circuit: &Circuit, id: CellId) -> bool {
     match &circuit[id].kind {
         Kind::Input(port) => circuit.ports.inputs.iter().all(|data| *data.port != **port),
-        Kind::Turn { .. } | Kind::Router(_) => true,
+        Kind::Grant { .. } | Kind::Router(_) => true,
         _ => circuit[id].place == Place::Control,
     }
 }
@@ -73,8 +70,8 @@ fn attributes(circuit: &Circuit, id: CellId) -> String {
             format!("δ router: tags of {} clients, FIFO of {}", router.clients, router.depth.max(1)),
             ", shape=trapezium, style=filled, fillcolor=lightblue",
         ),
-        Kind::Turn { cycle, .. } => (format!("answer in cycle {cycle}"), ", shape=plain"),
-        Kind::Memory(memory) => (format!("memory {}", circuit.memories[*memory].name), ", shape=box3d"),
+        Kind::Grant { cycle, .. } => (format!("answer in cycle {cycle}"), ", shape=plain"),
+        Kind::Ram(ram) => (format!("memory {}", circuit.memories[ram.memory].name), ", shape=box3d"),
         Kind::Extern(module) => (format!("extern {}", circuit.externs[*module].name), ", shape=component"),
         other => (format!("{other:?}"), ""),
     };

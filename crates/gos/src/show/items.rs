@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use gos_backend::Compiled;
-use gos_backend::dataflow::{CallId, Kind, NodeId, StateId, UnitKind};
-use gos_backend::schedule::Limit;
+use gos_backend::internal::Compiled;
+use gos_backend::internal::dataflow::{CallId, Kind, NodeId, StateId, UnitKind};
+use gos_backend::internal::schedule::Limit;
 use gos_frontend::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -61,11 +61,11 @@ pub fn items(compiled: &Compiled) -> Vec<Item> {
     }
     items.extend(design.states.indices().zip(of_state).map(|(id, nodes)| state(compiled, id, nodes)));
     items.extend(design.calls.indices().zip(of_call).map(|(id, nodes)| call(compiled, id, nodes)));
-    if let Limit::Loop { nodes, .. } = &schedule.limit {
-        let on_loop: BTreeSet<&NodeId> = nodes.iter().collect();
+    if let Limit::Recurrence { nodes, .. } = &schedule.limit {
+        let on_recurrence: BTreeSet<&NodeId> = nodes.iter().collect();
         items
             .iter_mut()
-            .for_each(|item| item.limits_ii = item.nodes.iter().any(|node| on_loop.contains(node)));
+            .for_each(|item| item.limits_ii = item.nodes.iter().any(|node| on_recurrence.contains(node)));
     }
     items
 }

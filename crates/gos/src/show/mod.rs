@@ -7,10 +7,11 @@ mod page;
 mod parts;
 mod timeline;
 
-use gos_backend::Compiled;
+use gos_backend::internal::Compiled;
 use gos_frontend::Sources;
 use gos_frontend::op::Op;
 
+pub use crate::compat::render;
 use parts::Parts;
 
 /// A kind of picture.
@@ -24,18 +25,13 @@ pub enum Format {
     Dot,
 }
 
-/// Draws a design.
-pub fn render(compiled: &Compiled, sources: &Sources, format: Format) -> String {
+pub(crate) fn draw(compiled: &Compiled, sources: &Sources, title: &str, format: Format) -> String {
+    let title = shorten(title, 60);
     match format {
-        Format::Svg => timeline::Timeline::new(compiled, &Parts::new(compiled, sources)).to_string(),
-        Format::Html => page::Page::new(compiled, sources).to_string(),
-        Format::Dot => dot::render(compiled),
+        Format::Svg => timeline::Timeline::new(compiled, &Parts::new(compiled, sources), &title).to_string(),
+        Format::Html => page::Page::new(compiled, sources, &title).to_string(),
+        Format::Dot => dot::render(&compiled.circuit, &title),
     }
-}
-
-/// What a picture is called.
-fn title(compiled: &Compiled) -> String {
-    shorten(&compiled.report.module, 60)
 }
 
 /// One short word for an operation.

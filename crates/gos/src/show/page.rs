@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use askama::Template;
-use gos_backend::Compiled;
+use gos_backend::internal::Compiled;
 use gos_frontend::source::SourceFile;
 use gos_frontend::{Sources, Span};
 
@@ -33,7 +33,7 @@ struct Piece<'a> {
 }
 
 impl<'a> Page<'a> {
-    pub fn new(compiled: &'a Compiled, sources: &'a Sources) -> Self {
+    pub fn new(compiled: &'a Compiled, sources: &'a Sources, title: &str) -> Self {
         let parts = Parts::new(compiled, sources);
         let numbered = parts.parts.iter().enumerate();
         let mut spans: Vec<(Span, usize)> =
@@ -45,8 +45,8 @@ impl<'a> Page<'a> {
             (!in_file.is_empty()).then(|| Listing::new(file, &in_file))
         });
         Page {
-            title: super::title(compiled),
-            timeline: Timeline::new(compiled, &parts),
+            title: title.into(),
+            timeline: Timeline::new(compiled, &parts, title),
             diagram: Diagram::new(&parts),
             files: files.collect(),
         }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use gos_backend::Compiled;
+use gos_backend::internal::Compiled;
 use gos_frontend::source::FileId;
 use gos_frontend::{Sources, Span};
 

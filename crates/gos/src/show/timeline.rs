@@ -1,8 +1,8 @@
 //! The timeline: cycles across, a row for each part, and a colour for each run.
 
 use askama::Template;
-use gos_backend::Compiled;
-use gos_backend::schedule::Limit;
+use gos_backend::internal::Compiled;
+use gos_backend::internal::schedule::Limit;
 
 use super::items::Busy;
 use super::parts::{Part, Parts};
@@ -55,7 +55,7 @@ struct Scale {
 }
 
 impl Timeline {
-    pub fn new(compiled: &Compiled, Parts { parts, .. }: &Parts) -> Self {
+    pub fn new(compiled: &Compiled, Parts { parts, .. }: &Parts, title: &str) -> Self {
         let (ii, latency) = (compiled.schedule.ii, compiled.schedule.latency);
         let one_run = parts
             .iter()
@@ -75,7 +75,7 @@ impl Timeline {
         };
         let verdict = verdict(compiled);
         Timeline {
-            title: format!("{}: II {ii}, latency {latency}", super::title(compiled)),
+            title: format!("{title}: II {ii}, latency {latency}"),
             width: (right + 16.0).max(verdict.chars().count() as f64 * CHARACTER + 24.0).max(560.0).round(),
             verdict,
             height: TOP + ROW * parts.len() as f64 + 12.0,
@@ -103,7 +103,7 @@ fn verdict(Compiled { design, schedule, .. }: &Compiled) -> String {
         Limit::Unit(unit) => {
             format!("the uses of {} take turns", super::shorten(&design.units[*unit].name, 40))
         }
-        Limit::Loop { .. } => "each run needs what the one before stored".into(),
+        Limit::Recurrence { .. } => "each run needs what the one before stored".into(),
     };
     format!("Red limits the II: {cause}.")
 }

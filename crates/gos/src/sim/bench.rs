@@ -6,10 +6,10 @@ use std::path::Path;
 
 use askama::Template;
 use dashu_int::UBig;
-use gos_backend::report::{Bus, Field};
+use gos_backend::internal::report::{Bus, Field};
 
 use super::script::{Action, Line, Script, is_last};
-use super::{Simulation, Simulator, Subject};
+use super::{Dut, Simulation, Simulator};
 use crate::vectors::{Port, Row, pack};
 
 /// Values pass to and from the bench in pieces of this many bits.
@@ -48,18 +48,18 @@ pub(super) const TOP: &str = "gos$bench";
 /// Writes the bench, its clock and its script into `folder`.
 pub(super) fn write(
     folder: &Path,
-    subject: &Subject,
+    dut: &Dut,
     script: &Script,
     inputs: &[Row],
     simulation: &Simulation,
 ) -> io::Result<()> {
-    let report = subject.report;
+    let report = dut.report;
     let (input_bus, output_bus) = (report.input_bus(), report.output_bus());
-    let bits = |bus: &Bus| if subject.is_axis() { bus.stream_width() } else { bus.vector_width() } as usize;
+    let bits = |bus: &Bus| if dut.is_axis() { bus.stream_width() } else { bus.vector_width() } as usize;
     let bench = Bench {
         top: TOP,
         module: &report.module,
-        axis: subject.is_axis(),
+        axis: dut.is_axis(),
         input_bits: bits(&input_bus),
         output_bits: bits(&output_bus),
         inputs: input_bus.fields,
@@ -78,7 +78,7 @@ pub(super) fn write(
     let mut file = BufWriter::new(File::create(folder.join("script.txt"))?);
     for &Line { action, drain, gap, stall, sink } in &script.lines {
         let (action, last, row) = match action {
-            Action::Offer { run } => (0, is_last(run), bus(&subject.ports.inputs, &inputs[run])),
+            Action::Offer { run } => (0, is_last(run), bus(&dut.ports.inputs, &inputs[run])),
             Action::Reset => (1, false, UBig::ZERO),
             Action::Finish => (2, false, UBig::ZERO),
         };

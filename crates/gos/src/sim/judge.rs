@@ -7,7 +7,7 @@ use gos_frontend::Diagnostic;
 
 use super::bench::{PIECE_BITS, bus};
 use super::script::{Script, is_last};
-use super::{Subject, Summary};
+use super::{Dut, Summary};
 use crate::error::list;
 use crate::tool::excerpt;
 use crate::vectors::{Field, Row};
@@ -22,7 +22,7 @@ const WHERE_TO_LOOK: &str = "check that each extern keeps to its model and its l
     in gos. `--vcd FILE` saves a waveform";
 
 pub(super) struct Judge<'a> {
-    subject: &'a Subject<'a>,
+    dut: &'a Dut<'a>,
     steady: usize,
     inputs: &'a [Row],
     results: &'a [Row],
@@ -38,9 +38,9 @@ pub(super) struct Judge<'a> {
 }
 
 impl<'a> Judge<'a> {
-    pub fn new(subject: &'a Subject, script: &Script, inputs: &'a [Row], results: &'a [Row]) -> Self {
+    pub fn new(dut: &'a Dut, script: &Script, inputs: &'a [Row], results: &'a [Row]) -> Self {
         Judge {
-            subject,
+            dut,
             steady: script.steady,
             inputs,
             results,
@@ -95,8 +95,8 @@ impl<'a> Judge<'a> {
     }
 
     fn accept(&mut self, cycle: u64, waited: u64) -> Result<(), Diagnostic> {
-        let (run, ii) = (self.starts.len(), self.subject.report.ii);
-        if !self.subject.is_axis() {
+        let (run, ii) = (self.starts.len(), self.dut.report.ii);
+        if !self.dut.is_axis() {
             if waited >= u64::from(ii) {
                 return Err(Diagnostic::error(format!(
                     "run {} waited {waited} cycles, but the II is {ii}",
@@ -111,13 +111,13 @@ impl<'a> Judge<'a> {
 
     /// `seen` is `tlast`, and then the pieces of the result.
     fn deliver(&mut self, cycle: u64, seen: &str) -> Result<(), Diagnostic> {
-        let (run, latency) = (self.delivered, self.subject.report.latency);
+        let (run, latency) = (self.delivered, self.dut.report.latency);
         let (last, pieces) = seen.split_once(' ').unwrap_or_default();
         let start = self
             .starts
             .get(run)
             .ok_or_else(|| Diagnostic::error("there is a result with no run in flight"))?;
-        if self.subject.is_axis() {
+        if self.dut.is_axis() {
             self.check_rate(run, cycle - self.last_delivery)?;
             if last != if is_last(run) { "1" } else { "0" } {
                 return Err(Diagnostic::error(format!("run {} has the wrong tlast", run + 1)));
@@ -127,7 +127,7 @@ impl<'a> Judge<'a> {
                 format!("run {} took {} cycles, but the latency is {latency}", run + 1, cycle - start);
             return Err(Diagnostic::error(message));
         }
-        if self.resets == 1 || !self.subject.has_memory {
+        if self.resets == 1 || !self.dut.has_memory {
             let pieces: Option<Vec<_>> =
                 pieces.split(' ').map(|piece| UBig::from_str_radix(piece, 16).ok()).collect();
             self.check_result(run, pieces.map(|pieces| UBig::from_chunks(pieces.iter(), PIECE_BITS)))?;
@@ -138,9 +138,8 @@ impl<'a> Judge<'a> {
     }
 
     fn reset(&mut self, cycle: u64) -> Result<(), Diagnostic> {
-        let latency = u64::from(self.subject.report.latency);
-        if !self.subject.is_axis()
-            && self.starts.get(self.delivered).is_some_and(|start| start + latency < cycle)
+        let latency = u64::from(self.dut.report.latency);
+        if !self.dut.is_axis() && self.starts.get(self.delivered).is_some_and(|start| start + latency < cycle)
         {
             return Err(Diagnostic::error(format!("run {} gave no result", self.delivered + 1)));
         }
@@ -152,7 +151,7 @@ impl<'a> Judge<'a> {
 
     /// At full rate, a run comes exactly one II after the run before.
     fn check_rate(&self, run: usize, distance: u64) -> Result<(), Diagnostic> {
-        let ii = self.subject.report.ii;
+        let ii = self.dut.report.ii;
         if self.resets == 1 && (1..self.steady).contains(&run) && distance != u64::from(ii) {
             let message =
                 format!("run {} came {distance} cycles after run {run}, but the II is {ii}", run + 1);
@@ -163,7 +162,7 @@ impl<'a> Judge<'a> {
 
     /// `actual` is `None` if it has an X.
     fn check_result(&self, run: usize, actual: Option<UBig>) -> Result<(), Diagnostic> {
-        let (ports, expected) = (&self.subject.ports, &self.results[run]);
+        let (ports, expected) = (&self.dut.ports, &self.results[run]);
         if actual.as_ref() == Some(&bus(&ports.outputs, expected)) {
             return Ok(());
         }

@@ -4,16 +4,13 @@
 //! AXI-Stream, stalls. Inputs that the design may not read are X.
 //!
 //! ```
-//! use gos::sim::{Simulation, Subject};
-//! use gos::{Loader, Options, vectors::Runs};
+//! use gos::{Compiler, sim::Simulation, vectors::Runs};
 //!
-//! let design = Loader::default().text("square.pia", "def main(x: u8): u8 = x * x")?;
-//! let options = Options { monitors: true, ..Options::default() };
-//! let compiled = design.build(&options)?;
+//! let compiler = Compiler::new().monitors(true);
+//! let design = compiler.read_text("square.pia", "def main(x: u8): u8 = x * x")?;
 //! let runs = Runs::random(&design.ports(), 50, 1);
 //! let results = design.run(&runs)?;
-//! let subject = Subject::new(&design, &compiled, &options);
-//! let summary = Simulation::default().run(&subject, &runs.inputs, &results)?;
+//! let summary = Simulation::default().run_build(&compiler.build(&design)?, &[], &runs.inputs, &results)?;
 //! assert_eq!(summary.runs, 50);
 //! # Ok::<(), gos::Error>(())
 //! ```
@@ -27,47 +24,31 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
-use gos_backend::report::Report;
-use gos_backend::{Compiled, Interface, Options};
+use gos_backend::Interface;
+use gos_backend::internal::report::Report;
 use gos_frontend::Diagnostic;
 
 use judge::Judge;
 use script::Script;
 pub use simulator::{Simulator, lint};
 
+pub use crate::compat::Subject;
 use crate::tool::{self, scratch_error};
 use crate::vectors::{Ports, Row};
-use crate::{Design, Error};
+use crate::{Build, Error};
 
-/// A module, and what it promises.
-#[derive(Clone, Debug)]
-pub struct Subject<'a> {
-    /// Its text. Put altered text here to see whether a simulation notices.
+/// The design under test, and what it promises.
+pub(crate) struct Dut<'a> {
     pub verilog: &'a str,
-    /// Its name, ports, II and latency.
     pub report: &'a Report,
-    /// Its kind of ports.
     pub interface: Interface,
-    /// Verilog files with the modules of its externs.
     pub externs: &'a [PathBuf],
-    ports: Ports,
+    pub ports: &'a Ports,
     /// A reset does not restore memories, so later results cannot be foreseen.
-    has_memory: bool,
+    pub has_memory: bool,
 }
 
-impl<'a> Subject<'a> {
-    /// What `design` became under `options`.
-    pub fn new(design: &Design, compiled: &'a Compiled, options: &Options) -> Self {
-        Subject {
-            verilog: &compiled.verilog,
-            report: &compiled.report,
-            interface: options.interface,
-            externs: &[],
-            ports: design.ports(),
-            has_memory: !design.program.memories.is_empty(),
-        }
-    }
-
+impl Dut<'_> {
     fn is_axis(&self) -> bool {
         self.interface == Interface::Axis
     }
@@ -99,17 +80,38 @@ pub struct Summary {
 
 impl Simulation<'_> {
     /// Gives `inputs` to the module, and checks its protocol, its timing and that it gives `results`.
-    pub fn run(&self, subject: &Subject, inputs: &[Row], results: &[Row]) -> Result<Summary, Error> {
+    /// `externs` are the Verilog files with the modules of its externs.
+    pub fn run_build(
+        &self,
+        build: &Build,
+        externs: &[PathBuf],
+        inputs: &[Row],
+        results: &[Row],
+    ) -> Result<Summary, Error> {
+        build.require_externs(externs)?;
+        let Build { ref compiled, interface, ref ports, has_memory, .. } = *build;
+        let dut = Dut {
+            verilog: &compiled.verilog,
+            report: &compiled.report,
+            interface,
+            externs,
+            ports,
+            has_memory,
+        };
+        self.run_dut(&dut, inputs, results)
+    }
+
+    pub(crate) fn run_dut(&self, dut: &Dut, inputs: &[Row], results: &[Row]) -> Result<Summary, Error> {
         if inputs.is_empty() || inputs.len() != results.len() {
             let error = Diagnostic::error("a simulation needs at least one run, and a result for each");
             return Err(error.help("add a row of values below the header").into());
         }
-        let script = Script::plan(subject, inputs.len(), self.resets, self.seed);
-        let folder = tool::scratch(&[(simulator::DESIGN, subject.verilog)])?;
+        let script = Script::plan(dut, inputs.len(), self.resets, self.seed);
+        let folder = tool::scratch(&[(simulator::DESIGN, dut.verilog)])?;
         let folder = folder.path();
-        bench::write(folder, subject, &script, inputs, self).map_err(scratch_error)?;
-        self.simulator.compile(folder, subject.externs, self.waveform.is_some())?;
-        let verdict = self.watch(folder, Judge::new(subject, &script, inputs, results));
+        bench::write(folder, dut, &script, inputs, self).map_err(scratch_error)?;
+        self.simulator.compile(folder, dut.externs, self.waveform.is_some())?;
+        let verdict = self.watch(folder, Judge::new(dut, &script, inputs, results));
         if let (Some(mut waveform), Ok(mut dump)) = (self.waveform, File::open(folder.join("waveform.vcd"))) {
             io::copy(&mut dump, &mut waveform).map_err(scratch_error)?;
         }

@@ -3,7 +3,7 @@
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use super::Subject;
+use super::Dut;
 
 /// The lines that the bench plays, after a first reset.
 pub(super) struct Script {
@@ -53,14 +53,14 @@ impl Line {
 
 impl Script {
     /// All the runs; then, if there are `resets`, the first few that many times cut off, and once whole.
-    pub fn plan(subject: &Subject, runs: usize, resets: usize, seed: u64) -> Self {
-        let (ii, latency) = (subject.report.ii, subject.report.latency);
+    pub fn plan(dut: &Dut, runs: usize, resets: usize, seed: u64) -> Self {
+        let (ii, latency) = (dut.report.ii, dut.report.latency);
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
         let steady = (runs / 4).max(4).min(runs);
         let offer = |run| Line::at_once(Action::Offer { run });
         let mut lines: Vec<_> = (0..steady).map(offer).collect();
         lines.extend((steady..runs).take(1).map(|run| Line { drain: true, ..offer(run) }));
-        disturbed(&mut lines, steady + 1..runs, subject, &mut rng);
+        disturbed(&mut lines, steady + 1..runs, dut, &mut rng);
 
         // The wait lets a result that nobody asked for show.
         let settled = |action| Line { drain: true, gap: latency + ii + 4, ..Line::at_once(action) };
@@ -68,7 +68,7 @@ impl Script {
             let enough_to_fill = runs.min((latency / ii) as usize + 8);
             lines.push(settled(Action::Reset));
             for _ in 0..resets {
-                disturbed(&mut lines, 0..rng.random_range(1..=enough_to_fill), subject, &mut rng);
+                disturbed(&mut lines, 0..rng.random_range(1..=enough_to_fill), dut, &mut rng);
                 lines
                     .push(Line { gap: rng.random_range(0..latency.max(ii)), ..Line::at_once(Action::Reset) });
             }
@@ -80,8 +80,8 @@ impl Script {
 }
 
 /// Offers `runs` with random bubbles and, where the interface allows them, stalls.
-fn disturbed(lines: &mut Vec<Line>, runs: std::ops::Range<usize>, subject: &Subject, rng: &mut impl RngExt) {
-    let (ii, latency) = (subject.report.ii, subject.report.latency);
+fn disturbed(lines: &mut Vec<Line>, runs: std::ops::Range<usize>, dut: &Dut, rng: &mut impl RngExt) {
+    let (ii, latency) = (dut.report.ii, dut.report.latency);
     let mut sink = Sink::Eager;
     for run in runs.clone() {
         // Long waits are rarer in deep pipelines, so that the cycles per run stay few.
@@ -89,10 +89,10 @@ fn disturbed(lines: &mut Vec<Line>, runs: std::ops::Range<usize>, subject: &Subj
         let (empty, fill) = (rarely(), rarely() || run == runs.start);
         let longest_gap = if empty { latency + ii } else { 2 * ii };
         let gap = if rng.random() { rng.random_range(1..=longest_gap) } else { 0 };
-        if subject.is_axis() && rng.random_ratio(1, 8) {
+        if dut.is_axis() && rng.random_ratio(1, 8) {
             sink = [Sink::Eager, Sink::Random, Sink::Lazy][rng.random_range(0..3)];
         }
-        let stall = if subject.is_axis() && fill { 4 * (latency + 4 * ii) } else { 0 };
+        let stall = if dut.is_axis() && fill { 4 * (latency + 4 * ii) } else { 0 };
         lines.push(Line { action: Action::Offer { run }, drain: false, gap, stall, sink });
     }
 }

@@ -1,0 +1,138 @@
+//! What a wire carries in a cycle of a run, found by following it back through registers and multiplexers.
+
+use dashu_int::UBig;
+use gos_frontend::op::Op;
+use gos_frontend::with_stack;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::activity::Control;
+use super::expected::{Leaf, Value};
+use crate::internal::circuit::{CellId, Circuit, Kind, Place};
+use crate::internal::dataflow::{CallId, StateId};
+use crate::internal::schedule::Schedule;
+
+pub struct Tracer<'a> {
+    pub control: Control<'a>,
+    circuit: &'a Circuit,
+    states: FxHashMap<CellId, StateId>,
+    ports: FxHashMap<&'a str, u32>,
+    /// The call that each instance starts in a cycle.
+    calls: FxHashMap<(usize, u32), CallId>,
+    known: FxHashMap<(CellId, u32), Option<Value>>,
+}
+
+impl<'a> Tracer<'a> {
+    pub fn new(circuit: &'a Circuit, schedule: &Schedule) -> Self {
+        let calls = circuit.instances.iter().enumerate().flat_map(|(at, instance)| {
+            instance.calls.iter().map(move |&call| ((at, schedule.calls[call].cycle), call))
+        });
+        Tracer {
+            control: Control::new(circuit),
+            circuit,
+            states: circuit
+                .states
+                .iter_enumerated()
+                .filter_map(|(state, &register)| Some((register?, state)))
+                .collect(),
+            ports: circuit.ports.inputs.iter().map(|input| &*input.port).zip(0..).collect(),
+            calls: calls.collect(),
+            known: FxHashMap::default(),
+        }
+    }
+
+    /// `None` where that is nothing of this run's, or depends on other runs.
+    pub fn value(&mut self, id: CellId, cycle: u32) -> Option<Value> {
+        if let Kind::Const(bits) = &self.circuit[id].kind {
+            return Some(Value::of(Leaf::Const(bits, self.circuit[id].width)));
+        }
+        if let Some(&known) = self.known.get(&(id, cycle)) {
+            return known;
+        }
+        let value = with_stack(|| self.follow(id, cycle));
+        self.known.insert((id, cycle), value);
+        value
+    }
+
+    /// The value of the part of an enable that depends on data, which is 1 where there is none.
+    pub fn condition(&mut self, condition: Option<CellId>, cycle: u32) -> Option<Value> {
+        condition.map_or(Some(Value::of(Leaf::Const(&UBig::ONE, 1))), |wire| self.value(wire, cycle))
+    }
+
+    /// The cycle at whose end the register of a state is stored, and under what condition.
+    pub fn store_of(&mut self, register: CellId) -> Option<(u32, Option<CellId>)> {
+        let gate = self.control.gate(*self.circuit.inputs(register).get(1)?)?;
+        Some((gate.activity.only_pulse()?, gate.condition))
+    }
+
+    fn follow(&mut self, id: CellId, cycle: u32) -> Option<Value> {
+        let (circuit, inputs) = (self.circuit, self.circuit.inputs(id));
+        if let Some(&state) = self.states.get(&id) {
+            return self.state(state, id, cycle);
+        }
+        match (&circuit[id].kind, &inputs[..]) {
+            (Kind::Input(port), _) if cycle == 0 => Some(Value::of(Leaf::Input(*self.ports.get(&**port)?))),
+            (&Kind::Register { depth, reset: None }, &[data]) => self.value(data, cycle.checked_sub(depth)?),
+            (&Kind::Register { depth, reset: None }, &[data, enable]) => {
+                let loads = self.control.activity(enable)?;
+                self.value(data, (0..depth).try_fold(cycle, |cycle, _| loads.last_before(cycle))?)
+            }
+            (Kind::Ram(_), _) => self.answer(id, cycle.checked_sub(1)?),
+            (&Kind::Extern(module), _) => {
+                self.answer(id, cycle.checked_sub(circuit.externs[module].latency)?)
+            }
+            // The bits of an extern's wire above its `out` are no part of its answer.
+            (Kind::Op(Op::Slice { low: 0 }), &[all]) if self.is_out_of(all, circuit[id].width) => {
+                self.value(all, cycle)
+            }
+            (Kind::Mux4, [low, high, candidates @ ..]) => self.steered(&[*low, *high], candidates, cycle),
+            (Kind::Op(Op::Select), &[guard, set, clear]) if self.control.activity(guard).is_some() => {
+                self.steered(&[guard], &[clear, set], cycle)
+            }
+            (Kind::Op(Op::Index), [index, candidates @ ..]) if self.is_select(*index) => {
+                self.steered(&circuit.inputs(*index), candidates, cycle)
+            }
+            (&Kind::Op(op), operands) => {
+                let operands: SmallVec<[_; 4]> =
+                    operands.iter().map(|&operand| self.value(operand, cycle)).collect();
+                Value::operation(op, circuit[id].width, cycle, &operands)
+            }
+            _ => None,
+        }
+    }
+
+    /// A state has what the run before left from that run's store up to this one's, and then for an II what it was given.
+    fn state(&mut self, state: StateId, register: CellId, cycle: u32) -> Option<Value> {
+        let ((stored, condition), ii) = (self.store_of(register)?, self.circuit.ii);
+        if cycle <= stored {
+            return (stored - cycle < ii).then(|| Value::of(Leaf::Load(state)));
+        }
+        (condition.is_none() && cycle - stored <= ii)
+            .then(|| self.value(self.circuit.inputs(register)[0], stored))?
+    }
+
+    fn answer(&self, id: CellId, start: u32) -> Option<Value> {
+        let Place::Unit { instance, .. } = self.circuit[id].place else { return None };
+        self.calls.get(&(instance, start)).map(|&call| Value::of(Leaf::Answer(call)))
+    }
+
+    fn is_out_of(&self, all: CellId, width: u32) -> bool {
+        let cell = &self.circuit[all];
+        matches!(cell.kind, Kind::Extern(module) if self.circuit.externs[module].width == width && width < cell.width)
+    }
+
+    /// Whether a wire is several control wires side by side.
+    fn is_select(&mut self, id: CellId) -> bool {
+        self.circuit[id].kind == Kind::Op(Op::Concat)
+            && self.control.activity(self.circuit.inputs(id)[0]).is_some()
+    }
+
+    /// The candidate whose number is on the control wires `select`, lowest bit first.
+    fn steered(&mut self, select: &[CellId], candidates: &[CellId], cycle: u32) -> Option<Value> {
+        let mut number = 0;
+        for &bit in select.iter().rev() {
+            number = number << 1 | usize::from(self.control.activity(bit)?.level(cycle)?);
+        }
+        self.value(*candidates.get(number)?, cycle)
+    }
+}

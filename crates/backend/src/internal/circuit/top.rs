@@ -1,0 +1,154 @@
+//! The module around the top graph: its ports, its states and its calls.
+
+use dashu_int::UBig;
+use gos_frontend::op::Op;
+use index_vec::{IndexVec, index_vec};
+use petgraph::graph::DiGraph;
+
+use super::delay_lines::{Activations, Stored, Tap};
+use super::netlist::Netlist;
+use super::translate::{self, Boundary};
+use super::units::Units;
+use super::{CellId, Circuit, Kind, Place, Ports, Site, monitors};
+use crate::internal::dataflow::{self, Design, NodeId, Origin, StateId};
+use crate::internal::options::Options;
+use crate::internal::schedule::Schedule;
+
+/// The circuit of a design, with its control still abstract.
+pub fn build(design: &Design, schedule: &Schedule, options: &Options) -> Circuit {
+    let mut net = Netlist::new(Circuit {
+        graph: DiGraph::new(),
+        ii: schedule.ii,
+        ports: Ports::of(design, &options.module),
+        instances: Vec::new(),
+        states: IndexVec::new(),
+        memories: design.memories.clone(),
+        externs: Vec::new(),
+    });
+    let mut top = Top::new(&mut net, design, schedule);
+    translate::graph(
+        &mut net,
+        &design.top,
+        &schedule.top,
+        &Activations::new(vec![0], schedule.ii, None),
+        &mut top,
+    );
+    top.units.steer(&mut net);
+    if options.monitors {
+        monitors::add(&mut net, &top.units, schedule.latency);
+    }
+    top.outputs(&mut net);
+    net.circuit
+}
+
+/// The boundary of the top graph.
+struct Top<'a> {
+    latency: u32,
+    units: Units<'a>,
+    states: IndexVec<StateId, Stored>,
+    /// The state that each node is stored in by every run.
+    always_stored: IndexVec<NodeId, Option<StateId>>,
+    results: Vec<(u32, CellId)>,
+}
+
+impl<'a> Top<'a> {
+    fn new(net: &mut Netlist, design: &'a Design, schedule: &'a Schedule) -> Self {
+        let register = |state: &dataflow::State| {
+            let site = Site {
+                place: Place::State,
+                origin: Origin { span: state.span, name: Some(state.name.clone()) },
+            };
+            let kind = Kind::Register { depth: 1, reset: Some(state.reset.clone()) };
+            Stored { register: net.circuit.add(kind, &[], state.width, &site), cycle: 0 }
+        };
+        let mut states: IndexVec<StateId, Stored> = design.states.iter().map(register).collect();
+        let mut always_stored = index_vec![None; design.top.nodes.len()];
+        let mut shifts = Vec::new();
+        for (node, time) in design.top.nodes.iter().zip(&schedule.top) {
+            let dataflow::Kind::Store(state) = node.kind else { continue };
+            states[state].cycle = time.cycle;
+            if design.top.constant(node.operands[1]) == Some(&UBig::ONE) {
+                always_stored[node.operands[0]] = Some(state);
+                if let dataflow::Kind::Load(from) = design.top[node.operands[0]].kind {
+                    shifts.push((time.cycle, from, state));
+                }
+            }
+        }
+        // The states of a shift register move in one cycle, so that each old value is found in the next state
+        // and needs no copy. Storing earlier is always safe: later readers of a state get a delay line.
+        shifts.sort_unstable();
+        for (cycle, from, state) in shifts {
+            if (1..schedule.ii).contains(&cycle.saturating_sub(states[from].cycle)) {
+                states[state].cycle = states[from].cycle;
+            }
+        }
+        net.circuit.states = states.iter().map(|state| Some(state.register)).collect();
+        let units = Units::new(net, design, schedule);
+        Top { latency: schedule.latency, units, states, always_stored, results: Vec::new() }
+    }
+
+    fn outputs(mut self, net: &mut Netlist) {
+        let site = Site { place: Place::Boundary, origin: Origin::default() };
+        let mut drivers =
+            vec![("in_ready".into(), net.ready()), ("out_valid".into(), net.pulse(self.latency))];
+        self.results.sort_unstable();
+        let mut results = self.results.into_iter().map(|(_, wire)| wire);
+        for output in net.circuit.ports.outputs.clone() {
+            let (mut parts, mut filled) = (Vec::new(), 0);
+            while filled < output.width {
+                let part = results.next().expect("the integers of the result fill its ports");
+                filled += net.width(part);
+                parts.push(part);
+            }
+            drivers.push((output.port, net.op(Op::Concat, &parts, output.width, &site.named("result"))));
+        }
+        for (port, driver) in drivers {
+            net.cell(Kind::Output(port.into()), &[driver], net.width(driver), &site);
+        }
+    }
+}
+
+impl Boundary for Top<'_> {
+    fn source(&mut self, net: &mut Netlist, kind: &dataflow::Kind, cycle: u32) -> Tap {
+        match *kind {
+            dataflow::Kind::Input(at) => {
+                let input = net.circuit.ports.inputs[at as usize].clone();
+                Tap { wire: net.input(&input.port, input.width), until: 0 }
+            }
+            // A state keeps what the run before left until this run stores it.
+            dataflow::Kind::Load(state) => {
+                Tap { wire: self.states[state].register, until: self.states[state].cycle }
+            }
+            dataflow::Kind::Receive(call, at) => Tap { wire: self.units.output(call, at), until: cycle },
+            _ => unreachable!("{kind:?} brings no value in"),
+        }
+    }
+
+    fn sink(&mut self, net: &mut Netlist, kind: &dataflow::Kind, operands: &[CellId], cycle: u32) {
+        match *kind {
+            dataflow::Kind::Output(at) => self.results.push((at, operands[0])),
+            dataflow::Kind::Send(call, at) => self.units.send(call, at, operands[0]),
+            dataflow::Kind::Store(state) => {
+                let register = self.states[state].register;
+                let site = Site { place: Place::State, origin: net.circuit[register].origin.clone() };
+                let conditions = [net.pulse(cycle), operands[1]];
+                let enable = net.all(&conditions, &site.suffixed("enable"));
+                net.circuit.connect(register, &[operands[0], enable]);
+            }
+            _ => unreachable!("{kind:?} is no sink"),
+        }
+    }
+
+    fn reading_cycle(&self, kind: &dataflow::Kind, scheduled: u32) -> u32 {
+        match *kind {
+            // Reading a result a cycle after it is captured puts it behind a register.
+            dataflow::Kind::Output(_) => self.latency,
+            dataflow::Kind::Store(state) => self.states[state].cycle,
+            _ => scheduled,
+        }
+    }
+
+    fn stored(&self, node: NodeId) -> Option<Stored> {
+        self.always_stored[node].map(|state| self.states[state])
+    }
+}

@@ -1,0 +1,83 @@
+//! Checks the rules that every pass must keep.
+
+use dashu_int::ops::BitTest;
+use petgraph::Direction;
+use petgraph::algo::toposort;
+use petgraph::visit::{EdgeFiltered, EdgeRef};
+use smallvec::SmallVec;
+
+use super::{Cell, CellId, Circuit, Kind, Ram, Rule, has_go};
+use crate::internal::dataflow::{address_width, operation_fits};
+
+impl Circuit {
+    /// The first broken rule, if any: each input has one driver of the right width, and every loop has a register.
+    pub fn verify(&self) -> Result<(), String> {
+        let fault = |id: CellId, what: &str| format!("cell {} ({:?}) {what}", id.index(), self[id].kind);
+        for id in self.graph.node_indices() {
+            let edges = self.graph.edges_directed(id, Direction::Incoming);
+            let mut pins: SmallVec<[(u32, u32); 4]> =
+                edges.map(|edge| (*edge.weight(), self[edge.source()].width)).collect();
+            pins.sort_unstable();
+            if pins.iter().zip(0..).any(|(&(pin, _), expected)| pin != expected) {
+                return Err(fault(id, "has an input with no driver or with several"));
+            }
+            let widths: SmallVec<[u32; 4]> = pins.iter().map(|&(_, width)| width).collect();
+            if self[id].width == 0 || !self.fits(&self[id], &widths) {
+                return Err(fault(
+                    id,
+                    &format!("cannot make {} bits from inputs of {widths:?} bits", self[id].width),
+                ));
+            }
+        }
+        self.signal_order().map(drop).map_err(|id| fault(id, "is on a combinational loop"))
+    }
+
+    /// The cells, each after those that reach it within a cycle; or a cell on a loop.
+    pub(super) fn signal_order(&self) -> Result<Vec<CellId>, CellId> {
+        let within_cycle = EdgeFiltered::from_fn(&self.graph, |edge| !self.is_clocked(edge.target()));
+        toposort(&within_cycle, None).map_err(|cycle| cycle.node_id())
+    }
+
+    fn is_clocked(&self, id: CellId) -> bool {
+        match self[id].kind {
+            Kind::Register { .. } | Kind::Router(_) | Kind::Ram(_) => true,
+            Kind::Extern(module) => self.externs[module].latency > 0,
+            _ => false,
+        }
+    }
+
+    fn fits(&self, cell: &Cell, inputs: &[u32]) -> bool {
+        let width = cell.width;
+        match &cell.kind {
+            Kind::Const(bits) => inputs.is_empty() && bits.bit_len() <= width as usize,
+            Kind::Input(_) => inputs.is_empty(),
+            Kind::Output(_) | Kind::Alias => inputs == [width],
+            Kind::Op(op) => operation_fits(*op, inputs, width),
+            Kind::Mux4 => inputs == [1, 1, width, width, width, width],
+            Kind::Register { depth, .. } => *depth > 0 && (inputs == [width] || inputs == [width, 1]),
+            Kind::Router(router) => {
+                inputs == vec![1; router.clients as usize]
+                    && width == router.clients * router.ports.len() as u32
+            }
+            Kind::Grant { bit, .. } => width == 1 && matches!(inputs, [all] if bit < all),
+            Kind::Ram(Ram { memory, is_writable, .. }) => {
+                let (address, word) =
+                    (address_width(self.memories[*memory].depth), self.memories[*memory].width);
+                width == word
+                    && if *is_writable { inputs == [address, address, word, 1] } else { inputs == [address] }
+            }
+            Kind::Extern(module) => {
+                let module = &self.externs[*module];
+                let pins = module.parameters.iter().map(|parameter| parameter.width);
+                width >= module.width && pins.chain(has_go(module).then_some(1)).eq(inputs.iter().copied())
+            }
+            Kind::Monitor(monitor) => match &monitor.rule {
+                Rule::Timed(cycles) => inputs == [cycles.len() as u32],
+                Rule::Asks(_) | Rule::Periodic => inputs == [1],
+                Rule::Exclusive => inputs.len() == 1,
+            },
+            Kind::Pulse(_) | Kind::Phase(_) => width == 1 && inputs.is_empty(),
+            Kind::Strobe(_) => width == 1 && inputs == [1],
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! A design as graphs of operations: the core term with `new` turned into values and `if` into selects.
+//!
+//! There are two levels. The top graph holds all store and makes every call. A [`Unit`] is a circuit
+//! that calls take turns on. It keeps nothing and calls nothing itself: whatever a shared circuit of any
+//! order asks of its clients, of the store or of another shared circuit leaves through an output and
+//! comes back through an input, so each move of its arena is one port.
+
+mod builder;
+mod evaluate;
+mod graph;
+mod recurrences;
+#[cfg(test)]
+pub(crate) mod samples;
+pub(crate) mod text;
+mod verify;
+
+use std::sync::Arc;
+
+use dashu_int::UBig;
+use gos_frontend::core::{Extern, Input, Memory, MemoryId};
+use gos_frontend::{Span, ValueType};
+use index_vec::{IndexVec, define_index_type};
+
+pub use builder::{Builder, rebuild};
+pub use evaluate::Evaluator;
+pub use graph::{Graph, Kind, Node, NodeId, Operands, Origin};
+pub(crate) use recurrences::Carrier;
+pub(crate) use verify::operation_fits;
+
+define_index_type! {
+    /// A [`Unit`].
+    pub struct UnitId = u32;
+}
+define_index_type! {
+    /// A [`Call`]. The accesses to one memory are numbered in program order.
+    pub struct CallId = u32;
+}
+define_index_type! {
+    /// A [`State`].
+    pub struct StateId = u32;
+}
+
+/// A whole design, without timing.
+#[derive(Clone, Debug)]
+pub struct Design {
+    /// Where the top definition is named.
+    pub span: Span,
+    /// The parameters. [`Kind::Input`] `n` of the top graph is all the bits of the `n`th.
+    pub inputs: Vec<Input>,
+    /// The type of the result; `None` for a command.
+    pub result: Option<ValueType>,
+    /// One run. [`Kind::Output`] `n` is the `n`th integer of the result.
+    pub top: Graph,
+    /// The circuits that are called.
+    pub units: IndexVec<UnitId, Unit>,
+    /// The calls of one run.
+    pub calls: IndexVec<CallId, Call>,
+    /// The registers that last from run to run. Each has one [`Kind::Load`] and one [`Kind::Store`].
+    pub states: IndexVec<StateId, State>,
+    /// The block RAMs. One with no write port is a ROM, and may have several read ports.
+    pub memories: IndexVec<MemoryId, Memory>,
+}
+
+/// One integer of `state`.
+#[derive(Clone, Debug)]
+pub struct State {
+    /// Its name in the source.
+    pub name: Arc<str>,
+    /// Where it is declared.
+    pub span: Span,
+    /// Bits.
+    pub width: u32,
+    /// The value after reset.
+    pub reset: UBig,
+}
+
+/// A pipelined circuit whose every port keeps a fixed distance from the start of a call.
+#[derive(Clone, Debug)]
+pub struct Unit {
+    /// Its name in the source.
+    pub name: Arc<str>,
+    /// Where it is declared.
+    pub span: Span,
+    /// What is inside.
+    pub kind: UnitKind,
+    /// How many may be built.
+    pub copies: u32,
+    /// The width of each input.
+    pub inputs: Vec<u32>,
+    /// The width of each output.
+    pub outputs: Vec<u32>,
+}
+
+/// What is inside a [`Unit`].
+#[derive(Clone, Debug)]
+pub enum UnitKind {
+    /// Operations between one [`Kind::Input`] for each input and one [`Kind::Output`] for each output.
+    Logic(Graph),
+    /// A Verilog module. It has an input for each value parameter and for each stage of a by-name one,
+    /// in order, and one output.
+    Extern(Arc<Extern>),
+    /// Takes an address, and gives the word a cycle later. A write in the same cycle is not yet seen.
+    /// The word is undefined where the address is out of range.
+    ReadPort(MemoryId),
+    /// Takes an address, a word and an enable, in one cycle. The enable is clear where the address is out
+    /// of range.
+    WritePort(MemoryId),
+}
+
+/// One use of a [`Unit`]. Its [`Kind::Send`]s and [`Kind::Receive`]s are in the top graph. It may leave
+/// out an input on which none of the outputs that it receives depends.
+#[derive(Clone, Debug)]
+pub struct Call {
+    /// What it calls.
+    pub unit: UnitId,
+    /// The source of it.
+    pub span: Span,
+}
+
+/// The bits of an address into `depth` words.
+pub fn address_width(depth: u32) -> u32 {
+    (u32::BITS - (depth - 1).leading_zeros()).max(1)
+}
+
+impl UnitKind {
+    /// The operations inside; `None` for an extern or a port of a memory.
+    pub fn graph(&self) -> Option<&Graph> {
+        if let UnitKind::Logic(graph) = self { Some(graph) } else { None }
+    }
+
+    /// For a port of a memory, `read` or `write`.
+    pub fn port_name(&self) -> Option<&'static str> {
+        match self {
+            UnitKind::ReadPort(_) => Some("read"),
+            UnitKind::WritePort(_) => Some("write"),
+            UnitKind::Logic(_) | UnitKind::Extern(_) => None,
+        }
+    }
+}
+
+impl Design {
+    /// The unit that a call runs on.
+    pub fn callee(&self, call: CallId) -> &Unit {
+        &self.units[self.calls[call].unit]
+    }
+
+    /// The top graph, then the graph of each logic unit.
+    pub fn graphs_mut(&mut self) -> impl Iterator<Item = &mut Graph> {
+        let inside = self.units.iter_mut().filter_map(|unit| match &mut unit.kind {
+            UnitKind::Logic(graph) => Some(graph),
+            _ => None,
+        });
+        std::iter::once(&mut self.top).chain(inside)
+    }
+}

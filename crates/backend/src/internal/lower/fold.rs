@@ -1,0 +1,166 @@
+//! Builds the design from a trace: shared operations become calls, and what no result needs goes.
+
+use std::sync::Arc;
+
+use gos_frontend::core::{MemoryId, Program};
+use index_vec::{IndexVec, index_vec};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::contract::{Contraction, contract};
+use super::liveness::live_nodes;
+use super::trace::{Body, CalleeId, Owner, Trace};
+use crate::internal::dataflow::{
+    Call, CallId, Design, Graph, Kind, NodeId, Operands, State, StateId, Unit, UnitId, UnitKind,
+    address_width,
+};
+
+pub fn fold(program: &Program, trace: &Trace) -> Design {
+    let live = live_nodes(trace);
+    let design = Design {
+        span: program.span,
+        inputs: program.inputs.clone(),
+        result: program.result.clone(),
+        top: Graph::default(),
+        units: IndexVec::new(),
+        calls: IndexVec::new(),
+        states: IndexVec::new(),
+        memories: IndexVec::new(),
+    };
+    let mut folder = Folder {
+        program,
+        trace,
+        contraction: contract(trace, &live),
+        design,
+        nodes: index_vec![None; live.len()],
+        calls: FxHashMap::default(),
+        units: FxHashMap::default(),
+        states: FxHashMap::default(),
+        memories: FxHashMap::default(),
+        sent: FxHashSet::default(),
+    };
+    for id in live.indices().filter(|&id| live[id]) {
+        folder.nodes[id] = match folder.contraction.owners[id] {
+            Some(owner) => folder.shared_node(id, owner),
+            None => Some(folder.top_node(id)),
+        };
+    }
+    folder.design
+}
+
+/// Each map leads from a number in the trace to the one in the design, which is given on first use.
+struct Folder<'a> {
+    program: &'a Program,
+    trace: &'a Trace,
+    contraction: Contraction,
+    design: Design,
+    nodes: IndexVec<NodeId, Option<NodeId>>,
+    calls: FxHashMap<CallId, CallId>,
+    units: FxHashMap<CalleeId, UnitId>,
+    states: FxHashMap<StateId, StateId>,
+    memories: FxHashMap<MemoryId, MemoryId>,
+    sent: FxHashSet<(CallId, u32)>,
+}
+
+impl Folder<'_> {
+    fn in_top(&self, id: NodeId) -> NodeId {
+        self.nodes[id].expect("what the top graph reads is exported")
+    }
+
+    fn top_node(&mut self, id: NodeId) -> NodeId {
+        let node = &self.trace.graph[id];
+        let kind = match node.kind {
+            Kind::Load(state) => Kind::Load(self.state(state)),
+            Kind::Store(state) => Kind::Store(self.state(state)),
+            Kind::Send(call, port) => Kind::Send(self.call(call), port),
+            Kind::Receive(call, port) => Kind::Receive(self.call(call), port),
+            ref other => other.clone(),
+        };
+        let operands: Operands = node.operands.iter().map(|&operand| self.in_top(operand)).collect();
+        self.design.top.push(kind, &operands, node.width, node.origin.clone())
+    }
+
+    /// Sends what an operation of a shared circuit reads from outside, and receives it if it is read there.
+    fn shared_node(&mut self, id: NodeId, owner: Owner) -> Option<NodeId> {
+        let (node, call) = (&self.trace.graph[id], self.call(owner.call));
+        let operator = &self.contraction.operators[owner.operator];
+        let mut origin = node.origin.clone();
+        origin.span = self.design.calls[call].span;
+        for (&operand, &input) in node.operands.iter().zip(&operator.inputs) {
+            if let Some(input) = input.filter(|&input| self.sent.insert((call, input))) {
+                let value = self.in_top(operand);
+                self.design.top.push(
+                    Kind::Send(call, input),
+                    &[value],
+                    self.trace.width(operand),
+                    origin.clone(),
+                );
+            }
+        }
+        let output = operator.output.filter(|_| self.contraction.exported[id])?;
+        Some(self.design.top.push(Kind::Receive(call, output), &[], node.width, origin))
+    }
+
+    fn state(&mut self, id: StateId) -> StateId {
+        *self.states.entry(id).or_insert_with(|| {
+            let variable = &self.program.variables[self.trace.states[id]];
+            let reset = variable.reset.clone().unwrap_or_default();
+            self.design.states.push(State {
+                name: variable.name.clone(),
+                span: variable.span,
+                width: variable.width,
+                reset,
+            })
+        })
+    }
+
+    fn memory(&mut self, id: MemoryId) -> MemoryId {
+        *self
+            .memories
+            .entry(id)
+            .or_insert_with(|| self.design.memories.push(self.program.memories[id].clone()))
+    }
+
+    fn call(&mut self, id: CallId) -> CallId {
+        if let Some(&call) = self.calls.get(&id) {
+            return call;
+        }
+        let (callee, span) = self.trace.calls[id];
+        let unit = self.units.get(&callee).copied().unwrap_or_else(|| self.new_unit(callee));
+        let call = self.design.calls.push(Call { unit, span });
+        self.calls.insert(id, call);
+        call
+    }
+
+    fn new_unit(&mut self, id: CalleeId) -> UnitId {
+        let callee = &self.trace.callees[id];
+        let widths = |memory: MemoryId| {
+            let memory = &self.program.memories[memory];
+            (address_width(memory.depth), memory.width)
+        };
+        let (kind, inputs, outputs) = match callee.body {
+            Body::Logic => {
+                let inside = std::mem::take(&mut self.contraction.bodies[id]);
+                (UnitKind::Logic(inside.graph), inside.inputs, inside.outputs)
+            }
+            Body::Extern(module) => {
+                let module = &self.program.externs[module];
+                let inputs = module.parameters.iter().flat_map(|parameter| {
+                    std::iter::repeat_n(parameter.width, parameter.stages.as_ref().map_or(1, Vec::len))
+                });
+                (UnitKind::Extern(Arc::new(module.clone())), inputs.collect(), vec![module.width])
+            }
+            Body::ReadPort(memory) => {
+                let (address, word) = widths(memory);
+                (UnitKind::ReadPort(self.memory(memory)), vec![address], vec![word])
+            }
+            Body::WritePort(memory) => {
+                let (address, word) = widths(memory);
+                (UnitKind::WritePort(self.memory(memory)), vec![address, word, 1], Vec::new())
+            }
+        };
+        let (name, span, copies) = (callee.name.clone(), callee.span, self.trace.copies(id));
+        let unit = self.design.units.push(Unit { name, span, kind, copies, inputs, outputs });
+        self.units.insert(id, unit);
+        unit
+    }
+}

@@ -1,0 +1,21 @@
+//! The back end itself. The other crates of `gos` use it, but none of it is part of the public API.
+
+pub mod circuit;
+mod compile;
+pub mod dataflow;
+pub mod delay;
+pub mod lower;
+pub mod optimise;
+pub mod options;
+pub mod pass;
+mod plan;
+pub mod report;
+pub mod schedule;
+pub mod split;
+#[cfg(test)]
+mod tests;
+pub mod verilog;
+
+pub use compile::{Compiled, compile};
+pub use options::Options;
+pub use plan::plan;

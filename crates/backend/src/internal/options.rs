@@ -1,0 +1,77 @@
+//! What the user may choose about a build. None of it changes a result.
+
+use super::pass::Pass;
+
+/// The FPGA family whose delays the schedule assumes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Target {
+    /// Lattice ECP5, speed grade 8.
+    #[default]
+    Ecp5,
+    /// Lattice iCE40 HX.
+    Ice40,
+    /// Xilinx 7 series.
+    Xilinx7,
+}
+
+/// How shared circuits learn whose turn it is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Control {
+    /// Questions and answers are pulses, and δ routers queue a tag for each.
+    #[default]
+    Handshake,
+    /// One timing chain steers every router.
+    Static,
+}
+
+/// The ports of the module.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Interface {
+    /// `in_valid`, `in_ready` and `out_valid`, with a port for each parameter.
+    #[default]
+    Valid,
+    /// AXI-Stream on both sides.
+    Axis,
+}
+
+/// The choices of one build.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Options {
+    /// The name of the module, and the prefix of its helpers.
+    pub module: String,
+    /// The most cycles allowed between runs; `None` asks for the fewest possible.
+    pub ii: Option<u32>,
+    /// The clock to aim for.
+    pub clock_mhz: f64,
+    /// The FPGA family.
+    pub target: Target,
+    /// How routers are steered.
+    pub control: Control,
+    /// The ports.
+    pub interface: Interface,
+    /// Whether to add simulation-only assertions that every port's trace is a legal play.
+    pub monitors: bool,
+    /// The optional passes to leave out.
+    pub skipped: Vec<Pass>,
+}
+
+impl Options {
+    pub(crate) fn runs(&self, pass: Pass) -> bool {
+        !self.skipped.contains(&pass)
+    }
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options {
+            module: "top".into(),
+            ii: None,
+            clock_mhz: 100.0,
+            target: Target::default(),
+            control: Control::default(),
+            interface: Interface::default(),
+            monitors: false,
+            skipped: Vec::new(),
+        }
+    }
+}

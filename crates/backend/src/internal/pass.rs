@@ -1,0 +1,103 @@
+//! The passes of a build by name, and the text that each leaves behind.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use gos_frontend::internal::bug;
+use gos_frontend::{Diagnostic, Span};
+
+/// One pass of a build.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Pass {
+    /// Its place in [`Pass::ALL`].
+    number: u8,
+    name: &'static str,
+    is_optional: bool,
+}
+
+/// Declares a constant for each pass, numbered in order.
+macro_rules! passes {
+    ($($number:literal $constant:ident $name:literal $is_optional:ident,)*) => {
+        impl Pass {
+            $(pub(crate) const $constant: Pass = Pass { number: $number, name: $name, is_optional: $is_optional };)*
+
+            /// Every pass, in the order in which they run.
+            pub const ALL: &[Pass] = &[$(Pass::$constant),*];
+        }
+    };
+}
+
+const OPTIONAL: bool = true;
+const REQUIRED: bool = false;
+
+passes! {
+    0 ELABORATE "elaborate" REQUIRED,
+    1 LOWER "lower" REQUIRED,
+    2 CSE "cse" OPTIONAL,
+    3 SIMPLIFY "simplify" OPTIONAL,
+    4 ENABLES "enables" OPTIONAL,
+    5 IDLE_STATES "idle-states" OPTIONAL,
+    6 POLARITY "polarity" OPTIONAL,
+    7 SELECTS "selects" OPTIONAL,
+    8 TABLES "tables" OPTIONAL,
+    9 SHARE "share" OPTIONAL,
+    10 TREES "trees" OPTIONAL,
+    11 LINEAR "linear" OPTIONAL,
+    12 RANGES "ranges" OPTIONAL,
+    13 DEAD_BITS "dead-bits" OPTIONAL,
+    14 ROM "rom" OPTIONAL,
+    15 SPLIT "split" REQUIRED,
+    16 INFER "infer" REQUIRED,
+    17 SCHEDULE "schedule" REQUIRED,
+    18 CIRCUIT "circuit" REQUIRED,
+    19 STATIC_CONTROL "static-control" REQUIRED,
+    20 CHAIN "chain" REQUIRED,
+    21 PHASE "phase" REQUIRED,
+    22 SWEEP "sweep" REQUIRED,
+    23 KEEP "keep" OPTIONAL,
+}
+
+impl Pass {
+    /// What the command line calls it.
+    pub fn name(self) -> &'static str {
+        self.name
+    }
+
+    /// Whether a build may leave it out.
+    pub fn is_optional(self) -> bool {
+        self.is_optional
+    }
+
+    /// The file for its text. The names of the files sort as the passes run.
+    pub fn file_name(self) -> String {
+        format!("{:02}-{}.txt", self.number, self.name)
+    }
+
+    /// The error for a rule that the design at `span` breaks after this pass.
+    pub(crate) fn broke(self, fault: impl fmt::Display, span: Span) -> Diagnostic {
+        bug(format!("after the pass `{}`, {fault}", self.name), span)
+    }
+}
+
+/// The text of a design after each pass. The default keeps none, and then none is made.
+#[derive(Debug, Default)]
+pub struct Dumps(Option<BTreeMap<Pass, String>>);
+
+impl Dumps {
+    /// Dumps that keep every text.
+    pub fn kept() -> Self {
+        Dumps(Some(BTreeMap::new()))
+    }
+
+    /// A build that starts again replaces the texts of its first attempt.
+    pub(crate) fn record(&mut self, pass: Pass, text: impl FnOnce() -> String) {
+        if let Some(texts) = &mut self.0 {
+            texts.insert(pass, text());
+        }
+    }
+
+    /// The texts, in the order of the passes.
+    pub fn into_texts(self) -> impl Iterator<Item = (Pass, String)> {
+        self.0.into_iter().flatten()
+    }
+}

@@ -1,0 +1,116 @@
+//! When each operation and call happens, in clock cycles.
+
+mod arrival;
+mod costs;
+mod infer;
+pub(crate) mod shortfall;
+mod term;
+mod text;
+
+use dashu_ratio::RBig;
+use gos_frontend::Span;
+use gos_inference::semiring::Stage;
+use index_vec::IndexVec;
+
+use crate::internal::dataflow::{CallId, Design, Graph, NodeId, StateId, Unit, UnitId};
+
+pub use infer::infer;
+
+/// The solved derivation of a [`Design`], read in cycles from the start of a run.
+///
+/// A node works in one cycle, and reads an operand of an earlier cycle through registers. Inputs are there
+/// in cycle 0 only, outputs are captured at the end of cycle `latency - 1`, and a send or receive is in
+/// the cycle of its port. A state is stored at the end of a cycle less than `ii` after that of its load.
+#[derive(Clone, Debug)]
+pub struct Schedule {
+    /// Runs start at multiples of this many cycles.
+    pub ii: u32,
+    /// Cycles from accepting a run to its result; at least 1. Stores may come later than that.
+    pub latency: u32,
+    /// The picoseconds of a cycle that logic may use.
+    pub budget_ps: u32,
+    /// The time of each node of the top graph. That of a constant means nothing.
+    pub top: IndexVec<NodeId, Time>,
+    /// The timing of each unit, from the start of a call.
+    pub units: IndexVec<UnitId, UnitTiming>,
+    /// When and where each call runs. Calls of one copy start in different cycles modulo `ii`.
+    pub calls: IndexVec<CallId, Placement>,
+    /// What keeps `ii` from being smaller.
+    pub limit: Limit,
+    /// Whether it is proved that no smaller `ii` exists.
+    pub ii_is_least: bool,
+    /// The stage of each call in the checked derivation: its part of the whole run.
+    pub stages: IndexVec<CallId, Stage>,
+    /// The cycles that the whole run takes in that derivation.
+    pub run_length: RBig,
+}
+
+impl Schedule {
+    /// The graph of each logic unit of `design` and then its top graph, each with the times of its nodes.
+    pub fn graphs<'a>(
+        &'a self,
+        design: &'a Design,
+    ) -> impl Iterator<Item = (Option<UnitId>, &'a Graph, &'a IndexVec<NodeId, Time>)> {
+        let inside =
+            |(id, unit): (UnitId, &'a Unit)| Some((Some(id), unit.kind.graph()?, &self.units[id].nodes));
+        design.units.iter_enumerated().filter_map(inside).chain([(None, &design.top, &self.top)])
+    }
+}
+
+/// When a node works.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Time {
+    /// The cycle.
+    pub cycle: u32,
+    /// When in that cycle it starts.
+    pub start_ps: u32,
+    /// When in that cycle it ends.
+    pub end_ps: u32,
+}
+
+/// The timing of a unit, in cycles from the start of a call.
+#[derive(Clone, Debug, Default)]
+pub struct UnitTiming {
+    /// The time of each node of a logic unit. That of an input is the router's multiplexer.
+    pub nodes: IndexVec<NodeId, Time>,
+    /// The cycle in which each input is read.
+    pub inputs: Vec<u32>,
+    /// The cycle in which each output is there.
+    pub outputs: Vec<u32>,
+    /// How many copies the calls use. They are numbered from 0.
+    pub copies: u32,
+}
+
+impl UnitTiming {
+    /// The cycles from the start of a call to its last port.
+    pub fn latency(&self) -> u32 {
+        self.inputs.iter().chain(&self.outputs).copied().max().unwrap_or(0)
+    }
+}
+
+/// When and where a call runs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Placement {
+    /// The cycle in which it starts.
+    pub cycle: u32,
+    /// Which copy of the unit serves it.
+    pub copy: u32,
+}
+
+/// What keeps the II from being smaller.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Limit {
+    /// The II is 1.
+    Nothing,
+    /// The calls of a unit take turns.
+    Unit(UnitId),
+    /// A run needs what the run before stored.
+    Recurrence {
+        /// The states on the recurrence; empty where it runs through memories only.
+        states: Vec<StateId>,
+        /// The nodes of the top graph on the recurrence, in order.
+        nodes: Vec<NodeId>,
+        /// Where its first state or memory is declared.
+        span: Span,
+    },
+}

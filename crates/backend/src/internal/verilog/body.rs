@@ -1,0 +1,269 @@
+//! The statements of the module: its cells, grouped by cycle.
+
+use std::ffi::OsStr;
+use std::path::Path;
+
+use askama::Template;
+use dashu_int::UBig;
+use gos_frontend::core::Extern;
+use gos_frontend::op::Op;
+use gos_frontend::{Sources, Span};
+
+use super::expression::{Expression, expression};
+use super::externs::{self, Joint, Port};
+use super::helpers::Helpers;
+use super::monitors::Monitors;
+use super::names::{escaped, inert};
+use super::syntax::{concat, list, literal, part, range, shifted};
+use super::wires::Wires;
+use crate::internal::circuit::{CellId, Circuit, Kind, RamPorts, WritePort};
+
+#[derive(Template)]
+#[template(path = "delay_line.v", escape = "none")]
+struct DelayLine<'a> {
+    register: &'a str,
+    /// `None` where the register is declared ahead.
+    range: Option<String>,
+    next: String,
+    enable: Option<String>,
+    reset: Option<String>,
+}
+
+struct Body<'a, 'h> {
+    circuit: &'a Circuit,
+    wires: Wires<'a>,
+    helpers: &'h mut Helpers,
+    /// Whether a cell is read above the statement that drives it, and so is declared at the top.
+    ahead: Vec<bool>,
+    text: String,
+}
+
+/// Everything between the ports and `endmodule`.
+pub fn statements(
+    circuit: &Circuit,
+    sources: Option<&Sources>,
+    modules: &[&str],
+    helpers: &mut Helpers,
+) -> String {
+    let is_written =
+        |&id: &CellId| !matches!(circuit[id].kind, Kind::Const(_) | Kind::Input(_) | Kind::Monitor(_));
+    let mut order: Vec<CellId> = circuit.graph.node_indices().filter(is_written).collect();
+    order.sort_by_key(|&id| {
+        (circuit[id].place, !matches!(circuit[id].kind, Kind::Register { reset: None, .. }))
+    });
+    let ahead = read_ahead(circuit, &order);
+    let mut body = Body { circuit, wires: Wires::new(circuit, modules), helpers, ahead, text: String::new() };
+    body.declare_ahead(&order);
+    for group in order.chunk_by(|&one, &other| circuit[one].place == circuit[other].place) {
+        body.heading(&inert(&circuit.title(circuit[group[0]].place)));
+        let mut marked = None;
+        for (&id, span) in group.iter().zip(spans(circuit, group)) {
+            if let Some(line) =
+                sources.filter(|_| span != Span::default()).map(|sources| source_line(sources, span))
+                && marked.replace(line) != Some(line)
+            {
+                // A comment that started with the name could read as a tool's directive.
+                body.line(&format!("// from {}:{}", inert(line.0), line.1));
+            }
+            body.cell(id);
+        }
+    }
+    let monitors = Monitors::of_circuit(&mut body.wires);
+    body.gather_unread();
+    body.text.extend(monitors.map(|monitors| format!("\n{monitors}\n")));
+    body.text
+}
+
+/// The source of each of these statements. Wiring goes with the next statement that does work.
+fn spans(circuit: &Circuit, group: &[CellId]) -> Vec<Span> {
+    let mut next_work = None;
+    let span = |&id: &CellId| match circuit[id].kind {
+        Kind::Op(op) if op.is_wiring() => next_work.unwrap_or(circuit[id].origin.span),
+        _ => *next_work.insert(circuit[id].origin.span),
+    };
+    let mut spans: Vec<Span> = group.iter().rev().map(span).collect();
+    spans.reverse();
+    spans
+}
+
+/// The name of the file, without the folder that would make two builds differ, and the line.
+fn source_line(sources: &Sources, span: Span) -> (&str, usize) {
+    let path = &sources.file(span.file).name;
+    let name = Path::new(path).file_name().and_then(OsStr::to_str).unwrap_or(path);
+    (name.trim_matches(['<', '>']), sources.line(span))
+}
+
+fn read_ahead(circuit: &Circuit, order: &[CellId]) -> Vec<bool> {
+    let mut ahead = vec![false; circuit.graph.node_count()];
+    let mut written = ahead.clone();
+    for &id in order {
+        circuit.inputs(id).iter().for_each(|input| ahead[input.index()] |= !written[input.index()]);
+        written[id.index()] = true;
+    }
+    ahead
+}
+
+impl Body<'_, '_> {
+    fn line(&mut self, statement: &str) {
+        self.text.extend(["  ", statement, "\n"]);
+    }
+
+    fn heading(&mut self, title: &str) {
+        self.text.extend(["\n  // ", title, "\n"]);
+    }
+
+    fn declare_ahead(&mut self, order: &[CellId]) {
+        let declaration = |&id: &CellId| {
+            let cell = &self.circuit[id];
+            let keyword = if matches!(cell.kind, Kind::Register { depth: 1, .. }) { "reg" } else { "wire" };
+            self.ahead[id.index()].then(|| format!("{keyword} {}{};", range(cell.width), self.wires.name(id)))
+        };
+        let declarations: Vec<String> = order.iter().filter_map(declaration).collect();
+        if !declarations.is_empty() {
+            self.heading("Driven further down");
+        }
+        declarations.iter().for_each(|declaration| self.line(declaration));
+    }
+
+    fn gather_unread(&mut self) {
+        let unread = self.wires.unread();
+        if !unread.is_empty() {
+            let name = self.wires.scope.numbered("unused");
+            self.heading("Bits that nothing needs");
+            self.line(&format!("wire {name} = &{{1'b0, {}}};", list(unread, ",")));
+        }
+    }
+
+    fn cell(&mut self, id: CellId) {
+        let (circuit, inputs) = (self.circuit, self.circuit.inputs(id));
+        match &circuit[id].kind {
+            Kind::Output(port) => {
+                let value = self.wires.all(inputs[0]);
+                self.line(&format!("assign {port} = {value};"));
+            }
+            &Kind::Op(op @ (Op::Div { signed } | Op::Rem { signed })) => {
+                let [signed, remainder] = [signed, op == Op::Rem { signed }].map(|set| literal(set, 1));
+                let parameters =
+                    format!(".WIDTH({}), .SIGNED({signed}), .REMAINDER({remainder})", circuit[id].width);
+                let module = format!("{} #({parameters})", self.helpers.divider());
+                let pins = ["a", "b"].into_iter().zip(self.wires.each(&inputs));
+                self.helper(id, &module, pins, "result");
+            }
+            Kind::Op(op) => self.operation(id, *op, &inputs),
+            Kind::Grant { bit, .. } => self.operation(id, Op::Slice { low: *bit }, &inputs),
+            Kind::Register { depth, reset } => self.register(id, *depth, reset.as_ref(), &inputs),
+            Kind::Mux4 => {
+                let module = format!("{} #({})", self.helpers.mux4(), circuit[id].width);
+                let pins = ["low", "high", "a", "b", "c", "d"].into_iter().zip(self.wires.each(&inputs));
+                self.helper(id, &module, pins, "chosen");
+            }
+            Kind::Router(router) => {
+                let pins = [
+                    ("clk", "clk".into()),
+                    ("rst", "rst".into()),
+                    ("question", concat(self.wires.each(&inputs))),
+                ];
+                let module = self.helpers.router(router);
+                self.helper(id, &module, pins, "turn");
+            }
+            &Kind::Ram(ram) => {
+                let module = self.helpers.ram(ram, &circuit.memories[ram.memory]);
+                let RamPorts { read_address, write } = RamPorts::of(&inputs);
+                let write = write.into_iter().flat_map(|WritePort { address, word, enable }| {
+                    [("write_address", address), ("write_word", word), ("write", enable)]
+                });
+                let pins = [("address", read_address)].into_iter().chain(write);
+                let pins: Vec<_> = pins.map(|(pin, wire)| (pin, self.wires.all(wire))).collect();
+                self.helper(id, &module, [("clk", "clk".into())].into_iter().chain(pins), "word");
+            }
+            Kind::Extern(module) => self.outside(id, &circuit.externs[*module], &inputs),
+            kind => unreachable!("{kind:?} is no statement"),
+        }
+    }
+
+    fn assign(&mut self, id: CellId, value: &str) {
+        let name = self.wires.name(id);
+        self.line(&match self.ahead[id.index()] {
+            true => format!("assign {name} = {value};"),
+            false => format!("wire {}{name} = {value};", range(self.circuit[id].width)),
+        });
+    }
+
+    /// Declares a wire that is a step toward a cell's.
+    fn step(&mut self, id: CellId, suffix: &str, width: u32, value: &str) -> String {
+        let name = self.wires.beside(id, suffix);
+        self.line(&format!("wire {}{name} = {value};", range(width)));
+        name
+    }
+
+    fn operation(&mut self, id: CellId, op: Op, inputs: &[CellId]) {
+        let width = self.circuit[id].width;
+        let value = match expression(&mut self.wires, op, inputs, width) {
+            Expression::Exact(value) => value,
+            Expression::TopOf { difference, width: whole } => {
+                let name = self.step(id, "difference", whole, &difference);
+                self.wires.spare.push(part(&name, whole, 0, whole - width));
+                part(&name, whole, whole - width, width)
+            }
+        };
+        if !self.circuit[id].kept {
+            return self.assign(id, &value);
+        }
+        let module = format!("{} #({width})", self.helpers.keep());
+        let inner = self.step(id, "d", width, &value);
+        self.helper(id, &module, [("d", inner)], "q");
+    }
+
+    fn register(&mut self, id: CellId, depth: u32, reset: Option<&UBig>, inputs: &[CellId]) {
+        let width = self.circuit[id].width;
+        let whole = depth * width;
+        let register = if depth == 1 { self.wires.name(id).into() } else { self.wires.beside(id, "line") };
+        let line = DelayLine {
+            register: &register,
+            range: (depth > 1 || !self.ahead[id.index()]).then(|| range(whole)),
+            next: shifted(&register, whole, &self.wires.all(inputs[0]), width),
+            enable: inputs.get(1).map(|&enable| self.wires.all(enable)),
+            reset: reset.map(|bits| if depth == 1 { literal(bits.clone(), width) } else { "0".into() }),
+        };
+        self.line(line.to_string().trim_start());
+        if depth > 1 {
+            self.assign(id, &part(&register, whole, whole - width, width));
+        }
+    }
+
+    /// Instantiates a module of this file, whose port `output` drives the cell's wire.
+    fn helper<'p>(
+        &mut self,
+        id: CellId,
+        module: &str,
+        pins: impl IntoIterator<Item = (&'p str, String)>,
+        output: &'p str,
+    ) {
+        let pins = pins.into_iter().chain([(output, self.wires.name(id).into())]);
+        self.instance(id, module, pins.map(|(pin, wire)| (pin.into(), wire)).collect());
+    }
+
+    fn outside(&mut self, id: CellId, module: &Extern, inputs: &[CellId]) {
+        let (name, whole) = (self.wires.name(id).to_string(), self.circuit[id].width);
+        let pin = |port: Port| {
+            let wire = match port.joins {
+                Joint::Global => port.name.clone(),
+                Joint::Input(at) => self.wires.all(inputs[at]),
+                Joint::Output(low) => part(&name, whole, low, port.width),
+            };
+            (escaped(&port.name), wire)
+        };
+        let pins = externs::ports(module).into_iter().map(pin).collect();
+        self.instance(id, &escaped(&module.name), pins);
+    }
+
+    fn instance(&mut self, id: CellId, module: &str, pins: Vec<(String, String)>) {
+        let name = self.wires.name(id).to_string();
+        if !self.ahead[id.index()] {
+            self.line(&format!("wire {}{name};", range(self.circuit[id].width)));
+        }
+        let label = self.wires.scope.numbered(&format!("u_{name}"));
+        let pins = list(pins.into_iter().map(|(pin, wire)| format!(".{pin}({wire})")), ",");
+        self.line(&format!("{module} {label} ({pins});"));
+    }
+}

@@ -1,0 +1,99 @@
+//! The ports of the modules that externs stand for.
+
+use std::collections::BTreeMap;
+
+use gos_frontend::Diagnostic;
+use gos_frontend::core::Extern;
+use rustc_hash::FxHashSet;
+
+use super::names::escaped;
+use super::syntax::{list, range};
+use crate::internal::circuit::{Circuit, has_go};
+use crate::internal::dataflow::{Design, UnitKind};
+use crate::internal::options::Options;
+
+/// One port of an extern's module.
+pub struct Port {
+    pub name: String,
+    pub width: u32,
+    pub joins: Joint,
+}
+
+/// What a [`Port`] is joined to.
+#[derive(Clone, Copy)]
+pub enum Joint {
+    /// The design's own port of the same name.
+    Global,
+    /// This input of the extern's cell.
+    Input(usize),
+    /// The cell's wire, from this bit up.
+    Output(u32),
+}
+
+pub fn ports(module: &Extern) -> Vec<Port> {
+    let port = |name: &str, width, joins| Port { name: name.into(), width, joins };
+    let (parameters, is_timed) = (&module.parameters, has_go(module));
+    let mut ports = Vec::new();
+    ports.extend((module.latency > 0).then(|| port("clk", 1, Joint::Global)));
+    ports.extend(is_timed.then(|| port("rst", 1, Joint::Global)));
+    ports.extend(
+        parameters.iter().enumerate().map(|(at, each)| port(&each.name, each.width, Joint::Input(at))),
+    );
+    ports.extend(is_timed.then(|| port("go", 1, Joint::Input(parameters.len()))));
+    let by_name = parameters.iter().filter(|each| each.stages.is_some()).zip(module.width..);
+    ports.extend(by_name.map(|(each, bit)| port(&format!("{}_go", each.name), 1, Joint::Output(bit))));
+    ports.push(port("out", module.width, Joint::Output(0)));
+    ports
+}
+
+/// An empty module for each extern of a circuit, with which Yosys can synthesize the rest.
+pub fn black_boxes(circuit: &Circuit) -> String {
+    let declare = |Port { name, width, joins }| {
+        let direction = if matches!(joins, Joint::Output(_)) { "output" } else { "input" };
+        format!("{direction} {}{}", range(width), escaped(&name))
+    };
+    let modules: BTreeMap<_, _> =
+        circuit.externs.iter().map(|module| (&module.name, ports(module))).collect();
+    let modules = modules.into_iter().map(|(name, ports)| {
+        format!(
+            "(* blackbox *) module {}({}); endmodule\n",
+            escaped(name),
+            list(ports.into_iter().map(declare), ",")
+        )
+    });
+    modules.collect()
+}
+
+/// Refuses the externs that no Verilog could instantiate.
+pub fn check_names(design: &Design, options: &Options) -> Result<(), Diagnostic> {
+    let externs = design.units.iter().filter_map(|unit| match &unit.kind {
+        UnitKind::Extern(module) => Some(module),
+        _ => None,
+    });
+    for module in externs {
+        let name = &module.name;
+        if **name == options.module {
+            return Err(Diagnostic::error(format!(
+                "the extern `{name}` has the name of the module being built"
+            ))
+            .label(module.span, "the module would contain itself")
+            .help("name the output file differently, or pass `--module NAME`"));
+        }
+        if let Some(port) = repeated_port(module) {
+            return Err(Diagnostic::error(format!(
+                "the extern `{name}` would have two ports called `{port}`"
+            ))
+            .label(module.span, "")
+            .note(
+                "besides its parameters, an extern has `out`, and may have `clk`, `rst`, `go` and `NAME_go`",
+            )
+            .help(format!("rename the parameter `{port}`, here and in the Verilog module")));
+        }
+    }
+    Ok(())
+}
+
+fn repeated_port(module: &Extern) -> Option<String> {
+    let mut seen = FxHashSet::default();
+    ports(module).into_iter().map(|port| port.name).find(|name| !seen.insert(name.clone()))
+}

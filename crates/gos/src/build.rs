@@ -1,0 +1,144 @@
+//! The result of a build.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use gos_backend::internal::pass::{Dumps, Pass};
+use gos_backend::internal::{self, Compiled, Options};
+use gos_frontend::{Diagnostic, Sources};
+
+use crate::show::{self, Format};
+use crate::vectors::Ports;
+use crate::{Design, Error, Interface};
+
+/// A design as Verilog, with its figures.
+#[derive(Clone)]
+pub struct Build {
+    pub(crate) compiled: Compiled,
+    pub(crate) interface: Interface,
+    pub(crate) ports: Ports,
+    pub(crate) has_memory: bool,
+    sources: Arc<Sources>,
+}
+
+impl Build {
+    pub(crate) fn new(design: &Design, options: &Options, dumps: &mut Dumps) -> Result<Self, Error> {
+        let compiled = internal::compile(design.closed()?, &design.sources, options, &design.limits, dumps);
+        Ok(Build {
+            compiled: compiled.map_err(|error| design.error(error))?,
+            interface: options.interface,
+            ports: design.ports(),
+            has_memory: design.has_memory(),
+            sources: Arc::clone(&design.sources),
+        })
+    }
+
+    /// One self-contained Verilog-2005 file.
+    pub fn verilog(&self) -> &str {
+        &self.compiled.verilog
+    }
+
+    /// The name of its top module.
+    pub fn module(&self) -> &str {
+        &self.compiled.report.module
+    }
+
+    /// The cycles between runs.
+    pub fn ii(&self) -> u32 {
+        self.compiled.report.ii
+    }
+
+    /// Whether it is proved that no smaller II exists.
+    pub fn ii_is_least(&self) -> bool {
+        self.compiled.report.ii_is_least
+    }
+
+    /// The cycles from accepting a run to its result.
+    pub fn latency(&self) -> u32 {
+        self.compiled.report.latency
+    }
+
+    /// Every figure and port, as `--report` writes them.
+    pub fn report_json(&self) -> String {
+        serde_json::to_string_pretty(&self.compiled.report).expect("a report is plain data") + "\n"
+    }
+
+    /// What the user should know. They point into the sources of the design.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.compiled.warnings
+    }
+
+    /// A picture of the schedule or the circuit.
+    pub fn draw(&self, title: &str, format: Format) -> String {
+        show::draw(&self.compiled, &self.sources, title, format)
+    }
+
+    /// Refuses a build that has an extern if there are no `files` to hold its module.
+    pub fn require_externs(&self, files: &[PathBuf]) -> Result<(), Error> {
+        require_externs(&self.compiled.circuit.externs, files)
+            .map_err(|error| Error::new(&self.sources, error))
+    }
+}
+
+/// Only the figures, so that `unwrap` does not print whole graphs.
+impl fmt::Debug for Build {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Build").field("report", &self.compiled.report).finish_non_exhaustive()
+    }
+}
+
+pub(crate) fn require_externs(
+    externs: &[Arc<gos_frontend::core::Extern>],
+    files: &[PathBuf],
+) -> Result<(), Diagnostic> {
+    let Some(module) = externs.first().filter(|_| files.is_empty()) else { return Ok(()) };
+    Err(Diagnostic::error(format!("the Verilog of the extern `{}` is needed", module.name))
+        .label(module.span, "declared here")
+        .help("give the file that holds its module with `--verilog FILE`"))
+}
+
+/// The text of a design after one pass. Its form is for people, and may change.
+#[derive(Clone, Debug)]
+pub struct Dump {
+    pass: Pass,
+    text: String,
+}
+
+impl Dump {
+    pub(crate) fn new(pass: Pass, text: &str) -> Self {
+        Dump { pass, text: heading(pass) + text }
+    }
+
+    /// The name of the pass.
+    pub fn pass(&self) -> &'static str {
+        self.pass.name()
+    }
+
+    /// A name for its file. The names sort as the passes run.
+    pub fn file_name(&self) -> String {
+        self.pass.file_name()
+    }
+
+    /// The text, with a first line that names the pass.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The files of `folder` that an earlier build dumped, for passes that are not among `dumps`.
+    pub fn stale_files(folder: &Path, dumps: &[Dump]) -> Vec<PathBuf> {
+        let stale = |&pass: &Pass| {
+            let path = folder.join(pass.file_name());
+            let is_ours = || {
+                path.is_file()
+                    && std::fs::read(&path).is_ok_and(|text| text.starts_with(heading(pass).as_bytes()))
+            };
+            (dumps.iter().all(|dump| dump.pass != pass) && is_ours()).then_some(path)
+        };
+        Pass::ALL.iter().filter_map(stale).collect()
+    }
+}
+
+fn heading(pass: Pass) -> String {
+    format!("; gos, after the pass {}\n", pass.name())
+}
