@@ -3,10 +3,12 @@
 mod coherence;
 mod command_line;
 mod docs;
+mod dumps;
 mod examples;
 mod fmt;
 mod fuzz;
 mod hardware;
+mod library;
 mod limits;
 mod lsp;
 mod outputs;

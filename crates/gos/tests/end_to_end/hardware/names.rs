@@ -1,9 +1,11 @@
 //! Names that clash with Verilog's, or with each other.
 
-use gos::{Interface, Options};
+use std::collections::BTreeSet;
+
+use gos::{Compiler, Interface, Options};
 
 use super::Build;
-use crate::support::Sandbox;
+use crate::support::{Sandbox, repository};
 
 #[test]
 fn only_taken_port_names_change() {
@@ -65,4 +67,34 @@ fn an_extern_that_cannot_be_instantiated_is_refused() {
     refused("extern f(clk: u8): u8 latency 1", "f(x)", "`clk`");
     refused("extern f(go: u8): u8 latency 1 interval 2", "f(x)", "`go`");
     refused("extern f(a: [(0.5, 0)] exp u8, a_go: u8): u8 latency 2", "f(x, x)", "`a_go`");
+}
+
+#[test]
+fn every_wire_recalls_the_source_and_every_group_its_line() {
+    let sandbox = Sandbox::new(&[]);
+    let cordic = std::fs::read_to_string(repository("examples/cordic.pia")).unwrap();
+    let verilog = ["one", "other/deeper"].map(|folder| {
+        sandbox.write(&format!("{folder}/cordic.pia"), &cordic);
+        sandbox.gos(&format!("build {folder}/cordic.pia -o -")).succeeds()
+    });
+    assert_eq!(verilog[0], verilog[1]);
+    let body = verilog[0].split("// Cycle 0").nth(1).unwrap().split("// Bits that").next().unwrap();
+    let declarations =
+        body.lines().filter_map(|line| line.strip_prefix("  wire ").or(line.strip_prefix("  reg ")));
+    let first_word = |rest| str::split(rest, [' ', '_', ';']).find(|word| !word.starts_with('[')).unwrap();
+    let words: BTreeSet<&str> = declarations.map(first_word).collect();
+    assert_eq!(words, ["angle", "far", "out", "phase", "x", "y", "z"].into());
+    for group in body.split("// Cycle") {
+        assert!(group.lines().nth(1).unwrap().starts_with("  // from cordic.pia:"), "{group}");
+    }
+    assert!(body.contains("cordic.pia:16\n"), "the rounding has a group");
+}
+
+#[test]
+fn the_name_of_a_source_file_stays_a_comment() {
+    for name in ["verilator lint_of.pia", "a\nendmodule `b *\\.pia"] {
+        let compiler = Compiler::new();
+        let design = compiler.read_text(name, "def main(x: u8) = x * x").unwrap();
+        gos::sim::lint(compiler.build(&design).unwrap().verilog(), "top", &[]).unwrap();
+    }
 }

@@ -1,1 +1,190 @@
+//! Circuits that depart from their schedules.
 
+use dashu_int::UBig;
+use gos_frontend::op::Op;
+
+use crate::internal::circuit::{self, CellId, Circuit, Kind};
+use crate::internal::dataflow;
+use crate::internal::options::{Control, Options};
+use crate::internal::pass::Dumps;
+use crate::internal::schedule::Schedule;
+use crate::internal::{Compiled, tests};
+
+const FILTER: &str = "state past: [u16; 3] = 0
+    share mul(a: u16, b: u16): u16 = a * b
+    def main(x: u16): u16 =
+      let window = [x] ++ !past in
+      past := window[0..3];
+      for i in 0..4 with sum = x do mul(window[i], sum)";
+
+const TABLE: &str = "memory m: [u16; 16] = 0
+    def main(at: u4, x: u16, c: bool) = let old = !m[at] + !m[~at] in (if c then m[at] := old * x); old";
+
+const OUTSIDE: &str = "extern slow(a: u8, b: [(1/20, 2/20)] exp u8): u8 latency 20 interval 20
+    share once(a: u8, b: u8): u8 = slow(a, b)
+    def main(x: u8, y: u8) = once(once(x, y), x)";
+
+fn build(text: &str, control: Control) -> Compiled {
+    tests::build(text, &Options { control, clock_mhz: 160.0, ..Options::default() }, &mut Dumps::default())
+}
+
+fn rewire(circuit: &mut Circuit, cell: CellId, pin: u32, driver: CellId) {
+    let edges = circuit.graph.edges_directed(cell, petgraph::Direction::Incoming);
+    let edge =
+        edges.into_iter().find(|edge| *edge.weight() == pin).map(|edge| petgraph::visit::EdgeRef::id(&edge));
+    circuit.graph.remove_edge(edge.unwrap());
+    circuit.graph.add_edge(driver, cell, pin);
+}
+
+#[track_caller]
+fn refused(text: &str, fault: &str, spoil: impl Fn(&mut Circuit)) {
+    let Compiled { design, schedule, mut circuit, .. } = build(text, Control::Handshake);
+    spoil(&mut circuit);
+    assert_eq!(circuit.verify(), Ok(()), "the structure alone shows the fault");
+    let said = circuit.verify_timing(&design, &schedule).unwrap_err();
+    assert!(said.contains(fault), "{said}");
+}
+
+fn each_kind(change: impl Fn(&mut Kind)) -> impl Fn(&mut Circuit) {
+    move |circuit| circuit.graph.node_weights_mut().for_each(|cell| change(&mut cell.kind))
+}
+
+#[test]
+fn every_register_matters() {
+    for (text, control) in [FILTER, TABLE, OUTSIDE]
+        .into_iter()
+        .flat_map(|text| [(text, Control::Handshake), (text, Control::Static)])
+    {
+        let Compiled { design, schedule, circuit, .. } = build(text, control);
+        let mut tried = 0;
+        for id in circuit.graph.node_indices() {
+            let mut longer = circuit.clone();
+            if let Kind::Register { depth, .. } = &mut longer.graph[id].kind {
+                *depth += 1;
+                tried += 1;
+                assert!(longer.verify_timing(&design, &schedule).is_err(), "w{} of\n{circuit}", id.index());
+            }
+        }
+        assert!(tried >= 5, "{circuit}");
+    }
+}
+
+#[test]
+fn a_wrong_operation_or_choice_is_found() {
+    let to_difference = each_kind(|kind| {
+        if *kind == Kind::Op(Op::Add) {
+            *kind = Kind::Op(Op::Sub)
+        }
+    });
+    refused(TABLE, "does not have its scheduled value", to_difference);
+    refused(FILTER, "the port `out`", |circuit| {
+        let mux = circuit.graph.node_indices().find(|&id| circuit[id].kind == Kind::Mux4).unwrap();
+        let inputs = circuit.inputs(mux);
+        rewire(circuit, mux, 0, inputs[1]);
+        rewire(circuit, mux, 1, inputs[0]);
+    });
+}
+
+#[test]
+fn a_wrong_ram_is_found() {
+    let ram = |circuit: &Circuit| {
+        circuit.graph.node_indices().find(|&id| matches!(circuit[id].kind, Kind::Ram(_))).unwrap()
+    };
+    refused(TABLE, "a write to `m`", |circuit| rewire(circuit, ram(circuit), 2, ram(circuit)));
+    refused(TABLE, "written outside its schedule", |circuit| {
+        let enable = circuit.inputs(ram(circuit))[3];
+        rewire(circuit, ram(circuit), 3, circuit.inputs(enable)[0]);
+    });
+    refused(TABLE, "under the wrong condition", |circuit| {
+        let enable = circuit.inputs(ram(circuit))[3];
+        rewire(circuit, enable, 1, circuit.inputs(enable)[2]);
+    });
+    let at_once = "memory m: [u8; 16] = 0  def main(a: u4, b: u4, x: u8) = let old = !m[a] in m[b] := x; old";
+    let no_collisions = each_kind(|kind| {
+        if let Kind::Ram(ram) = kind {
+            ram.reads_during_write = false
+        }
+    });
+    refused(at_once, "read while it is written", no_collisions);
+}
+
+#[test]
+fn wrong_control_is_found() {
+    refused(
+        OUTSIDE,
+        "clients apart",
+        each_kind(|kind| {
+            if let Kind::Router(router) = kind {
+                router.depth = 0
+            }
+        }),
+    );
+    refused(FILTER, "not reset as declared", |circuit| {
+        circuit.graph[circuit.states.raw[0].unwrap()].kind =
+            Kind::Register { depth: 1, reset: Some(UBig::ONE) }
+    });
+    refused(OUTSIDE, "started outside its schedule", |circuit| {
+        let module =
+            circuit.graph.node_indices().find(|&id| matches!(circuit[id].kind, Kind::Extern(_))).unwrap();
+        let go = circuit.inputs(module)[2];
+        rewire(circuit, module, 2, circuit.inputs(go)[0]);
+    });
+}
+
+/// What the verifier says of the circuit of a schedule after `change`, against the schedule as it was checked.
+fn built_from(text: &str, change: impl Fn(&dataflow::Design, &mut Schedule)) -> Result<(), String> {
+    let Compiled { design, schedule, .. } = build(text, Control::Handshake);
+    let mut changed = schedule.clone();
+    change(&design, &mut changed);
+    let circuit = circuit::build(&design, &changed, &Options::default(), &mut Dumps::default()).unwrap();
+    circuit.verify_timing(&design, &schedule)
+}
+
+fn move_stores(cycles: i32) -> impl Fn(&dataflow::Design, &mut Schedule) {
+    move |design, schedule| {
+        let stores = design.top.nodes.iter().zip(&mut schedule.top);
+        for (_, time) in stores.filter(|(node, _)| matches!(node.kind, dataflow::Kind::Store(_))) {
+            time.cycle = time.cycle.saturating_add_signed(cycles);
+        }
+    }
+}
+
+#[test]
+fn only_a_shift_may_be_stored_early_and_none_late() {
+    let Compiled { design, schedule, circuit, .. } = build(FILTER, Control::Handshake);
+    let mut tracer = super::Tracer::new(&circuit, &schedule);
+    let is_early = |(node, time): (&dataflow::Node, &crate::internal::schedule::Time)| {
+        matches!(node.kind, dataflow::Kind::Store(state)
+            if tracer.store_of(circuit.states[state].unwrap()).unwrap().0 < time.cycle)
+    };
+    assert!(design.top.nodes.iter().zip(&schedule.top).any(is_early), "{}", schedule.text(&design));
+
+    assert!(built_from(FILTER, move_stores(1)).unwrap_err().contains("is stored in cycle"));
+    let late_sum = "state s: u16 = 0  def main(x: u16) = s := !s + x * x * x; !s";
+    assert!(built_from(late_sum, move_stores(-1)).unwrap_err().contains("is stored in cycle"));
+}
+
+#[test]
+fn a_shift_that_is_stored_before_its_value_is_there_is_found() {
+    // The first state is stored late in a run, so the second cannot take it over at the start.
+    let text = "state a: u16 = 0  state b: u16 = 0
+                def main(x: u16) = let old = !b in b := !a; a := x * x * x * x; old";
+    let too_early = |design: &dataflow::Design, schedule: &mut Schedule| {
+        for (node, time) in design.top.nodes.iter().zip(&mut schedule.top) {
+            if matches!(node.kind, dataflow::Kind::Store(state) if &*design.states[state].name == "b") {
+                time.cycle = 0;
+            }
+        }
+    };
+    assert!(built_from(text, too_early).unwrap_err().contains("the store to `b`"));
+}
+
+#[test]
+fn an_operation_in_another_cycle_is_found() {
+    let later_sum = |design: &dataflow::Design, schedule: &mut Schedule| {
+        let sum = design.top.nodes.position(|node| node.op() == Some(Op::Add)).unwrap();
+        schedule.top[sum].cycle += 1;
+    };
+    let said = built_from("def main(x: u16, y: u16) = (x + y, x * y * y * y)", later_sum);
+    assert!(said.unwrap_err().contains("the port `out_0`"));
+}
