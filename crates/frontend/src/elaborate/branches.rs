@@ -5,13 +5,13 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::Elaborator;
-use super::code::BlockId;
-use super::demand::{Demand, Outcome};
+use super::builder::BlockId;
 use super::env::Env;
 use super::failure::Result;
+use super::spine::{Outcome, Spine};
 use super::types::Type;
-use super::untyped::{Form, Pending};
-use super::value::{Value, one_type};
+use super::untyped::{Pending, PendingOp};
+use super::value::{Value, common_type};
 use crate::core::{Action, ValueId};
 use crate::op::Op;
 use crate::syntax::ast::TermId;
@@ -34,38 +34,38 @@ impl<'a> Elaborator<'a> {
         guard: TermId,
         (then, otherwise): (TermId, Option<TermId>),
         env: &Env<'a>,
-        demand: Demand<'_, 'a>,
+        spine: Spine<'_, 'a>,
         span: Span,
     ) -> Result<Outcome> {
-        let guard = self.placed(guard, env)?;
-        let guard = self.truth(&guard)?;
+        let guard = self.spanned_value(guard, env)?;
+        let guard = self.guard_bit(&guard)?;
         let take = |this: &mut Self, term: Option<TermId>| {
-            term.map_or(Ok(Outcome::Done), |term| this.eval(term, env, demand))
+            term.map_or(Ok(Outcome::Done), |term| this.eval(term, env, spine))
         };
         if let Value::Known(_, bit) = &guard {
             return take(self, if bit.is_zero() { otherwise } else { Some(then) });
         }
-        let first = self.nested(span, |this| take(this, Some(then)))?;
-        let second = self.nested(span, |this| take(this, otherwise))?;
+        let first = self.in_new_block(span, |this| take(this, Some(then)))?;
+        let second = self.in_new_block(span, |this| take(this, otherwise))?;
         let spans = [then, otherwise.unwrap_or(then)].map(|term| self.result_span(term));
-        self.join(guard, [first, second], spans, span)
+        self.merge_outcomes(guard, [first, second], spans, span)
     }
 
     #[inline(never)]
-    fn join(
+    fn merge_outcomes(
         &mut self,
         guard: Value,
         [(first, a), (second, b)]: [(BlockId, Outcome); 2],
         [at_a, at_b]: [Span; 2],
         span: Span,
     ) -> Result<Outcome> {
-        let common = |a: &Type, b: &Type| one_type("the branches of an `if`", (a, at_a), (b, at_b));
+        let common = |a: &Type, b: &Type| common_type("the branches of an `if`", (a, at_a), (b, at_b));
         let mut merge = Merge::new(guard, [first, second], span);
         let outcome = match (a, b) {
             (Outcome::Value(a), Outcome::Value(b)) => {
                 let ty = common(&a.ty(), &b.ty())?;
-                let (a, b) = (self.meet(&a, &ty, at_a)?, self.meet(&b, &ty, at_b)?);
-                Outcome::Value(self.merge(&mut merge, &a, &b)?)
+                let (a, b) = (self.coerce(&a, &ty, at_a)?, self.coerce(&b, &ty, at_b)?);
+                Outcome::Value(self.merge_values(&mut merge, &a, &b)?)
             }
             (Outcome::Place { ty: a, is_memory }, Outcome::Place { ty: b, is_memory: or_memory }) => {
                 Outcome::Place { ty: common(&a, &b)?, is_memory: is_memory || or_memory }
@@ -85,7 +85,7 @@ impl<'a> Elaborator<'a> {
         if let Value::Known(_, bit) = guard {
             return if bit.is_zero() { Ok(()) } else { command(self) };
         }
-        let blocks = [self.nested(span, command)?.0, self.nested(span, |_| Ok(()))?.0];
+        let blocks = [self.in_new_block(span, command)?.0, self.in_new_block(span, |_| Ok(()))?.0];
         self.emit_if(Merge::new(guard.clone(), blocks, span))
     }
 
@@ -93,55 +93,55 @@ impl<'a> Elaborator<'a> {
         let Merge {
             guard, blocks: [first, second], inside: [from_first, from_second], outside, span, ..
         } = merge;
-        if self.code.is_empty(first) && self.code.is_empty(second) {
+        if self.builder.is_empty(first) && self.builder.is_empty(second) {
             return Ok(());
         }
         let guard = self.wire(&guard, span)?.id;
-        let blocks = [self.code.finish(first, from_first), self.code.finish(second, from_second)];
+        let blocks = [self.builder.finish(first, from_first), self.builder.finish(second, from_second)];
         self.emit(Action::If(guard, Box::new(blocks)), &outside, span)
     }
 
     /// The value after the `if`, from those of its branches, which have one type.
-    fn merge(&mut self, merge: &mut Merge, a: &Value, b: &Value) -> Result<Value> {
+    fn merge_values(&mut self, merge: &mut Merge, a: &Value, b: &Value) -> Result<Value> {
         let span = merge.span;
-        if a.home() < merge.blocks[0] && b.home() < merge.blocks[0] {
-            return self.choose(Op::Select, &merge.guard, &[a.clone(), b.clone()], span);
+        if a.scope_block() < merge.blocks[0] && b.scope_block() < merge.blocks[0] {
+            return self.multiplex(Op::Select, &merge.guard, &[a.clone(), b.clone()], span);
         }
         match (a.ty(), Pending::open(a).zip(Pending::open(b))) {
-            (Type::Int(_), _) => self.leave(merge, [a, b]),
+            (Type::Int(_), _) => self.add_result(merge, [a, b]),
             (_, Some((a, b))) => {
-                let wire = self.leave(merge, [a, b])?;
-                self.pending(Form::Open, vec![wire], span)
+                let wire = self.add_result(merge, [a, b])?;
+                self.pending(PendingOp::Open, vec![wire], span)
             }
             (Type::Untyped, _) => {
                 let candidates = [self.export(merge, 0, a)?, self.export(merge, 1, b)?];
-                self.choose(Op::Select, &merge.guard, &candidates, span)
+                self.multiplex(Op::Select, &merge.guard, &candidates, span)
             }
             (ty, _) => {
-                let parts = a.parts().iter().zip(b.parts()).map(|(a, b)| self.merge(merge, a, b));
-                Ok(Value::compound(ty, parts.collect::<Result<_>>()?))
+                let parts = a.parts().iter().zip(b.parts()).map(|(a, b)| self.merge_values(merge, a, b));
+                Ok(Value::aggregate(ty, parts.collect::<Result<_>>()?))
             }
         }
     }
 
     /// Makes two typed integers one result of the `if`.
-    fn leave(&mut self, merge: &mut Merge, integers: [&Value; 2]) -> Result<Value> {
+    fn add_result(&mut self, merge: &mut Merge, integers: [&Value; 2]) -> Result<Value> {
         for (inside, integer) in merge.inside.iter_mut().zip(integers) {
             inside.push(self.wire(integer, merge.span)?.id);
         }
-        let wire = self.code.wire(integers[0].ty().int());
+        let wire = self.builder.wire(integers[0].ty().int());
         merge.outside.push(wire.id);
         Ok(Value::Wire(wire))
     }
 
     /// Rebuilds an untyped integer after the `if`, from the wires that it needs of one branch.
     fn export(&mut self, merge: &mut Merge, side: usize, value: &Value) -> Result<Value> {
-        if value.home() < merge.blocks[0] {
+        if value.scope_block() < merge.blocks[0] {
             return Ok(value.clone());
         }
         let Value::Pending(pending) = value else {
             let zero = Value::known(value.ty().int(), 0u8);
-            return self.leave(merge, if side == 0 { [value, &zero] } else { [&zero, value] });
+            return self.add_result(merge, if side == 0 { [value, &zero] } else { [&zero, value] });
         };
         if let Some(exported) = merge.exported.get(&Rc::as_ptr(pending)) {
             return Ok(exported.clone());
@@ -149,7 +149,7 @@ impl<'a> Elaborator<'a> {
         let operands =
             pending.operands.iter().map(|operand| with_stack(|| self.export(merge, side, operand)));
         let operands = operands.collect::<Result<_>>()?;
-        let exported = self.pending(pending.form, operands, pending.span)?;
+        let exported = self.pending(pending.op, operands, pending.span)?;
         merge.exported.insert(Rc::as_ptr(pending), exported.clone());
         Ok(exported)
     }

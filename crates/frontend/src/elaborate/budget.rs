@@ -1,11 +1,11 @@
-//! Counting work and depth against the limits.
+//! Counting work and depth against the limits. Work burns fuel, of which `Limits::steps` gives the amount.
 
 use super::Elaborator;
 use super::failure::{Failure, Result, refuse};
 use crate::{Diagnostic, Span};
 
-/// The steps that one operation, wire or variable counts for, which bounds the memory that they take.
-pub const STEPS_PER_WIRE: u64 = 32;
+/// The fuel that one operation, wire or variable counts for, which bounds the memory that they take.
+pub const FUEL_PER_WIRE: u64 = 32;
 
 /// Evaluation passes through a few terms for each call, so it may go this much deeper than the source.
 const DEPTH_PER_NESTING: u64 = 25;
@@ -23,9 +23,9 @@ pub fn check_type_depth(depth: usize, span: Span) -> Result<()> {
 
 impl Elaborator<'_> {
     /// Counts work against the limit. Call it before doing the work.
-    pub(super) fn spend(&mut self, steps: u64, span: Span) -> Result<()> {
-        self.steps = self.steps.saturating_add(steps);
-        if self.steps <= self.limits.steps {
+    pub(super) fn consume_fuel(&mut self, fuel: u64, span: Span) -> Result<()> {
+        self.fuel_used = self.fuel_used.saturating_add(fuel);
+        if self.fuel_used <= self.limits.steps {
             return Ok(());
         }
         let message =

@@ -3,24 +3,19 @@
 use std::rc::Rc;
 
 use super::Elaborator;
-use super::demand::{Demand, Outcome};
-use super::env::{Argument, Meaning};
+use super::env::{Argument, Denotation};
 use super::failure::{Result, refuse};
+use super::spine::{Outcome, Spine};
 use super::types::{DEFAULT, Type};
-use super::value::{Placed, Value};
+use super::value::{SpannedValue, Value};
 use crate::Span;
 use crate::core::Action;
 use crate::names::Builtin;
 
 impl<'a> Elaborator<'a> {
     #[inline(never)]
-    pub(super) fn builtin(
-        &mut self,
-        builtin: Builtin,
-        demand: Demand<'_, 'a>,
-        span: Span,
-    ) -> Result<Outcome> {
-        let arguments = demand.arguments;
+    pub(super) fn builtin(&mut self, builtin: Builtin, spine: Spine<'_, 'a>, span: Span) -> Result<Outcome> {
+        let arguments = spine.arguments;
         match builtin {
             Builtin::Map => self.map(&arguments[0], &arguments[1], span).map(Outcome::Value),
             Builtin::Reduce => {
@@ -28,8 +23,8 @@ impl<'a> Elaborator<'a> {
                 self.reduce(&arguments[0], array.parts(), 0).map(Outcome::Value)
             }
             Builtin::Comp => {
-                self.force(&arguments[0], Demand::default())?;
-                self.force(&arguments[1], demand.after(2))
+                self.force(&arguments[0], Spine::default())?;
+                self.force(&arguments[1], spine.after(2))
             }
             Builtin::Seq => {
                 let blocks = [self.command(&arguments[0])?, self.command(&arguments[1])?];
@@ -39,17 +34,21 @@ impl<'a> Elaborator<'a> {
             Builtin::New => {
                 let body = &arguments[0];
                 let variable = Rc::new(self.local(&"new".into(), &Value::known(DEFAULT, 0u8), span)?);
-                let halves = [Meaning::Reader(variable.clone()), Meaning::Acceptor(variable)];
+                let projections = [Denotation::Reader(variable.clone()), Denotation::Acceptor(variable)];
                 self.force(
                     body,
-                    Demand::call(&halves.map(|meaning| Argument { meaning, span, path: body.path })),
+                    Spine::call(&projections.map(|denotation| Argument {
+                        denotation,
+                        span,
+                        site: body.site,
+                    })),
                 )
             }
-            Builtin::Len => match self.measure(&arguments[0])?.0 {
+            Builtin::Len => match self.type_of_unevaluated(&arguments[0])?.0 {
                 Type::Array(_, length) => Ok(Outcome::Value(Value::exact(length))),
                 other => not_an_array("len", &other, arguments[0].span),
             },
-            Builtin::Width => match self.measure(&arguments[0])? {
+            Builtin::Width => match self.type_of_unevaluated(&arguments[0])? {
                 (ty, true) if !ty.is_typed() => no_width(arguments[0].span),
                 (ty, _) => Ok(Outcome::Value(Value::exact(ty.width()))),
             },
@@ -57,8 +56,8 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The type of a value or a place, which is not evaluated, and whether it is known at compile time.
-    fn measure(&mut self, argument: &Argument<'a>) -> Result<(Type, bool)> {
-        Ok(match self.scratch(argument.span, |this| this.force(argument, Demand::default()))? {
+    fn type_of_unevaluated(&mut self, argument: &Argument<'a>) -> Result<(Type, bool)> {
+        Ok(match self.speculate(argument.span, |this| this.force(argument, Spine::default()))? {
             Outcome::Place { ty, .. } => (ty, false),
             outcome => {
                 let value = outcome.value();
@@ -80,10 +79,10 @@ impl<'a> Elaborator<'a> {
         function: &Argument<'a>,
         values: [Value; N],
         position: (usize, usize),
-    ) -> Result<Placed> {
-        let (span, path) = (function.span, function.path.then(position));
-        let arguments = values.map(|value| Argument { meaning: Meaning::Value(value), span, path });
-        Ok((self.force(function, Demand::call(&arguments))?.value(), span))
+    ) -> Result<SpannedValue> {
+        let (span, site) = (function.span, function.site.then(position));
+        let arguments = values.map(|value| Argument { denotation: Denotation::Value(value), span, site });
+        Ok((self.force(function, Spine::call(&arguments))?.value(), span))
     }
 
     fn map(&mut self, function: &Argument<'a>, array: &Argument<'a>, span: Span) -> Result<Value> {

@@ -5,10 +5,10 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::Elaborator;
-use super::demand::{Access, Demand, Outcome, Write};
-use super::env::{Argument, Call, Env, Meaning, Memo, Thunk};
+use super::env::{Argument, Call, Denotation, Env, Memo, Thunk};
 use super::failure::{Failure, Result};
-use super::value::{Placed, Value};
+use super::spine::{Access, Outcome, Spine, Write};
+use super::value::{SpannedValue, Value};
 use crate::Span;
 use crate::names::Target;
 use crate::syntax::ast::{BinderId, Binding, Parameter, TermId, TermKind, TypeId};
@@ -21,12 +21,14 @@ impl<'a> Elaborator<'a> {
             Some(Target::Binder(binder)) => Some(env.find(binder).0),
             _ => None,
         };
-        let meaning = passed_on
-            .filter(|meaning| matches!(meaning, Meaning::Value(_) | Meaning::Thunk(_) | Meaning::Checked(_)))
+        let denotation = passed_on
+            .filter(|denotation| {
+                matches!(denotation, Denotation::Value(_) | Denotation::Thunk(_) | Denotation::Checked(_))
+            })
             .unwrap_or_else(|| {
-                Meaning::Thunk(Rc::new(Thunk { term, env: env.clone(), memo: Memo::default() }))
+                Denotation::Thunk(Rc::new(Thunk { term, env: env.clone(), memo: Memo::default() }))
             });
-        Argument { meaning, span: self.ast[term].span, path: env.path().then(term) }
+        Argument { denotation, span: self.ast[term].span, site: env.site().then(term) }
     }
 
     #[inline(never)]
@@ -35,83 +37,83 @@ impl<'a> Elaborator<'a> {
         function: TermId,
         arguments: &[TermId],
         env: &Env<'a>,
-        demand: Demand<'_, 'a>,
+        spine: Spine<'_, 'a>,
         span: Span,
     ) -> Result<Outcome> {
         let given = arguments.iter().map(|&term| self.argument(term, env));
-        let arguments: SmallVec<[_; 2]> = given.chain(demand.arguments.iter().cloned()).collect();
-        self.spend(arguments.len() as u64, self.ast[function].span)?;
+        let arguments: SmallVec<[_; 2]> = given.chain(spine.arguments.iter().cloned()).collect();
+        self.consume_fuel(arguments.len() as u64, self.ast[function].span)?;
         let outer = self.user_call;
-        self.user_call = Some(self.user_place(span));
-        let outcome = self.eval(function, env, Demand { arguments: &arguments, ..demand });
+        self.user_call = Some(self.user_span(span));
+        let outcome = self.eval(function, env, Spine { arguments: &arguments, ..spine });
         self.user_call = outer;
         outcome
     }
 
     /// The place to show for work done at `span`: that of the standard library belongs to the user's call.
-    pub(super) fn user_place(&self, span: Span) -> Span {
+    pub(super) fn user_span(&self, span: Span) -> Span {
         self.user_call.filter(|_| self.analysis.sources.is_library(span)).unwrap_or(span)
     }
 
     /// Names a value after what binds it. The library's own names would mean nothing to the user.
     pub(super) fn name_after(&mut self, value: &Value, binder: BinderId) {
         if !self.analysis.sources.is_library(self.ast[binder].span) {
-            self.code.christen(value, self.ast.name(binder));
+            self.builder.assign_name(value, self.ast.name(binder));
         }
-        self.code.note_type(binder, value);
+        self.builder.record_binder_type(binder, value);
     }
 
-    pub(super) fn name(&mut self, term: TermId, env: &Env<'a>, demand: Demand<'_, 'a>) -> Result<Outcome> {
+    pub(super) fn name(&mut self, term: TermId, env: &Env<'a>, spine: Spine<'_, 'a>) -> Result<Outcome> {
         let span = self.ast[term].span;
         let binder = match self.analysis.names.target(term).expect("names are resolved before elaboration") {
-            Target::Builtin(builtin) => return self.builtin(builtin, demand, span),
+            Target::Builtin(builtin) => return self.builtin(builtin, spine, span),
             Target::Binder(binder) => binder,
         };
         let call = || Call { callee: binder, span, caller: env.call().cloned() };
         match env.find(binder) {
-            (Meaning::Def(binding, memo), home) => self.memoised(&memo, demand, |this| {
-                let instance = this.analysis.shapes.enter(term, env.instance(), home.instance());
-                this.enter_binding(binding, &home.copy(env.path().then(term), call(), instance), demand)
+            (Denotation::Def(binding, memo), frame) => self.memoised(&memo, spine, |this| {
+                let instance = this.analysis.shapes.enter(term, env.instance(), frame.instance());
+                this.enter_binding(binding, &frame.for_call(env.site().then(term), call(), instance), spine)
             }),
-            (Meaning::Share(shared), home) => {
-                let env = home.copy(home.path().then(binder), call(), home.instance().clone());
-                self.use_share(&shared, &env, demand, span)
+            (Denotation::Share(shared), frame) => {
+                let env = frame.for_call(frame.site().then(binder), call(), frame.instance().clone());
+                self.use_share(&shared, &env, spine, span)
             }
-            (meaning, _) => self.apply(&meaning, demand, span),
+            (denotation, _) => self.apply(&denotation, spine, span),
         }
     }
 
-    pub(super) fn force(&mut self, argument: &Argument<'a>, demand: Demand<'_, 'a>) -> Result<Outcome> {
-        self.apply(&argument.meaning, demand, argument.span)
+    pub(super) fn force(&mut self, argument: &Argument<'a>, spine: Spine<'_, 'a>) -> Result<Outcome> {
+        self.apply(&argument.denotation, spine, argument.span)
     }
 
-    pub(super) fn force_value(&mut self, argument: &Argument<'a>) -> Result<Placed> {
-        Ok((self.force(argument, Demand::default())?.value(), argument.span))
+    pub(super) fn force_value(&mut self, argument: &Argument<'a>) -> Result<SpannedValue> {
+        Ok((self.force(argument, Spine::default())?.value(), argument.span))
     }
 
-    fn apply(&mut self, meaning: &Meaning<'a>, demand: Demand<'_, 'a>, span: Span) -> Result<Outcome> {
-        match meaning {
-            Meaning::Value(value) => Ok(Outcome::Value(value.clone())),
-            Meaning::Thunk(thunk) => {
-                self.memoised(&thunk.memo, demand, |this| this.eval(thunk.term, &thunk.env, demand))
+    fn apply(&mut self, denotation: &Denotation<'a>, spine: Spine<'_, 'a>, span: Span) -> Result<Outcome> {
+        match denotation {
+            Denotation::Value(value) => Ok(Outcome::Value(value.clone())),
+            Denotation::Thunk(thunk) => {
+                self.memoised(&thunk.memo, spine, |this| this.eval(thunk.term, &thunk.env, spine))
             }
-            Meaning::Checked(checked) => self.deeper(span, |this| {
+            Denotation::Checked(checked) => self.descend(span, |this| {
                 let argument = &checked.argument;
-                this.check(&checked.interface, demand, argument.span, &|this, demand| {
-                    this.apply(&argument.meaning, demand, span)
+                this.check_phrase(&checked.phrase_type, spine, argument.span, &|this, spine| {
+                    this.apply(&argument.denotation, spine, span)
                 })
             }),
-            Meaning::Extern(module) => self.call_extern(module, demand.arguments, span).map(Outcome::Value),
-            Meaning::Opaque(opaque) => self.call_opaque(opaque, demand, span),
-            Meaning::Variable(variable) => self.access(variable, demand.access),
-            Meaning::Reader(variable) | Meaning::Acceptor(variable) => {
+            Denotation::Extern(module) => self.call_extern(module, spine.arguments, span).map(Outcome::Value),
+            Denotation::Residual(residual) => self.call_residual(residual, spine, span),
+            Denotation::Variable(variable) => self.access(variable, spine.access),
+            Denotation::Reader(variable) | Denotation::Acceptor(variable) => {
                 let write =
-                    demand.arguments.first().map(|value| Write { value: value.clone(), is_masked: false });
+                    spine.arguments.first().map(|value| Write { value: value.clone(), is_masked: false });
                 self.access(variable, Some(&Access { selectors: Vec::new(), write, span }))
             }
-            Meaning::Packed(port) => self.unpack_port(&port.0, &port.1, span),
-            Meaning::Failed => Err(Failure::REPORTED),
-            Meaning::Def(..) | Meaning::Share(_) => {
+            Denotation::Packed(port) => self.unpack_port(&port.0, &port.1, span),
+            Denotation::Failed => Err(Failure::REPORTED),
+            Denotation::Def(..) | Denotation::Share(_) => {
                 unreachable!("a binding is reached only through its name")
             }
         }
@@ -121,16 +123,18 @@ impl<'a> Elaborator<'a> {
     fn memoised(
         &mut self,
         memo: &Memo,
-        demand: Demand<'_, 'a>,
+        spine: Spine<'_, 'a>,
         work: impl FnOnce(&mut Self) -> Result<Outcome>,
     ) -> Result<Outcome> {
-        if !demand.arguments.is_empty() || demand.access.is_some() {
+        if !spine.arguments.is_empty() || spine.access.is_some() {
             return work(self);
         }
-        if let Some(value) = memo.borrow().as_ref().filter(|value| self.code.is_in_scope(value.home())) {
+        if let Some(value) =
+            memo.borrow().as_ref().filter(|value| self.builder.is_in_scope(value.scope_block()))
+        {
             return Ok(Outcome::Value(value.clone()));
         }
-        let (outcome, touched) = self.touching(work)?;
+        let (outcome, touched) = self.tracking_effects(work)?;
         if let (Outcome::Value(value), None) = (&outcome, touched) {
             memo.replace(Some(value.clone()));
         }
@@ -141,9 +145,9 @@ impl<'a> Elaborator<'a> {
         &mut self,
         binding: &Binding,
         env: &Env<'a>,
-        demand: Demand<'_, 'a>,
+        spine: Spine<'_, 'a>,
     ) -> Result<Outcome> {
-        self.enter(&binding.parameters, binding.result, binding.body, env, demand)
+        self.enter(&binding.parameters, binding.result, binding.body, env, spine)
     }
 
     /// Binds the parameters of a function and evaluates its body.
@@ -154,14 +158,14 @@ impl<'a> Elaborator<'a> {
         result: Option<TypeId>,
         body: TermId,
         env: &Env<'a>,
-        demand: Demand<'_, 'a>,
+        spine: Spine<'_, 'a>,
     ) -> Result<Outcome> {
-        let arguments = demand.arguments.iter();
-        let env = env.inner(arguments.fold(env.path(), |path, argument| path.then(argument.path)));
-        for (parameter, argument) in parameters.iter().zip(demand.arguments) {
-            env.bind(parameter.binder, self.pass(parameter, argument, &env)?);
+        let arguments = spine.arguments.iter();
+        let env = env.inner(arguments.fold(env.site(), |site, argument| site.then(argument.site)));
+        for (parameter, argument) in parameters.iter().zip(spine.arguments) {
+            env.bind(parameter.binder, self.bind_argument(parameter, argument, &env)?);
         }
-        self.body(result, body, &env, demand.after(parameters.len()))
+        self.body(result, body, &env, spine.after(parameters.len()))
     }
 
     pub(super) fn body(
@@ -169,12 +173,14 @@ impl<'a> Elaborator<'a> {
         result: Option<TypeId>,
         body: TermId,
         env: &Env<'a>,
-        demand: Demand<'_, 'a>,
+        spine: Spine<'_, 'a>,
     ) -> Result<Outcome> {
-        let Some(result) = result else { return self.eval(body, env, demand) };
-        let interface = self.interface(result, env, false)?;
-        self.check(&interface, demand, self.result_span(body), &|this, demand| this.eval(body, env, demand))
-            .map_err(|failure| failure.within(env))
+        let Some(result) = result else { return self.eval(body, env, spine) };
+        let phrase_type = self.phrase_type(result, env, false)?;
+        self.check_phrase(&phrase_type, spine, self.result_span(body), &|this, spine| {
+            this.eval(body, env, spine)
+        })
+        .map_err(|failure| failure.within(env))
     }
 
     /// The part of a term that gives its result.
@@ -186,16 +192,21 @@ impl<'a> Elaborator<'a> {
     }
 
     #[inline(never)]
-    fn pass(&mut self, parameter: &Parameter, argument: &Argument<'a>, env: &Env<'a>) -> Result<Meaning<'a>> {
-        let Some(written) = parameter.ty else { return Ok(argument.meaning.clone()) };
+    fn bind_argument(
+        &mut self,
+        parameter: &Parameter,
+        argument: &Argument<'a>,
+        env: &Env<'a>,
+    ) -> Result<Denotation<'a>> {
+        let Some(written) = parameter.ty else { return Ok(argument.denotation.clone()) };
         if !self.ast[written].kind.is_value() {
             let of_top = self.top.parameters.iter().any(|other| other.binder == parameter.binder);
-            return Ok(argument.checked(&Rc::new(self.interface(written, env, of_top)?)).meaning);
+            return Ok(argument.checked(&Rc::new(self.phrase_type(written, env, of_top)?)).denotation);
         }
         let (value, span) = self.force_value(argument)?;
         let ty = self.value_type(written, env)?;
-        let value = self.expect(&value, span, &ty, self.ast[written].span)?;
+        let value = self.check_type(&value, span, &ty, self.ast[written].span)?;
         self.name_after(&value, parameter.binder);
-        Ok(Meaning::Value(value))
+        Ok(Denotation::Value(value))
     }
 }

@@ -4,7 +4,7 @@ use super::Elaborator;
 use super::builtins::no_width;
 use super::failure::{Result, refuse};
 use super::types::{Type, unsigned};
-use super::untyped::Reason;
+use super::untyped::Coercion;
 use super::value::{Value, Wire};
 use crate::Span;
 use crate::op::Op;
@@ -18,19 +18,19 @@ impl Elaborator<'_> {
         let from = value.ty();
         match (value, to) {
             (Value::Exact(_), _) => {
-                let word = self.give(value, word_type(to, span)?, Reason::Cast, span)?;
+                let word = self.coerce_integer(value, word_type(to, span)?, Coercion::Cast, span)?;
                 self.unpack(&word, to, span)
             }
             (Value::Pending(pending), Type::Int(int)) if pending.is_choice => {
-                self.give(value, *int, Reason::Cast, span)
+                self.coerce_integer(value, *int, Coercion::Cast, span)
             }
             (_, Type::Int(int)) if from.is_integer() => {
-                let value = self.typed(value, span)?;
+                let value = self.apply_default_type(value, span)?;
                 self.resize(&value, *int, span)
             }
             _ if !from.is_typed() && from.join(to).is_some() => {
                 let parts = value.parts().iter().zip(to.parts()).map(|(part, ty)| self.cast(part, ty, span));
-                Ok(Value::compound(to.clone(), parts.collect::<Result<_>>()?))
+                Ok(Value::aggregate(to.clone(), parts.collect::<Result<_>>()?))
             }
             _ if !from.is_typed() && value.is_known() => no_width(span),
             _ if from.width() != to.width() => refuse(
@@ -62,17 +62,17 @@ impl Elaborator<'_> {
     /// All the bits of a value as one integer, with element 0 lowest.
     pub(super) fn pack(&mut self, value: &Value, span: Span) -> Result<Value> {
         let ty = word_type(&value.ty(), span)?;
-        match &self.typed(value, span)?.integers()[..] {
+        match &self.apply_default_type(value, span)?.integers()[..] {
             [only] => self.resize(only, ty, span),
             integers => {
-                self.spend(shifting_cost(&value.ty()), span)?;
+                self.consume_fuel(shifting_cost(&value.ty()), span)?;
                 self.compute(Op::Concat, integers, ty, span)
             }
         }
     }
 
     pub(super) fn unpack(&mut self, word: &Value, ty: &Type, span: Span) -> Result<Value> {
-        self.spend(shifting_cost(ty), span)?;
+        self.consume_fuel(shifting_cost(ty), span)?;
         let mut low = 0;
         Value::assemble(ty, &mut |ty| {
             let range = low..low + ty.int().width as usize;

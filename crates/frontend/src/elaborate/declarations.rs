@@ -6,14 +6,14 @@ use std::sync::Arc;
 use dashu_int::UBig;
 
 use super::Elaborator;
-use super::budget::STEPS_PER_WIRE;
+use super::budget::FUEL_PER_WIRE;
 use super::casts::word_type;
-use super::env::{Env, Meaning};
+use super::env::{Denotation, Env};
 use super::failure::{Result, refuse};
 use super::store::{Store, Variable};
 use super::terms::not_known;
 use super::types::Type;
-use super::value::{Placed, Value};
+use super::value::{SpannedValue, Value};
 use crate::Span;
 use crate::core::{self, Action};
 use crate::syntax::ast::Declaration;
@@ -26,15 +26,15 @@ impl<'a> Elaborator<'a> {
         span: Span,
         work: impl FnOnce(&mut Self) -> Result<Value>,
     ) -> Result<Value> {
-        match self.scratch(span, |this| this.touching(work))? {
+        match self.speculate(span, |this| this.tracking_effects(work))? {
             (value, None) if value.is_known() => Ok(value),
             _ => not_known(what, span),
         }
     }
 
-    pub(super) fn constant(&mut self, declared: &Declaration, env: &Env<'a>) -> Result<Meaning<'a>> {
+    pub(super) fn constant(&mut self, declared: &Declaration, env: &Env<'a>) -> Result<Denotation<'a>> {
         let work = |this: &mut Self| Ok(this.annotated(declared.value, declared.ty, env)?.0);
-        self.known("a `const`", self.ast[declared.value].span, work).map(Meaning::Value)
+        self.known("a `const`", self.ast[declared.value].span, work).map(Denotation::Value)
     }
 
     /// The type written for a variable, and its place.
@@ -42,31 +42,37 @@ impl<'a> Elaborator<'a> {
         declared.ty.map(|ty| Ok((self.value_type(ty, env)?, self.ast[ty].span))).transpose()
     }
 
-    /// Like `expect`, but `0` fills any type.
-    fn fill(&mut self, (value, span): &Placed, ty: &Type, source: Span) -> Result<Value> {
+    /// Like `check_type`, but `0` fills any type.
+    fn check_initial_value(
+        &mut self,
+        (value, span): &SpannedValue,
+        ty: &Type,
+        source: Span,
+    ) -> Result<Value> {
         let is_alike = std::mem::discriminant(&value.ty()) == std::mem::discriminant(ty);
         match value {
             _ if is_zero(value) => self.zero(ty, *span),
-            Value::Compound(whole)
+            Value::Aggregate(whole)
                 if is_alike && whole.ty.join(ty).is_none() && ty.length() == whole.parts.len() =>
             {
                 let parts = whole.parts.iter().zip(ty.parts());
-                let parts = parts.map(|(part, ty)| self.fill(&(part.clone(), *span), ty, source));
-                Ok(Value::compound(ty.clone(), parts.collect::<Result<_>>()?))
+                let parts =
+                    parts.map(|(part, ty)| self.check_initial_value(&(part.clone(), *span), ty, source));
+                Ok(Value::aggregate(ty.clone(), parts.collect::<Result<_>>()?))
             }
-            _ => self.expect(value, *span, ty, source),
+            _ => self.check_type(value, *span, ty, source),
         }
     }
 
-    pub(super) fn new_variable(&mut self, declared: &Declaration, env: &Env<'a>) -> Result<Meaning<'a>> {
-        let initial = self.placed(declared.value, env)?;
+    pub(super) fn new_variable(&mut self, declared: &Declaration, env: &Env<'a>) -> Result<Denotation<'a>> {
+        let initial = self.spanned_value(declared.value, env)?;
         let value = match self.declared_type(declared, env)? {
-            Some((ty, source)) => self.fill(&initial, &ty, source)?,
-            None => self.typed(&initial.0, initial.1)?,
+            Some((ty, source)) => self.check_initial_value(&initial, &ty, source)?,
+            None => self.apply_default_type(&initial.0, initial.1)?,
         };
-        self.code.note_type(declared.binder, &value);
+        self.builder.record_binder_type(declared.binder, &value);
         let variable = self.local(self.ast.name(declared.binder), &value, self.ast[declared.binder].span)?;
-        Ok(Meaning::Variable(Rc::new(variable)))
+        Ok(Denotation::Variable(Rc::new(variable)))
     }
 
     /// Makes a variable for the rest of the current block.
@@ -79,7 +85,7 @@ impl<'a> Elaborator<'a> {
     }
 
     fn variable(&mut self, name: &Arc<str>, ty: Type, store: Store, span: Span) -> Variable {
-        Variable { name: name.clone(), span, ty, age: self.effects.birth(), store }
+        Variable { name: name.clone(), span, ty, created: self.effects.next_timestamp(), store }
     }
 
     fn cells(
@@ -89,34 +95,38 @@ impl<'a> Elaborator<'a> {
         span: Span,
         resets: impl Iterator<Item = Option<UBig>>,
     ) -> Result<Vec<core::VariableId>> {
-        self.spend(ty.scalars().saturating_mul(STEPS_PER_WIRE), span)?;
+        self.consume_fuel(ty.scalars().saturating_mul(FUEL_PER_WIRE), span)?;
         let cells = ty.value_type().scalars().into_iter().zip(resets).map(|((path, int), reset)| {
             let name = format!("{name}{path}").into();
-            self.code.program.variables.push(core::Variable { name, span, width: int.width, reset })
+            self.builder.program.variables.push(core::Variable { name, span, width: int.width, reset })
         });
         Ok(cells.collect())
     }
 
     /// The type of a `state` or a `memory`, where that is written, and the initial value as it stands.
-    fn persistent(&mut self, declared: &Declaration, env: &Env<'a>) -> Result<(Type, Span, Placed)> {
+    fn persistent_declaration(
+        &mut self,
+        declared: &Declaration,
+        env: &Env<'a>,
+    ) -> Result<(Type, Span, SpannedValue)> {
         let span = self.ast[declared.value].span;
-        let written = self.scratch(span, |this| this.declared_type(declared, env))?;
+        let written = self.speculate(span, |this| this.declared_type(declared, env))?;
         let (ty, source) = written.expect("the grammar asks for a type");
         let initial = self.known("an initial value", span, |this| this.value(declared.value, env))?;
         Ok((ty, source, (initial, span)))
     }
 
-    pub(super) fn state(&mut self, declared: &Declaration, env: &Env<'a>) -> Result<Meaning<'a>> {
+    pub(super) fn state(&mut self, declared: &Declaration, env: &Env<'a>) -> Result<Denotation<'a>> {
         let (name, span) = (self.ast.name(declared.binder), self.ast[declared.binder].span);
-        let (ty, source, initial) = self.persistent(declared, env)?;
-        let resets = self.fill(&initial, &ty, source)?.integers();
+        let (ty, source, initial) = self.persistent_declaration(declared, env)?;
+        let resets = self.check_initial_value(&initial, &ty, source)?.integers();
         let cells = self.cells(name, &ty, span, resets.iter().map(|reset| Some(bits(reset))))?;
-        Ok(Meaning::Variable(Rc::new(self.variable(name, ty, Store::Cells(cells), span))))
+        Ok(Denotation::Variable(Rc::new(self.variable(name, ty, Store::Cells(cells), span))))
     }
 
-    pub(super) fn memory(&mut self, declared: &Declaration, env: &Env<'a>) -> Result<Meaning<'a>> {
+    pub(super) fn memory(&mut self, declared: &Declaration, env: &Env<'a>) -> Result<Denotation<'a>> {
         let (name, span) = (self.ast.name(declared.binder), self.ast[declared.binder].span);
-        let (ty, source, initial) = self.persistent(declared, env)?;
+        let (ty, source, initial) = self.persistent_declaration(declared, env)?;
         let Type::Array(element, depth) = &ty else {
             let help = format!("write `[{ty}; 256]` for 256 words, or use `state` for one value");
             return refuse("a memory must be an array", source, format!("this is `{ty}`"), help);
@@ -124,19 +134,19 @@ impl<'a> Elaborator<'a> {
         let (width, depth) = (word_type(element, source)?.width, *depth as u32);
         let mut contents = Vec::new();
         if !is_zero(&initial.0) {
-            for word in self.fill(&initial, &ty, source)?.parts() {
+            for word in self.check_initial_value(&initial, &ty, source)?.parts() {
                 contents.push(bits(&self.pack(word, initial.1)?));
             }
         }
         contents.truncate(contents.iter().rposition(|word| !word.is_zero()).map_or(0, |last| last + 1));
-        let id = self.code.program.memories.push(core::Memory {
+        let id = self.builder.program.memories.push(core::Memory {
             name: name.clone(),
             span,
             width,
             depth,
             contents,
         });
-        Ok(Meaning::Variable(Rc::new(self.variable(name, ty, Store::Memory(id), span))))
+        Ok(Denotation::Variable(Rc::new(self.variable(name, ty, Store::Memory(id), span))))
     }
 }
 

@@ -7,10 +7,10 @@ use std::rc::Rc;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-use super::annotations::Interface;
-use super::externs::Module;
-use super::opaque::Opaque;
-use super::shares::Shared;
+use super::externs::ExternSignature;
+use super::phrase_types::PhraseType;
+use super::residual::Residual;
+use super::shares::ShareInstance;
 use super::store::Variable;
 use super::types::Type;
 use super::value::Value;
@@ -18,27 +18,27 @@ use crate::shapes::Instance;
 use crate::syntax::ast::{BinderId, Binding, TermId};
 use crate::{Span, with_stack};
 
-/// Names a place in the unfolded design, and is the same in every pass: a hash of the way there.
+/// A point in the unfolded design, the same in every pass: a hash of the calls and iterations that lead to it.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub struct Path(u64);
+pub struct Site(u64);
 
-impl Path {
-    pub fn then(self, step: impl std::hash::Hash) -> Path {
-        Path(FxBuildHasher.hash_one((self.0, 1u8, step)))
+impl Site {
+    pub fn then(self, step: impl std::hash::Hash) -> Site {
+        Site(FxBuildHasher.hash_one((self.0, 1u8, step)))
     }
 }
 
 /// What a name stands for. A `def` or `share` sees the frame in which it is found, so there are no cycles.
 #[derive(Clone)]
-pub enum Meaning<'a> {
+pub enum Denotation<'a> {
     Value(Value),
     Thunk(Rc<Thunk<'a>>),
     /// An argument that must keep to an annotation.
     Checked(Rc<Checked<'a>>),
     Def(&'a Binding, Rc<Memo>),
-    Share(Rc<Shared<'a>>),
-    Extern(Rc<Module>),
-    Opaque(Rc<Opaque>),
+    Share(Rc<ShareInstance<'a>>),
+    Extern(Rc<ExternSignature>),
+    Residual(Rc<Residual>),
     Variable(Rc<Variable>),
     /// The `r` of a bare `new`.
     Reader(Rc<Variable>),
@@ -61,24 +61,24 @@ pub struct Thunk<'a> {
 
 pub struct Checked<'a> {
     pub argument: Argument<'a>,
-    pub interface: Rc<Interface>,
+    pub phrase_type: Rc<PhraseType>,
 }
 
 impl Drop for Checked<'_> {
     fn drop(&mut self) {
-        with_stack(|| self.argument.meaning = Meaning::Failed);
+        with_stack(|| self.argument.denotation = Denotation::Failed);
     }
 }
 
 /// Something passed by name.
 #[derive(Clone)]
 pub struct Argument<'a> {
-    pub meaning: Meaning<'a>,
+    pub denotation: Denotation<'a>,
     pub span: Span,
-    pub path: Path,
+    pub site: Site,
 }
 
-/// One copy of a `def`, and the use that made it.
+/// One inlined call of a `def`, and the use that made it.
 pub struct Call {
     pub callee: BinderId,
     pub span: Span,
@@ -98,52 +98,61 @@ pub struct Env<'a>(Rc<Frame<'a>>);
 #[derive(Default)]
 struct Frame<'a> {
     /// Sorted by binder.
-    meanings: RefCell<SmallVec<[(BinderId, Meaning<'a>); 2]>>,
+    denotations: RefCell<SmallVec<[(BinderId, Denotation<'a>); 2]>>,
     parent: Option<Env<'a>>,
-    path: Path,
+    site: Site,
     call: Option<Rc<Call>>,
     instance: Instance,
 }
 
 impl Drop for Frame<'_> {
     fn drop(&mut self) {
-        with_stack(|| drop((self.meanings.take(), self.parent.take())));
+        with_stack(|| drop((self.denotations.take(), self.parent.take())));
     }
 }
 
 impl<'a> Env<'a> {
-    pub fn inner(&self, path: Path) -> Self {
-        self.frame(path, self.0.call.clone(), self.0.instance.clone())
+    pub fn inner(&self, site: Site) -> Self {
+        self.frame(site, self.0.call.clone(), self.0.instance.clone())
     }
 
-    /// The frame for one copy of a `def` that is declared in this one.
-    pub fn copy(&self, path: Path, call: Call, instance: Instance) -> Self {
-        self.frame(path, Some(Rc::new(call)), instance)
+    /// The frame for one inlined call of a `def` that is declared in this one.
+    pub fn for_call(&self, site: Site, call: Call, instance: Instance) -> Self {
+        self.frame(site, Some(Rc::new(call)), instance)
     }
 
-    fn frame(&self, path: Path, call: Option<Rc<Call>>, instance: Instance) -> Self {
-        Env(Rc::new(Frame { meanings: RefCell::default(), parent: Some(self.clone()), path, call, instance }))
+    fn frame(&self, site: Site, call: Option<Rc<Call>>, instance: Instance) -> Self {
+        Env(Rc::new(Frame {
+            denotations: RefCell::default(),
+            parent: Some(self.clone()),
+            site,
+            call,
+            instance,
+        }))
     }
 
-    pub fn bind(&self, binder: BinderId, meaning: Meaning<'a>) {
-        let mut meanings = self.0.meanings.borrow_mut();
-        let position = meanings.partition_point(|(other, _)| *other < binder);
-        meanings.insert(position, (binder, meaning));
+    pub fn bind(&self, binder: BinderId, denotation: Denotation<'a>) {
+        let mut denotations = self.0.denotations.borrow_mut();
+        let position = denotations.partition_point(|(other, _)| *other < binder);
+        denotations.insert(position, (binder, denotation));
     }
 
     /// What a binder stands for, and the frame that says so.
-    pub fn find(&self, binder: BinderId) -> (Meaning<'a>, &Env<'a>) {
+    pub fn find(&self, binder: BinderId) -> (Denotation<'a>, &Env<'a>) {
         let in_frame = |env: &Env<'a>| {
-            let meanings = env.0.meanings.borrow();
-            meanings.binary_search_by_key(&binder, |(other, _)| *other).ok().map(|at| meanings[at].1.clone())
+            let denotations = env.0.denotations.borrow();
+            denotations
+                .binary_search_by_key(&binder, |(other, _)| *other)
+                .ok()
+                .map(|at| denotations[at].1.clone())
         };
         std::iter::successors(Some(self), |env| env.0.parent.as_ref())
             .find_map(|env| Some((in_frame(env)?, env)))
             .expect("names are resolved before elaboration")
     }
 
-    pub fn path(&self) -> Path {
-        self.0.path
+    pub fn site(&self) -> Site {
+        self.0.site
     }
 
     pub fn call(&self) -> Option<&Rc<Call>> {

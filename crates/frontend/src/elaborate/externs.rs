@@ -5,14 +5,14 @@ use std::rc::Rc;
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
-use super::annotations::Interface;
 use super::casts::word_type;
-use super::demand::{Demand, Outcome};
-use super::env::{Argument, Env, Meaning};
+use super::env::{Argument, Denotation, Env};
 use super::failure::{Result, refuse};
+use super::phrase_types::PhraseType;
+use super::spine::{Outcome, Spine};
 use super::types::Type;
 use super::value::Value;
-use super::{Copying, Elaborator};
+use super::{Elaborator, Inlining};
 use crate::core::{self, Action, ExternId, ExternParameter, Lambda, WrittenSchedule};
 use crate::shapes::Base;
 use crate::syntax::ast::{Extern, Parameter};
@@ -22,12 +22,12 @@ use crate::{Diagnostic, Span};
 const MAX_CYCLES: u32 = 1 << 16;
 
 /// What a call needs to know of an extern.
-pub struct Module {
+pub struct ExternSignature {
     id: ExternId,
     ports: Vec<Port>,
     result: Type,
     /// Whether the model evaluates its by-name parameters as often as the module does, and in its order.
-    is_faithful: bool,
+    model_follows_schedule: bool,
 }
 
 struct Port {
@@ -37,7 +37,7 @@ struct Port {
 }
 
 impl<'a> Elaborator<'a> {
-    pub(super) fn declare_extern(&mut self, written: &Extern, env: &Env<'a>) -> Result<Meaning<'a>> {
+    pub(super) fn declare_extern(&mut self, written: &Extern, env: &Env<'a>) -> Result<Denotation<'a>> {
         let (name, span) = (self.ast.name(written.binder).clone(), self.ast[written.binder].span);
         let latency = self.count(written.latency, env, "a latency", 0..=MAX_CYCLES)?;
         let interval =
@@ -51,10 +51,11 @@ impl<'a> Elaborator<'a> {
         let result = self.value_type(written.result, env)?;
         let width = word_type(&result, span)?.width;
         let model = self.model(written, &ports, &result, env)?;
-        let is_faithful = model.as_ref().is_none_or(|model| self.is_faithful(model, &parameters));
+        let model_follows_schedule =
+            model.as_ref().is_none_or(|model| self.model_follows_schedule(model, &parameters));
         let module = core::Extern { name, span, parameters, width, latency, interval, model };
-        let id = self.code.program.externs.push(module);
-        Ok(Meaning::Extern(Rc::new(Module { id, ports, result, is_faithful })))
+        let id = self.builder.program.externs.push(module);
+        Ok(Denotation::Extern(Rc::new(ExternSignature { id, ports, result, model_follows_schedule })))
     }
 
     fn port(
@@ -64,10 +65,10 @@ impl<'a> Elaborator<'a> {
         env: &Env<'a>,
     ) -> Result<(Port, ExternParameter)> {
         let (name, span) = (self.ast.name(parameter.binder).clone(), self.ast[parameter.binder].span);
-        let interface = parameter.ty.map(|ty| self.interface(ty, env, true)).transpose()?;
-        let interface =
-            interface.filter(|interface| interface.base == Base::Exp && interface.parameters.is_empty());
-        let Some(Interface { ty: Some(ty), schedule, .. }) = interface else {
+        let phrase_type = parameter.ty.map(|ty| self.phrase_type(ty, env, true)).transpose()?;
+        let phrase_type = phrase_type
+            .filter(|phrase_type| phrase_type.base == Base::Exp && phrase_type.parameters.is_empty());
+        let Some(PhraseType { ty: Some(ty), schedule, .. }) = phrase_type else {
             let help = format!("write `{name}: u16`, or by name `{name}: [(0.5, 0.1)] exp u16`");
             return refuse(format!("the port `{name}` of an extern needs a value type"), span, "", help);
         };
@@ -98,23 +99,23 @@ impl<'a> Elaborator<'a> {
         let Some(body) = written.model else { return Ok(None) };
         let span = self.ast[body].span;
         // A model is never built, so it has no use for shared circuits, and its effects do happen.
-        let copying = std::mem::replace(&mut self.copying, Copying::All);
-        let was_scratch = std::mem::replace(&mut self.code.is_scratch, false);
-        let model = self.touching(|this| {
+        let inlining = std::mem::replace(&mut self.inlining, Inlining::All);
+        let was_speculative = std::mem::replace(&mut self.builder.is_speculative, false);
+        let model = self.tracking_effects(|this| {
             this.lambda(span, |this, parameters| {
-                let env = env.inner(env.path().then(written.binder));
+                let env = env.inner(env.site().then(written.binder));
                 for (parameter, port) in written.parameters.iter().zip(ports) {
                     let name = this.ast.name(parameter.binder).clone();
                     let word = Some(Type::Int(word_type(&port.ty, span)?));
-                    let interface = Rc::new(Interface::ground(Base::Exp, word, name, port.span));
-                    let word = this.parameter(&interface, !port.is_by_name, parameters)?;
-                    env.bind(parameter.binder, Meaning::Packed(Rc::new((word, port.ty.clone()))));
+                    let phrase_type = Rc::new(PhraseType::ground(Base::Exp, word, name, port.span));
+                    let word = this.parameter(&phrase_type, !port.is_by_name, parameters)?;
+                    env.bind(parameter.binder, Denotation::Packed(Rc::new((word, port.ty.clone()))));
                 }
-                let value = this.eval(body, &env, Demand::default())?.value();
-                this.word(&value, span, result, this.ast[written.result].span).map(|id| vec![id])
+                let value = this.eval(body, &env, Spine::default())?.value();
+                this.pack_as(&value, span, result, this.ast[written.result].span).map(|id| vec![id])
             })
         });
-        (self.copying, self.code.is_scratch) = (copying, was_scratch);
+        (self.inlining, self.builder.is_speculative) = (inlining, was_speculative);
         match model? {
             (model, None) => Ok(Some(model)),
             _ => refuse(
@@ -132,12 +133,12 @@ impl<'a> Elaborator<'a> {
         self.unpack(&word, ty, span).map(Outcome::Value)
     }
 
-    fn is_faithful(&self, model: &Lambda, ports: &[ExternParameter]) -> bool {
+    fn model_follows_schedule(&self, model: &Lambda, ports: &[ExternParameter]) -> bool {
         let (mut asked, mut uses) = (Vec::new(), 0);
         for (parameter, port) in model.parameters.iter().zip(ports) {
             if let core::Parameter::Name(name) = *parameter {
                 asked.extend(port.stages.iter().flatten().map(|&(start, _)| (start, name)));
-                uses += self.code.uses[name] as usize;
+                uses += self.builder.uses[name] as usize;
             }
         }
         asked.sort();
@@ -149,8 +150,8 @@ impl<'a> Elaborator<'a> {
     }
 
     /// A value of the type that `source` asks for, packed.
-    fn word(&mut self, value: &Value, span: Span, ty: &Type, source: Span) -> Result<core::ValueId> {
-        let value = self.expect(value, span, ty, source)?;
+    fn pack_as(&mut self, value: &Value, span: Span, ty: &Type, source: Span) -> Result<core::ValueId> {
+        let value = self.check_type(value, span, ty, source)?;
         let word = self.pack(&value, span)?;
         Ok(self.wire(&word, span)?.id)
     }
@@ -158,7 +159,7 @@ impl<'a> Elaborator<'a> {
     #[inline(never)]
     pub(super) fn call_extern(
         &mut self,
-        module: &Module,
+        module: &ExternSignature,
         arguments: &[Argument<'a>],
         span: Span,
     ) -> Result<Value> {
@@ -166,26 +167,28 @@ impl<'a> Elaborator<'a> {
         for (argument, port) in arguments.iter().zip(&module.ports) {
             let evaluate = |this: &mut Self| {
                 let (value, at) = this.force_value(argument)?;
-                this.word(&value, at, &port.ty, port.span).map(|id| vec![id])
+                this.pack_as(&value, at, &port.ty, port.span).map(|id| vec![id])
             };
             let suspend = |this: &mut Self| this.lambda(span, |this, _| evaluate(this));
             passed.push(if !port.is_by_name {
                 core::Argument::Value(evaluate(self)?)
-            } else if module.is_faithful {
+            } else if module.model_follows_schedule {
                 core::Argument::Lambda(suspend(self)?)
             } else {
-                let (lambda, write) = self.writing(suspend)?;
-                write.into_iter().for_each(|write| self.hazard(unfaithful(write, span, port.span)));
+                let (lambda, write) = self.finding_write(suspend)?;
+                write
+                    .into_iter()
+                    .for_each(|write| self.report_effect_error(unrepeatable_effect(write, span, port.span)));
                 core::Argument::Lambda(lambda)
             });
         }
-        let word = self.code.wire(word_type(&module.result, span)?);
+        let word = self.builder.wire(word_type(&module.result, span)?);
         self.emit(Action::Extern(module.id, passed), &[word.id], span)?;
         self.unpack(&Value::Wire(word), &module.result, span)
     }
 }
 
-fn unfaithful(write: Span, call: Span, port: Span) -> Diagnostic {
+fn unrepeatable_effect(write: Span, call: Span, port: Span) -> Diagnostic {
     Diagnostic::error("this argument has effects, which the extern and its model would not repeat alike")
         .label(write, "it writes a variable")
         .label(call, "")

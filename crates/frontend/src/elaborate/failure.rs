@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::Elaborator;
-use super::budget::STEPS_PER_WIRE;
+use super::budget::FUEL_PER_WIRE;
 use super::env::{Call, Env};
 use crate::syntax::MAX_ERRORS;
 use crate::{Diagnostic, Span};
@@ -15,7 +15,7 @@ pub struct Failure(Option<Box<Cause>>);
 
 struct Cause {
     diagnostic: Diagnostic,
-    /// The copy of a `def` in which it happened, once that is known.
+    /// The call of a `def` in which it happened, once that is known.
     within: Option<Option<Rc<Call>>>,
     is_limit: bool,
 }
@@ -76,8 +76,8 @@ impl Elaborator<'_> {
             Ok(found) => Ok(Some(found)),
             Err(failure) if failure.is_limit() || self.errors.len() + 1 >= MAX_ERRORS => Err(failure),
             Err(failure) => {
-                // A loop may fail in the same way each time round, and wording an error is slow.
-                self.steps += STEPS_PER_WIRE;
+                // A loop may fail in the same way in each iteration, and wording an error is slow.
+                self.fuel_used += FUEL_PER_WIRE;
                 self.report(failure.within(env));
                 Ok(None)
             }

@@ -4,35 +4,35 @@ use dashu_int::IBig;
 use dashu_int::ops::BitTest;
 
 use super::Elaborator;
-use super::demand::{Demand, Outcome};
-use super::env::{Env, Meaning};
+use super::env::{Denotation, Env};
 use super::failure::{Result, refuse};
-use super::terms::{fits_pattern, known_number};
+use super::spine::{Outcome, Spine};
+use super::terms::{check_pattern, known_number};
 use super::value::Value;
 use crate::Span;
 use crate::syntax::ast::{Fold, Range, TermId};
 
-/// The steps that one turn of a loop counts for, besides its body.
-const STEPS_PER_TURN: u64 = 4;
+/// The fuel that one iteration of a loop counts for, besides its body.
+const FUEL_PER_ITERATION: u64 = 4;
 
 pub const HALF_OPEN: &str = "a range stops before its upper bound, so make that greater than the lower one";
 
 impl<'a> Elaborator<'a> {
-    /// Calls `turn` with a frame for each index of a loop.
-    fn turns(
+    /// Calls `iteration` with a frame for each index of a loop.
+    fn unroll(
         &mut self,
         range: &Range,
         (low, high): (IBig, IBig),
         env: &Env<'a>,
-        mut turn: impl FnMut(&mut Self, &Env<'a>) -> Result<()>,
+        mut iteration: impl FnMut(&mut Self, &Env<'a>) -> Result<()>,
     ) -> Result<()> {
         let count = u64::try_from((high - &low).max(IBig::ZERO)).unwrap_or(u64::MAX);
-        let each = STEPS_PER_TURN + low.bit_len() as u64 / 64;
-        self.spend(count.saturating_mul(each), self.range_span(range))?;
+        let each = FUEL_PER_ITERATION + low.bit_len() as u64 / 64;
+        self.consume_fuel(count.saturating_mul(each), self.range_span(range))?;
         for offset in 0..count {
-            let env = env.inner(env.path().then(offset));
-            env.bind(range.index, Meaning::Value(Value::exact(&low + offset)));
-            turn(self, &env)?;
+            let env = env.inner(env.site().then(offset));
+            env.bind(range.index, Denotation::Value(Value::exact(&low + offset)));
+            iteration(self, &env)?;
         }
         Ok(())
     }
@@ -42,14 +42,14 @@ impl<'a> Elaborator<'a> {
     }
 
     fn bounds(&mut self, range: &Range, env: &Env<'a>) -> Result<(IBig, IBig)> {
-        let mut bound = |term| known_number(&self.placed(term, env)?, "the bound of a loop");
+        let mut bound = |term| known_number(&self.spanned_value(term, env)?, "the bound of a loop");
         Ok((bound(range.low)?, bound(range.high)?))
     }
 
     #[inline(never)]
-    pub(super) fn repeat(&mut self, range: &Range, command: TermId, env: &Env<'a>) -> Result<Outcome> {
+    pub(super) fn for_command(&mut self, range: &Range, command: TermId, env: &Env<'a>) -> Result<Outcome> {
         let bounds = self.bounds(range, env)?;
-        self.turns(range, bounds, env, |this, env| this.eval(command, env, Demand::default()).map(drop))?;
+        self.unroll(range, bounds, env, |this, env| this.eval(command, env, Spine::default()).map(drop))?;
         Ok(Outcome::Done)
     }
 
@@ -66,16 +66,18 @@ impl<'a> Elaborator<'a> {
             return refuse("an array cannot be empty", self.range_span(range), remark, HALF_OPEN);
         }
         let mut elements = Vec::new();
-        self.turns(range, (low, high), env, |this, env| this.placed(element, env).map(|e| elements.push(e)))?;
+        self.unroll(range, (low, high), env, |this, env| {
+            this.spanned_value(element, env).map(|e| elements.push(e))
+        })?;
         self.array(elements, span)
     }
 
     pub(super) fn fold(&mut self, fold: &Fold, env: &Env<'a>) -> Result<Value> {
         let bounds = self.bounds(&fold.range, env)?;
-        let mut current = fits_pattern(&fold.pattern, self.placed(fold.initial, env)?)?.0;
-        self.turns(&fold.range, bounds, env, |this, env| {
+        let mut current = check_pattern(&fold.pattern, self.spanned_value(fold.initial, env)?)?.0;
+        self.unroll(&fold.range, bounds, env, |this, env| {
             this.bind_pattern(&fold.pattern, Some(&current), env);
-            current = fits_pattern(&fold.pattern, this.placed(fold.next, env)?)?.0;
+            current = check_pattern(&fold.pattern, this.spanned_value(fold.next, env)?)?.0;
             Ok(())
         })?;
         Ok(current)

@@ -6,10 +6,10 @@ use dashu_int::ops::BitTest;
 
 use super::Elaborator;
 use super::casts::word_type;
-use super::demand::{Access, Outcome, Selector};
 use super::failure::{Result, refuse};
-use super::parts::Pick;
+use super::spine::{Access, Outcome, Selector};
 use super::store::{Update, Variable};
+use super::subscripts::Subscript;
 use super::types::{BOOL, Type, unsigned};
 use super::value::Value;
 use crate::Span;
@@ -28,22 +28,22 @@ impl<'a> Elaborator<'a> {
         let address = self.address(&variable.ty, &mut selectors, span)?;
         let known = address.number().and_then(|number| usize::try_from(number).ok());
         self.effects.access(
-            variable.age,
+            variable.created,
             &variable.name,
             known.map_or(0..usize::MAX, |at| at..at + 1),
             access,
         );
         let address = self.wire(&address, span)?.id;
-        let element = Pick::At(0).narrow(&variable.ty);
+        let element = Subscript::At(0).part_type(&variable.ty);
         let place = self.locate(&element, selectors, access.write.is_some())?;
         let fetch = |this: &mut Self| {
-            let word = this.code.wire(word_type(&element, span)?);
+            let word = this.builder.wire(word_type(&element, span)?);
             this.emit(Action::Fetch(memory, address), &[word.id], span)?;
             this.unpack(&Value::Wire(word), &element, span)
         };
         let Some(write) = &access.write else {
             let word = fetch(self)?;
-            return self.follow(word, &place.picks, span).map(Outcome::Value);
+            return self.extract_nested(word, &place.subscripts, span).map(Outcome::Value);
         };
         let updates = self.updates(&place, write, variable.span, span)?;
         let is_whole =
@@ -52,7 +52,7 @@ impl<'a> Elaborator<'a> {
         for Update { scalar, guard, value } in updates {
             integers[scalar] = match guard {
                 Value::Known(..) => value,
-                _ => self.choose(Op::Select, &guard, &[value, integers[scalar].clone()], span)?,
+                _ => self.multiplex(Op::Select, &guard, &[value, integers[scalar].clone()], span)?,
             };
         }
         let word = self.tuple(integers, span)?;
@@ -61,7 +61,7 @@ impl<'a> Elaborator<'a> {
         self.emit(Action::Put(memory, address, word), &[], span).map(|()| Outcome::Done)
     }
 
-    /// Evaluates the first selectors of a memory, up to the one that picks a word, and gives its address.
+    /// Evaluates the first selectors of a memory, up to the one that selects a word, and gives its address.
     pub(super) fn address(
         &mut self,
         ty: &Type,
@@ -71,11 +71,11 @@ impl<'a> Elaborator<'a> {
         let Type::Array(element, depth) = ty else { unreachable!("a memory is an array") };
         let (mut window, address_type) = (0..*depth, unsigned(depth.bit_len() as u32));
         while let Some(selector) = selectors.split_off_first() {
-            match self.pick(selector, &Type::Array(element.clone(), window.len()))? {
-                Pick::Range(range) => window = window.start + range.start..window.start + range.end,
-                Pick::At(at) => return Ok(Value::known(address_type, window.start + at)),
-                Pick::Dynamic(index) if window.len() == *depth => return Ok(index),
-                Pick::Dynamic(index) => return self.clamp(&index, window, address_type, span),
+            match self.subscript(selector, &Type::Array(element.clone(), window.len()))? {
+                Subscript::Range(range) => window = window.start + range.start..window.start + range.end,
+                Subscript::At(at) => return Ok(Value::known(address_type, window.start + at)),
+                Subscript::Dynamic(index) if window.len() == *depth => return Ok(index),
+                Subscript::Dynamic(index) => return self.window_address(&index, window, address_type, span),
             }
         }
         let help = "read or write one element, as in `!m[i]`, or make it a `state`";
@@ -83,7 +83,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The address of an index into a window of a memory; all ones if it is outside the window.
-    pub(super) fn clamp(
+    pub(super) fn window_address(
         &mut self,
         index: &Value,
         window: Range<usize>,

@@ -6,8 +6,8 @@ use dashu_int::ops::BitTest;
 use super::Elaborator;
 use super::failure::{Result, refuse};
 use super::types::{BOOL, Type, unsigned};
-use super::untyped::{Form, Pending, show};
-use super::value::{Placed, Value, one_type};
+use super::untyped::{Pending, PendingOp, show};
+use super::value::{SpannedValue, Value, common_type};
 use crate::Span;
 use crate::op::Op;
 use crate::syntax::ast::{BinaryOp, UnaryOp};
@@ -15,7 +15,7 @@ use crate::syntax::ast::{BinaryOp, UnaryOp};
 const OPERANDS: &str = "the operands";
 
 impl Elaborator<'_> {
-    pub(super) fn unary(&mut self, op: UnaryOp, operand: &Placed, span: Span) -> Result<Value> {
+    pub(super) fn unary(&mut self, op: UnaryOp, operand: &SpannedValue, span: Span) -> Result<Value> {
         require_integer(operand, "this operand")?;
         match (op, &operand.0) {
             (UnaryOp::Not, _) => {
@@ -24,7 +24,9 @@ impl Elaborator<'_> {
             }
             (UnaryOp::Negate, Value::Exact(exact)) => self.exact(-&**exact, span),
             (UnaryOp::Complement, Value::Exact(exact)) => self.exact(!&**exact, span),
-            (_, pending @ Value::Pending(_)) => self.pending(Form::Unary(op), vec![pending.clone()], span),
+            (_, pending @ Value::Pending(_)) => {
+                self.pending(PendingOp::Unary(op), vec![pending.clone()], span)
+            }
             (UnaryOp::Negate, typed) => {
                 let ty = typed.ty().int();
                 self.compute(Op::Sub, &[Value::known(ty, 0u8), typed.clone()], ty, span)
@@ -36,14 +38,14 @@ impl Elaborator<'_> {
     pub(super) fn binary(
         &mut self,
         op: BinaryOp,
-        left: &Placed,
-        right: &Placed,
+        left: &SpannedValue,
+        right: &SpannedValue,
         span: Span,
     ) -> Result<Value> {
         match op {
             BinaryOp::Concat => return self.concatenate(left, right, span),
             BinaryOp::Eq | BinaryOp::Ne => {
-                one_type(OPERANDS, (&left.0.ty(), left.1), (&right.0.ty(), right.1))?;
+                common_type(OPERANDS, (&left.0.ty(), left.1), (&right.0.ty(), right.1))?;
                 let equal = self.equal(left, right, span)?;
                 return if op == BinaryOp::Eq { Ok(equal) } else { self.not(equal, span) };
             }
@@ -71,7 +73,7 @@ impl Elaborator<'_> {
     }
 
     /// Whether two bits are both set.
-    pub(super) fn both(&mut self, a: &Value, b: &Value, span: Span) -> Result<Value> {
+    pub(super) fn conjunction(&mut self, a: &Value, b: &Value, span: Span) -> Result<Value> {
         match (a, b) {
             (Value::Known(_, bit), other) | (other, Value::Known(_, bit)) if bit.is_one() => {
                 Ok(other.clone())
@@ -81,19 +83,19 @@ impl Elaborator<'_> {
     }
 
     /// Whether a guard is not zero.
-    pub(super) fn truth(&mut self, guard: &Placed) -> Result<Value> {
+    pub(super) fn guard_bit(&mut self, guard: &SpannedValue) -> Result<Value> {
         require_integer(guard, "a guard")?;
         match guard {
             (Value::Exact(exact), _) => Ok(Value::bool(!exact.is_zero())),
             (value, _) if value.ty() == Type::Int(BOOL) => Ok(value.clone()),
-            (value, span) if Pending::open(value).is_some() => self.meet(value, &Type::Int(BOOL), *span),
+            (value, span) if Pending::open(value).is_some() => self.coerce(value, &Type::Int(BOOL), *span),
             (_, span) => self.binary(BinaryOp::Ne, guard, &(Value::exact(0), *span), *span),
         }
     }
 
-    fn boolean(&mut self, (value, span): &Placed) -> Result<Value> {
+    fn boolean(&mut self, (value, span): &SpannedValue) -> Result<Value> {
         match value.ty() {
-            Type::Untyped | Type::Int(BOOL) => self.meet(value, &Type::Int(BOOL), *span),
+            Type::Untyped | Type::Int(BOOL) => self.coerce(value, &Type::Int(BOOL), *span),
             other => refuse(
                 format!("`and`, `or` and `not` need a `bool`, not `{other}`"),
                 *span,
@@ -104,23 +106,23 @@ impl Elaborator<'_> {
     }
 
     /// Two integers at the one type that they must have.
-    fn operands(&mut self, left: &Placed, right: &Placed) -> Result<[Value; 2]> {
+    fn operands(&mut self, left: &SpannedValue, right: &SpannedValue) -> Result<[Value; 2]> {
         let (first, second) = if left.1 <= right.1 { (left, right) } else { (right, left) };
-        let ty = one_type(OPERANDS, (&first.0.ty(), first.1), (&second.0.ty(), second.1))?;
-        let mut typed = |(value, span): &Placed| match ty {
-            Type::Untyped => self.typed(value, *span),
-            _ => self.meet(value, &ty, *span),
+        let ty = common_type(OPERANDS, (&first.0.ty(), first.1), (&second.0.ty(), second.1))?;
+        let mut typed = |(value, span): &SpannedValue| match ty {
+            Type::Untyped => self.apply_default_type(value, *span),
+            _ => self.coerce(value, &ty, *span),
         };
         Ok([typed(left)?, typed(right)?])
     }
 
-    fn equal(&mut self, left: &Placed, right: &Placed, span: Span) -> Result<Value> {
+    fn equal(&mut self, left: &SpannedValue, right: &SpannedValue, span: Span) -> Result<Value> {
         match (&left.0, &right.0) {
             (Value::Exact(a), Value::Exact(b)) => {
-                self.spend(1 + a.bit_len() as u64 / 256, span)?;
+                self.consume_fuel(1 + a.bit_len() as u64 / 256, span)?;
                 Ok(Value::bool(a == b))
             }
-            (Value::Compound(a), Value::Compound(b)) => {
+            (Value::Aggregate(a), Value::Aggregate(b)) => {
                 let pairs = a.parts.iter().zip(&b.parts);
                 let each = pairs.map(|(a, b)| self.equal(&(a.clone(), left.1), &(b.clone(), right.1), span));
                 match &each.collect::<Result<Vec<_>>>()?[..] {
@@ -135,7 +137,7 @@ impl Elaborator<'_> {
         }
     }
 
-    fn less(&mut self, left: &Placed, right: &Placed, span: Span) -> Result<Value> {
+    fn less(&mut self, left: &SpannedValue, right: &SpannedValue, span: Span) -> Result<Value> {
         if let (Value::Exact(a), Value::Exact(b)) = (&left.0, &right.0) {
             return Ok(Value::bool(a < b));
         }
@@ -143,11 +145,17 @@ impl Elaborator<'_> {
         self.compute(Op::Less { signed: operands[0].ty().int().signed }, &operands, BOOL, span)
     }
 
-    fn arithmetic(&mut self, op: BinaryOp, left: &Placed, right: &Placed, span: Span) -> Result<Value> {
+    fn arithmetic(
+        &mut self,
+        op: BinaryOp,
+        left: &SpannedValue,
+        right: &SpannedValue,
+        span: Span,
+    ) -> Result<Value> {
         match (&left.0, &right.0) {
             (Value::Exact(a), Value::Exact(b)) => return self.exact_arithmetic(op, a, b, span),
             (a @ (Value::Exact(_) | Value::Pending(_)), b @ (Value::Exact(_) | Value::Pending(_))) => {
-                return self.pending(Form::Binary(op), vec![a.clone(), b.clone()], span);
+                return self.pending(PendingOp::Binary(op), vec![a.clone(), b.clone()], span);
             }
             _ => {}
         }
@@ -170,7 +178,7 @@ impl Elaborator<'_> {
     fn exact_arithmetic(&mut self, op: BinaryOp, a: &IBig, b: &IBig, span: Span) -> Result<Value> {
         let [m, n] = [a, b].map(|number| number.bit_len() as u64 / 64);
         let is_quadratic = matches!(op, BinaryOp::Mul | BinaryOp::Div | BinaryOp::Rem);
-        self.spend((m + n) / 8 + if is_quadratic { m * n / 32 } else { 0 }, span)?;
+        self.consume_fuel((m + n) / 8 + if is_quadratic { m * n / 32 } else { 0 }, span)?;
         let result = match op {
             BinaryOp::Div | BinaryOp::Rem if b.is_zero() => {
                 let help =
@@ -190,8 +198,8 @@ impl Elaborator<'_> {
         self.exact(result, span)
     }
 
-    fn shift(&mut self, op: BinaryOp, value: &Value, amount: &Placed, span: Span) -> Result<Value> {
-        let amount = self.natural(amount, "a shift amount")?;
+    fn shift(&mut self, op: BinaryOp, value: &Value, amount: &SpannedValue, span: Span) -> Result<Value> {
+        let amount = self.unsigned_operand(amount, "a shift amount")?;
         // Every typed value has been shifted out long before this.
         let places = amount.number().map(|places| u32::try_from(places).unwrap_or(u32::MAX));
         let amount =
@@ -205,7 +213,7 @@ impl Elaborator<'_> {
                 self.exact(&**exact << places as usize, span)
             }
             (Value::Exact(_) | Value::Pending(_), _) => {
-                self.pending(Form::Binary(op), vec![value.clone(), amount], span)
+                self.pending(PendingOp::Binary(op), vec![value.clone(), amount], span)
             }
             (_, Some(0)) => Ok(value.clone()),
             _ => {
@@ -217,7 +225,7 @@ impl Elaborator<'_> {
     }
 
     /// An index or a shift amount: unsigned, and typed unless it is known at compile time.
-    pub(super) fn natural(&mut self, placed: &Placed, what: &str) -> Result<Value> {
+    pub(super) fn unsigned_operand(&mut self, placed: &SpannedValue, what: &str) -> Result<Value> {
         require_integer(placed, what)?;
         let (value, span) = placed;
         match (value, value.ty()) {
@@ -230,16 +238,16 @@ impl Elaborator<'_> {
                 let help = format!("convert it with `as u{}`", int.width);
                 refuse(format!("{what} must be unsigned"), *span, format!("this is `{int}`"), help)
             }
-            _ => self.typed(value, *span),
+            _ => self.apply_default_type(value, *span),
         }
     }
 }
 
-pub fn require_integer((value, span): &Placed, what: &str) -> Result<()> {
-    let Value::Compound(compound) = value else { return Ok(()) };
-    let help = match compound.ty {
+pub fn require_integer((value, span): &SpannedValue, what: &str) -> Result<()> {
+    let Value::Aggregate(aggregate) = value else { return Ok(()) };
+    let help = match aggregate.ty {
         Type::Tuple(_) => "take the tuple apart with `let (a, b) = …`",
         _ => "take an element with `[i]`, work on each with `map`, or join their bits with `as`",
     };
-    refuse(format!("{what} must be an integer"), *span, format!("this is `{}`", compound.ty), help)
+    refuse(format!("{what} must be an integer"), *span, format!("this is `{}`", aggregate.ty), help)
 }

@@ -3,107 +3,120 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-use super::annotations::{Interface, Subject};
-use super::code::BlockId;
-use super::demand::{Demand, Outcome};
-use super::env::{Env, Meaning};
+use super::builder::BlockId;
+use super::env::{Denotation, Env};
 use super::failure::{Failure, Result};
-use super::opaque::Opaque;
-use super::{Copying, Elaborator, Mode};
+use super::phrase_types::{Evaluator, PhraseType};
+use super::residual::Residual;
+use super::spine::{Outcome, Spine};
+use super::{Elaborator, Inlining, Mode};
 use crate::Span;
 use crate::core::{Action, Lambda, Parameter};
 use crate::shapes::Base;
 use crate::syntax::ast::Binding;
 
-/// One copy of a `share` declaration.
-pub struct Shared<'a> {
+/// One evaluation of a `share` declaration.
+pub struct ShareInstance<'a> {
     binding: &'a Binding,
     /// The block in which it is declared.
-    home: BlockId,
+    scope_block: BlockId,
     /// What its uses are; `None` after an error.
-    plan: OnceCell<Option<Plan>>,
+    strategy: OnceCell<Option<Strategy>>,
 }
 
-enum Plan {
-    Circuit(Opaque),
-    Copy(Interface),
+enum Strategy {
+    Call(Residual),
+    Inline(PhraseType),
 }
 
 impl<'a> Elaborator<'a> {
-    pub(super) fn share(&self, binding: &'a Binding) -> Meaning<'a> {
-        Meaning::Share(Rc::new(Shared { binding, home: self.code.current(), plan: OnceCell::new() }))
+    pub(super) fn share(&self, binding: &'a Binding) -> Denotation<'a> {
+        Denotation::Share(Rc::new(ShareInstance {
+            binding,
+            scope_block: self.builder.current(),
+            strategy: OnceCell::new(),
+        }))
     }
 
     #[inline(never)]
     pub(super) fn use_share(
         &mut self,
-        shared: &Shared<'a>,
+        shared: &ShareInstance<'a>,
         env: &Env<'a>,
-        demand: Demand<'_, 'a>,
+        spine: Spine<'_, 'a>,
         span: Span,
     ) -> Result<Outcome> {
-        let body: Subject = &|this, demand| this.enter_binding(shared.binding, env, demand);
-        if self.copying == Copying::All {
-            let interface = self.interface_of(shared.binding, env, Some(env.path()))?;
-            return self.check(&interface, demand, span, body);
+        let body: Evaluator = &|this, spine| this.enter_binding(shared.binding, env, spine);
+        if self.inlining == Inlining::All {
+            let phrase_type = self.phrase_type_of(shared.binding, env, Some(env.site()))?;
+            return self.check_phrase(&phrase_type, spine, span, body);
         }
-        if shared.plan.get().is_none() {
-            let plan = self.plan(shared, env, body);
-            let plan = self.recover(plan, env)?;
-            shared.plan.get_or_init(|| plan);
+        if shared.strategy.get().is_none() {
+            let strategy = self.choose_strategy(shared, env, body);
+            let strategy = self.recover(strategy, env)?;
+            shared.strategy.get_or_init(|| strategy);
         }
-        match shared.plan.get().and_then(Option::as_ref).ok_or(Failure::REPORTED)? {
-            Plan::Circuit(opaque) => self.call_opaque(opaque, demand, span),
-            Plan::Copy(interface) => self.check(interface, demand, span, body),
+        match shared.strategy.get().and_then(Option::as_ref).ok_or(Failure::REPORTED)? {
+            Strategy::Call(residual) => self.call_residual(residual, spine, span),
+            Strategy::Inline(phrase_type) => self.check_phrase(phrase_type, spine, span, body),
         }
     }
 
-    fn plan(&mut self, shared: &Shared<'a>, env: &Env<'a>, body: Subject<'_, 'a>) -> Result<Plan> {
+    fn choose_strategy(
+        &mut self,
+        shared: &ShareInstance<'a>,
+        env: &Env<'a>,
+        body: Evaluator<'_, 'a>,
+    ) -> Result<Strategy> {
         let binding = shared.binding;
-        let interface = self.interface_of(binding, env, Some(env.path()))?;
-        if self.copying == Copying::Unsettled && !self.settled.is_complete(&interface) {
+        let phrase_type = self.phrase_type_of(binding, env, Some(env.site()))?;
+        if self.inlining == Inlining::Unresolved && !self.share_types.is_complete(&phrase_type) {
             self.is_provisional = true;
-            return Ok(Plan::Copy(interface));
+            return Ok(Strategy::Inline(phrase_type));
         }
-        self.has_circuits = true;
+        self.has_shared_calls = true;
         // The circuit belongs where it is declared, and sees nothing of the blocks around this use.
-        let inner = self.code.scope.split_off(self.code.scope.partition_point(|&block| block <= shared.home));
-        let was_scratch = std::mem::replace(&mut self.code.is_scratch, false);
-        let circuit = self.circuit(binding, Rc::new(interface), env, body);
-        self.code.is_scratch = was_scratch;
-        self.code.scope.extend(inner);
-        circuit.map(Plan::Circuit)
+        let inner = self
+            .builder
+            .scope
+            .split_off(self.builder.scope.partition_point(|&block| block <= shared.scope_block));
+        let was_speculative = std::mem::replace(&mut self.builder.is_speculative, false);
+        let name = self.elaborate_share(binding, Rc::new(phrase_type), env, body);
+        self.builder.is_speculative = was_speculative;
+        self.builder.scope.extend(inner);
+        name.map(Strategy::Call)
     }
 
-    fn circuit(
+    fn elaborate_share(
         &mut self,
         binding: &Binding,
-        interface: Rc<Interface>,
+        phrase_type: Rc<PhraseType>,
         env: &Env<'a>,
-        body: Subject<'_, 'a>,
-    ) -> Result<Opaque> {
+        body: Evaluator<'_, 'a>,
+    ) -> Result<Residual> {
         let count = |this: &mut Self, term| this.count(term, env, "the number of copies", 1..=u32::MAX);
-        let copies =
-            binding.copies.map_or(Ok(1), |term| self.scratch(interface.span, |this| count(this, term)))?;
+        let copies = binding
+            .copies
+            .map_or(Ok(1), |term| self.speculate(phrase_type.span, |this| count(this, term)))?;
         let is_value =
             |index: &usize| binding.parameters[*index].ty.is_some_and(|ty| self.ast[ty].kind.is_value());
         let mut by_value: Vec<usize> = (0..binding.parameters.len()).filter(is_value).collect();
         let span = self.result_span(binding.body);
-        let (mut lambdas, touches) = self.touching(|this| {
-            let lambda = |&half| {
+        let (mut lambdas, touches) = self.tracking_effects(|this| {
+            let lambda = |&projection| {
                 this.lambda(span, |this, parameters| {
-                    this.expand((&interface, half), &by_value, parameters, span, body)
+                    this.eta_expand((&phrase_type, projection), &by_value, parameters, span, body)
                 })
             };
-            interface.halves().iter().map(lambda).collect::<Result<Vec<_>>>()
+            phrase_type.projections().iter().map(lambda).collect::<Result<Vec<_>>>()
         })?;
         // The parameter of the source that each parameter of a λ stands for.
-        let sources = interface.parameters.iter().enumerate();
+        let sources = phrase_type.parameters.iter().enumerate();
         let sources: Vec<usize> =
-            sources.flat_map(|(index, each)| each.halves().iter().map(move |_| index)).collect();
-        let mut ignored: Vec<usize> = (0..interface.parameters.len()).collect();
+            sources.flat_map(|(index, each)| each.projections().iter().map(move |_| index)).collect();
+        let mut ignored: Vec<usize> = (0..phrase_type.parameters.len()).collect();
         for (parameter, source) in lambdas.iter().flat_map(|lambda| lambda.parameters.iter().zip(&sources)) {
-            if !matches!(parameter, Parameter::Name(name) if self.code.uses[*name] == 0) {
+            if !matches!(parameter, Parameter::Name(name) if self.builder.uses[*name] == 0) {
                 ignored.retain(|index| index != source);
             }
         }
@@ -112,27 +125,33 @@ impl<'a> Elaborator<'a> {
                 Some(written) => written.ty.is_none() && self.mode == Mode::Closed,
                 None => true,
             };
-            let is_expression = |position: usize| interface.parameters[sources[position]].base == Base::Exp;
-            let promoted = self.promote(lambda, |position| is_expression(position) && may_promote(position));
+            let is_expression = |position: usize| phrase_type.parameters[sources[position]].base == Base::Exp;
+            let promoted = self.promote_strict_parameters(lambda, |position| {
+                is_expression(position) && may_promote(position)
+            });
             by_value.extend(promoted.into_iter().map(|position| sources[position]));
         }
-        let names = self.declare(&interface, &by_value)?;
+        let names = self.declare(&phrase_type, &by_value)?;
         for (&name, lambda) in names.iter().zip(lambdas) {
-            self.emit(Action::Share { name, copies, circuit: Box::new(lambda) }, &[], interface.span)?;
+            self.emit(Action::Share { name, copies, circuit: Box::new(lambda) }, &[], phrase_type.span)?;
         }
-        Ok(Opaque { names, interface, touches, by_value, ignored })
+        Ok(Residual { names, phrase_type, touches, by_value, ignored })
     }
 
     /// Passes by value the parameters that a circuit evaluates once, before it does anything else, and gives
     /// their positions in that order. The meaning is the same, and a call may then be the argument of another.
-    fn promote(&self, lambda: &mut Lambda, is_allowed: impl Fn(usize) -> bool) -> Vec<usize> {
+    fn promote_strict_parameters(
+        &self,
+        lambda: &mut Lambda,
+        is_allowed: impl Fn(usize) -> bool,
+    ) -> Vec<usize> {
         let (mut promoted, mut is_leading) = (Vec::new(), true);
         let parameters = &mut lambda.parameters;
         lambda.body.steps.retain(|step| {
             let position = match &step.action {
                 _ if !is_leading => return true,
                 Action::Op(..) | Action::New(..) | Action::Share { .. } => return true,
-                Action::Apply(name, arguments) if arguments.is_empty() && self.code.uses[*name] == 1 => {
+                Action::Apply(name, arguments) if arguments.is_empty() && self.builder.uses[*name] == 1 => {
                     parameters
                         .iter()
                         .position(|other| matches!(other, Parameter::Name(other) if other == name))

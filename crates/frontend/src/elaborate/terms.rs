@@ -5,24 +5,24 @@ use std::rc::Rc;
 use dashu_int::IBig;
 
 use super::Elaborator;
-use super::demand::{Access, Demand, Outcome, Selector, Write};
-use super::env::{Env, Meaning};
+use super::env::{Denotation, Env};
 use super::failure::{Failure, Result, refuse};
 use super::operators::require_integer;
+use super::spine::{Access, Outcome, Selector, Spine, Write};
 use super::types::Type;
-use super::value::{Placed, Value};
+use super::value::{SpannedValue, Value};
 use crate::syntax::ast::{BinderKind, Binding, Link, Pattern, Statement, TermId, TermKind, TypeId};
 use crate::{Span, with_stack};
 
 impl<'a> Elaborator<'a> {
-    pub(super) fn eval(&mut self, term: TermId, env: &Env<'a>, demand: Demand<'_, 'a>) -> Result<Outcome> {
-        self.deeper(self.ast[term].span, |this| this.form(term, env, demand))
+    pub(super) fn eval(&mut self, term: TermId, env: &Env<'a>, spine: Spine<'_, 'a>) -> Result<Outcome> {
+        self.descend(self.ast[term].span, |this| this.eval_kind(term, env, spine))
             .map_err(|failure| failure.within(env))
     }
 
-    /// Takes one step, one level further in.
-    pub(super) fn deeper<T>(&mut self, span: Span, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        self.spend(1, span)?;
+    /// Does `work` one level further in, for one unit of fuel.
+    pub(super) fn descend<T>(&mut self, span: Span, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.consume_fuel(1, span)?;
         self.check_depth(self.depth, span)?;
         self.depth += 1;
         let result = with_stack(|| work(self));
@@ -31,36 +31,38 @@ impl<'a> Elaborator<'a> {
     }
 
     pub(super) fn value(&mut self, term: TermId, env: &Env<'a>) -> Result<Value> {
-        self.eval(term, env, Demand::default()).map(Outcome::value)
+        self.eval(term, env, Spine::default()).map(Outcome::value)
     }
 
-    pub(super) fn placed(&mut self, term: TermId, env: &Env<'a>) -> Result<Placed> {
+    pub(super) fn spanned_value(&mut self, term: TermId, env: &Env<'a>) -> Result<SpannedValue> {
         Ok((self.value(term, env)?, self.ast[term].span))
     }
 
-    fn form(&mut self, term: TermId, env: &Env<'a>, demand: Demand<'_, 'a>) -> Result<Outcome> {
+    fn eval_kind(&mut self, term: TermId, env: &Env<'a>, spine: Spine<'_, 'a>) -> Result<Outcome> {
         let span = self.ast[term].span;
         match &self.ast[term].kind {
-            TermKind::Name(_) => self.name(term, env, demand),
-            TermKind::Call(function, arguments) => self.call(*function, arguments, env, demand, span),
-            TermKind::Fun(parameters, body) => self.enter(parameters, None, *body, env, demand),
-            TermKind::Block(statements, result) => self.block(statements, *result, env, demand),
+            TermKind::Name(_) => self.name(term, env, spine),
+            TermKind::Call(function, arguments) => self.call(*function, arguments, env, spine, span),
+            TermKind::Fun(parameters, body) => self.enter(parameters, None, *body, env, spine),
+            TermKind::Block(statements, result) => self.block(statements, *result, env, spine),
             TermKind::If(guard, then, otherwise) => {
-                self.branch(*guard, (*then, *otherwise), env, demand, span)
+                self.branch(*guard, (*then, *otherwise), env, spine, span)
             }
             TermKind::Chain(first, links) => self.chain(*first, links, env, span).map(Outcome::Value),
-            TermKind::Index(whole, index) => self.part(*whole, (*index, None), env, demand, span),
-            TermKind::Slice(whole, low, high) => self.part(*whole, (*low, Some(*high)), env, demand, span),
+            TermKind::Index(whole, index) => self.eval_subscript(*whole, (*index, None), env, spine, span),
+            TermKind::Slice(whole, low, high) => {
+                self.eval_subscript(*whole, (*low, Some(*high)), env, spine, span)
+            }
             TermKind::Read(place) => self.use_place(*place, None, env, span),
             TermKind::Assign(place, value) => self.use_place(*place, Some(*value), env, span),
             TermKind::Skip => Ok(Outcome::Done),
             TermKind::Par(commands) => self.parallel_terms(commands, env, span),
-            TermKind::For(range, command) => self.repeat(range, *command, env),
+            TermKind::For(range, command) => self.for_command(range, *command, env),
             _ => self.expression(term, env).map(Outcome::Value),
         }
     }
 
-    /// Kept apart from `form`, whose stack frame is paid for at every level of a deep term.
+    /// Kept apart from `eval_kind`, whose stack frame is paid for at every level of a deep term.
     #[inline(never)]
     fn expression(&mut self, term: TermId, env: &Env<'a>) -> Result<Value> {
         let span = self.ast[term].span;
@@ -68,17 +70,17 @@ impl<'a> Elaborator<'a> {
             TermKind::Integer(number) => self.exact(number.clone().into(), span),
             TermKind::Bool(truth) => Ok(Value::bool(*truth)),
             TermKind::Tuple(members) => {
-                let members = self.each(members, env)?.into_iter().map(|(value, _)| value).collect();
+                let members = self.eval_each(members, env)?.into_iter().map(|(value, _)| value).collect();
                 self.tuple(members, span)
             }
             TermKind::Array(elements) => {
-                let elements = self.each(elements, env)?;
+                let elements = self.eval_each(elements, env)?;
                 self.array(elements, span)
             }
             TermKind::Comprehension(range, element) => self.comprehension(range, *element, env, span),
             TermKind::Fold(fold) => self.fold(fold, env),
             TermKind::Unary(op, operand) => {
-                let operand = self.placed(*operand, env)?;
+                let operand = self.spanned_value(*operand, env)?;
                 self.unary(*op, &operand, span)
             }
             TermKind::Cast(value, ty) => {
@@ -90,10 +92,10 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Evaluates all the terms, so as to report an error in each.
-    fn each(&mut self, terms: &[TermId], env: &Env<'a>) -> Result<Vec<Placed>> {
+    fn eval_each(&mut self, terms: &[TermId], env: &Env<'a>) -> Result<Vec<SpannedValue>> {
         let mut values = Vec::with_capacity(terms.len());
         for &term in terms {
-            let value = self.placed(term, env);
+            let value = self.spanned_value(term, env);
             values.extend(self.recover(value, env)?);
         }
         if values.len() == terms.len() { Ok(values) } else { Err(Failure::REPORTED) }
@@ -101,9 +103,9 @@ impl<'a> Elaborator<'a> {
 
     #[inline(never)]
     fn chain(&mut self, first: TermId, links: &[Link], env: &Env<'a>, whole: Span) -> Result<Value> {
-        let mut left = self.placed(first, env)?;
+        let mut left = self.spanned_value(first, env)?;
         for link in links {
-            let right = self.placed(link.operand, env)?;
+            let right = self.spanned_value(link.operand, env)?;
             let span = Span { end: link.end, ..whole };
             left = (self.binary(link.op, &left, &right, span)?, span);
         }
@@ -119,31 +121,31 @@ impl<'a> Elaborator<'a> {
         span: Span,
     ) -> Result<Outcome> {
         let write = value.map(|value| Write { value: self.argument(value, env), is_masked: false });
-        self.eval(place, env, Demand::access(&Access { selectors: Vec::new(), write, span }))
+        self.eval(place, env, Spine::access(&Access { selectors: Vec::new(), write, span }))
     }
 
     #[inline(never)]
-    fn part(
+    fn eval_subscript(
         &mut self,
         whole: TermId,
         (low, high): (TermId, Option<TermId>),
         env: &Env<'a>,
-        demand: Demand<'_, 'a>,
+        spine: Spine<'_, 'a>,
         span: Span,
     ) -> Result<Outcome> {
         let selector = match high {
             None => Selector::Index(self.argument(low, env)),
             Some(high) => Selector::Slice(self.argument(low, env), self.argument(high, env)),
         };
-        if let Some(access) = demand.access {
-            self.spend(access.selectors.len() as u64, span)?;
+        if let Some(access) = spine.access {
+            self.consume_fuel(access.selectors.len() as u64, span)?;
             let mut access = access.clone();
             access.selectors.insert(0, selector);
-            return self.eval(whole, env, Demand::access(&access));
+            return self.eval(whole, env, Spine::access(&access));
         }
-        match self.eval(whole, env, demand)? {
+        match self.eval(whole, env, spine)? {
             Outcome::Place { ty, is_memory } => {
-                let ty = self.pick(&selector, &ty)?.narrow(&ty);
+                let ty = self.subscript(&selector, &ty)?.part_type(&ty);
                 Ok(Outcome::Place { ty, is_memory: is_memory && high.is_some() })
             }
             outcome => self.select(&outcome.value(), &selector, span).map(Outcome::Value),
@@ -156,27 +158,27 @@ impl<'a> Elaborator<'a> {
         statements: &'a [Statement],
         result: TermId,
         env: &Env<'a>,
-        demand: Demand<'_, 'a>,
+        spine: Spine<'_, 'a>,
     ) -> Result<Outcome> {
-        let env = env.inner(env.path());
+        let env = env.inner(env.site());
         statements.iter().try_for_each(|statement| self.statement(statement, &env))?;
-        self.eval(result, &env, demand)
+        self.eval(result, &env, spine)
     }
 
     fn statement(&mut self, statement: &'a Statement, env: &Env<'a>) -> Result<()> {
         match statement {
             Statement::Let(pattern, ty, term) => {
-                let value = self.annotated(*term, *ty, env).and_then(|value| fits_pattern(pattern, value));
+                let value = self.annotated(*term, *ty, env).and_then(|value| check_pattern(pattern, value));
                 let value = self.recover(value, env)?;
                 self.bind_pattern(pattern, value.as_ref().map(|(value, _)| value), env);
             }
             Statement::New(declared) => {
                 let variable = self.new_variable(declared, env);
-                env.bind(declared.binder, self.recover(variable, env)?.unwrap_or(Meaning::Failed));
+                env.bind(declared.binder, self.recover(variable, env)?.unwrap_or(Denotation::Failed));
             }
             Statement::Binding(binding) => self.define(binding, env),
             Statement::Do(command) => {
-                let done = self.eval(*command, env, Demand::default());
+                let done = self.eval(*command, env, Spine::default());
                 self.recover(done, env)?;
             }
         }
@@ -184,28 +186,33 @@ impl<'a> Elaborator<'a> {
     }
 
     pub(super) fn define(&mut self, binding: &'a Binding, env: &Env<'a>) {
-        let meaning = match self.ast[binding.binder].kind {
+        let denotation = match self.ast[binding.binder].kind {
             BinderKind::Share => self.share(binding),
-            _ => Meaning::Def(binding, Rc::default()),
+            _ => Denotation::Def(binding, Rc::default()),
         };
-        env.bind(binding.binder, meaning);
+        env.bind(binding.binder, denotation);
     }
 
     /// The value of a term, which has the type written for it if there is one.
-    pub(super) fn annotated(&mut self, term: TermId, ty: Option<TypeId>, env: &Env<'a>) -> Result<Placed> {
-        let (value, span) = self.placed(term, env)?;
+    pub(super) fn annotated(
+        &mut self,
+        term: TermId,
+        ty: Option<TypeId>,
+        env: &Env<'a>,
+    ) -> Result<SpannedValue> {
+        let (value, span) = self.spanned_value(term, env)?;
         let Some(written) = ty else { return Ok((value, span)) };
         let ty = self.value_type(written, env)?;
-        Ok((self.expect(&value, span, &ty, self.ast[written].span)?, span))
+        Ok((self.check_type(&value, span, &ty, self.ast[written].span)?, span))
     }
 
     pub(super) fn bind_pattern(&mut self, pattern: &Pattern, value: Option<&Value>, env: &Env<'a>) {
         match (pattern, value) {
             (Pattern::Ignore, _) => {}
-            (Pattern::Name(binder), None) => env.bind(*binder, Meaning::Failed),
+            (Pattern::Name(binder), None) => env.bind(*binder, Denotation::Failed),
             (Pattern::Name(binder), Some(value)) => {
                 self.name_after(value, *binder);
-                env.bind(*binder, Meaning::Value(value.clone()));
+                env.bind(*binder, Denotation::Value(value.clone()));
             }
             (Pattern::Tuple(members, _), _) => {
                 for (index, member) in members.iter().enumerate() {
@@ -216,7 +223,7 @@ impl<'a> Elaborator<'a> {
     }
 }
 
-pub(super) fn fits_pattern(pattern: &Pattern, (value, span): Placed) -> Result<Placed> {
+pub(super) fn check_pattern(pattern: &Pattern, (value, span): SpannedValue) -> Result<SpannedValue> {
     let Pattern::Tuple(members, at) = pattern else { return Ok((value, span)) };
     let ty = value.ty();
     if !matches!(&ty, Type::Tuple(types) if types.len() == members.len()) {
@@ -225,13 +232,13 @@ pub(super) fn fits_pattern(pattern: &Pattern, (value, span): Placed) -> Result<P
             .map_err(|failure| failure.explain(|error| error.label(span, format!("this is `{ty}`"))));
     }
     for (member, part) in members.iter().zip(value.parts()) {
-        fits_pattern(member, (part.clone(), span))?;
+        check_pattern(member, (part.clone(), span))?;
     }
     Ok((value, span))
 }
 
 /// The number, where the language needs one at compile time.
-pub fn known_number(placed: &Placed, what: &str) -> Result<IBig> {
+pub fn known_number(placed: &SpannedValue, what: &str) -> Result<IBig> {
     require_integer(placed, what)?;
     placed.0.number().map_or_else(|| not_known(what, placed.1), Ok)
 }

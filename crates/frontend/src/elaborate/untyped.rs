@@ -7,9 +7,9 @@ use dashu_int::IBig;
 use dashu_int::ops::BitTest;
 
 use super::Elaborator;
-use super::budget::STEPS_PER_WIRE;
-use super::code::{BlockId, ROOT};
-use super::env::Path;
+use super::budget::FUEL_PER_WIRE;
+use super::builder::{BlockId, ROOT};
+use super::env::Site;
 use super::failure::{Result, refuse};
 use super::types::{DEFAULT, Type};
 use super::value::{Value, Wire};
@@ -20,19 +20,19 @@ use crate::{Diagnostic, Span, with_stack};
 
 /// A run-time integer that waits for a type. It is built anew for each type that it meets.
 pub struct Pending {
-    pub form: Form,
+    pub op: PendingOp,
     /// Those that are untyped take the type of the whole.
     pub operands: Vec<Value>,
     pub span: Span,
-    pub home: BlockId,
+    pub scope_block: BlockId,
     /// Whether it is always one of some compile-time integers.
     pub is_choice: bool,
     depth: u64,
-    built: RefCell<Vec<(IntType, Reason, Value)>>,
+    built: RefCell<Vec<(IntType, Coercion, Value)>>,
 }
 
 #[derive(Clone, Copy)]
-pub enum Form {
+pub enum PendingOp {
     /// A guard or an index, then the candidates.
     Choice(Op),
     Binary(BinaryOp),
@@ -40,13 +40,13 @@ pub enum Form {
     /// A wire from an outside component, which has whatever type it meets.
     Open,
     /// An integer that passes into or out of a shared circuit, whose type there is the one that it meets.
-    Watched(Path),
+    Observed(Site),
 }
 
 /// Why an integer takes a type.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Reason {
-    Met,
+pub enum Coercion {
+    Implicit,
     /// It met none.
     Default,
     /// `as`, so it need not fit.
@@ -63,7 +63,7 @@ impl Pending {
     /// The wire, if `value` comes straight from an outside component.
     pub fn open(value: &Value) -> Option<&Value> {
         match value {
-            Value::Pending(pending) if matches!(pending.form, Form::Open) => pending.operands.first(),
+            Value::Pending(pending) if matches!(pending.op, PendingOp::Open) => pending.operands.first(),
             _ => None,
         }
     }
@@ -74,65 +74,72 @@ impl Elaborator<'_> {
     pub(super) fn exact(&mut self, number: IBig, span: Span) -> Result<Value> {
         let bits = number.bit_len() as u64;
         self.check_constant_bits(bits, span)?;
-        self.spend(bits / 64, span)?;
+        self.consume_fuel(bits / 64, span)?;
         Ok(Value::exact(number))
     }
 
-    pub(super) fn pending(&mut self, form: Form, operands: Vec<Value>, span: Span) -> Result<Value> {
-        self.spend(STEPS_PER_WIRE + operands.len() as u64, span)?;
+    pub(super) fn pending(&mut self, op: PendingOp, operands: Vec<Value>, span: Span) -> Result<Value> {
+        self.consume_fuel(FUEL_PER_WIRE + operands.len() as u64, span)?;
         let inner =
             || operands.iter().filter_map(|v| if let Value::Pending(inner) = v { Some(inner) } else { None });
         let depth = inner().map(|inner| inner.depth + 1).max().unwrap_or(0);
         self.check_depth(depth, span)?;
-        let is_choice = matches!(form, Form::Choice(_)) && inner().all(|inner| inner.is_choice);
-        let home = operands.iter().map(Value::home).max().unwrap_or(ROOT);
+        let is_choice = matches!(op, PendingOp::Choice(_)) && inner().all(|inner| inner.is_choice);
+        let scope_block = operands.iter().map(Value::scope_block).max().unwrap_or(ROOT);
         let built = RefCell::default();
-        Ok(Value::Pending(Rc::new(Pending { form, operands, span, home, is_choice, depth, built })))
+        Ok(Value::Pending(Rc::new(Pending { op, operands, span, scope_block, is_choice, depth, built })))
     }
 
     /// Gives an integer this type, unless it has one.
-    pub(super) fn give(&mut self, value: &Value, ty: IntType, reason: Reason, span: Span) -> Result<Value> {
+    pub(super) fn coerce_integer(
+        &mut self,
+        value: &Value,
+        ty: IntType,
+        coercion: Coercion,
+        span: Span,
+    ) -> Result<Value> {
         match value {
             Value::Exact(exact) => {
-                self.spend(u64::from(ty.width / 64), span)?;
+                self.consume_fuel(u64::from(ty.width / 64), span)?;
                 let bits = wrap((**exact).clone(), ty.width);
-                if reason != Reason::Cast && number((&bits, ty.width), ty.signed) != **exact {
-                    return does_not_fit(exact, ty, reason, span);
+                if coercion != Coercion::Cast && number((&bits, ty.width), ty.signed) != **exact {
+                    return does_not_fit(exact, ty, coercion, span);
                 }
                 Ok(Value::known(ty, bits))
             }
             Value::Pending(pending) => {
-                let built = pending.built.borrow().iter().find(|b| (b.0, b.1) == (ty, reason)).cloned();
+                let built = pending.built.borrow().iter().find(|b| (b.0, b.1) == (ty, coercion)).cloned();
                 if let Some((_, _, value)) = built {
                     return Ok(value);
                 }
-                let value = with_stack(|| self.build(pending, ty, reason)).map_err(|failure| {
+                let value = with_stack(|| self.build(pending, ty, coercion)).map_err(|failure| {
                     failure.explain(|error| match error.labels.len() {
                         _ if span == pending.span => error,
                         1 => error.label(span, format!("it becomes `{ty}` here")),
                         _ => error,
                     })
                 })?;
-                pending.built.borrow_mut().push((ty, reason, value.clone()));
+                pending.built.borrow_mut().push((ty, coercion, value.clone()));
                 Ok(value)
             }
             typed => Ok(typed.clone()),
         }
     }
 
-    fn build(&mut self, pending: &Pending, ty: IntType, reason: Reason) -> Result<Value> {
+    fn build(&mut self, pending: &Pending, ty: IntType, coercion: Coercion) -> Result<Value> {
         let span = pending.span;
-        let operands = pending.operands.iter().map(|operand| self.give(operand, ty, reason, span));
+        let operands =
+            pending.operands.iter().map(|operand| self.coerce_integer(operand, ty, coercion, span));
         let operands = operands.collect::<Result<Vec<_>>>()?;
         let operand = |at: usize| (operands[at].clone(), span);
-        match pending.form {
-            Form::Choice(op) => self.compute(op, &operands, ty, span),
-            Form::Binary(op) => self.binary(op, &operand(0), &operand(1), span),
-            Form::Unary(op) => self.unary(op, &operand(0), span),
-            Form::Open => Ok(Value::Wire(Wire { ty, ..self.wire(&operands[0], span)? })),
-            Form::Watched(slot) => {
-                if reason == Reason::Met {
-                    self.settled.learn(slot, &Type::Int(ty));
+        match pending.op {
+            PendingOp::Choice(op) => self.compute(op, &operands, ty, span),
+            PendingOp::Binary(op) => self.binary(op, &operand(0), &operand(1), span),
+            PendingOp::Unary(op) => self.unary(op, &operand(0), span),
+            PendingOp::Open => Ok(Value::Wire(Wire { ty, ..self.wire(&operands[0], span)? })),
+            PendingOp::Observed(type_var) => {
+                if coercion == Coercion::Implicit {
+                    self.share_types.record(type_var, &Type::Int(ty));
                 }
                 self.wire(&operands[0], span).map(Value::Wire)
             }
@@ -140,37 +147,38 @@ impl Elaborator<'_> {
     }
 
     /// Gives the untyped integers of a value the types in `ty`, which its own type joins.
-    pub(super) fn meet(&mut self, value: &Value, ty: &Type, span: Span) -> Result<Value> {
+    pub(super) fn coerce(&mut self, value: &Value, ty: &Type, span: Span) -> Result<Value> {
         match (value, ty) {
-            (Value::Compound(compound), _) if compound.ty != *ty => {
-                self.spend(compound.parts.len() as u64 * 2, span)?;
-                let parts = compound.parts.iter().zip(ty.parts()).map(|(part, ty)| self.meet(part, ty, span));
-                Ok(Value::like(ty, parts.collect::<Result<_>>()?))
+            (Value::Aggregate(aggregate), _) if aggregate.ty != *ty => {
+                self.consume_fuel(aggregate.parts.len() as u64 * 2, span)?;
+                let parts =
+                    aggregate.parts.iter().zip(ty.parts()).map(|(part, ty)| self.coerce(part, ty, span));
+                Ok(Value::aggregate_like(ty, parts.collect::<Result<_>>()?))
             }
-            (_, Type::Int(int)) => self.give(value, *int, Reason::Met, span),
+            (_, Type::Int(int)) => self.coerce_integer(value, *int, Coercion::Implicit, span),
             _ => Ok(value.clone()),
         }
     }
 
     /// Gives the untyped integers of a value the default type.
-    pub(super) fn typed(&mut self, value: &Value, span: Span) -> Result<Value> {
+    pub(super) fn apply_default_type(&mut self, value: &Value, span: Span) -> Result<Value> {
         match value {
-            Value::Compound(compound) if !compound.ty.is_typed() => {
-                self.spend(compound.parts.len() as u64 * 2, span)?;
-                let parts = compound.parts.iter().map(|part| self.typed(part, span));
-                Ok(Value::like(&compound.ty, parts.collect::<Result<_>>()?))
+            Value::Aggregate(aggregate) if !aggregate.ty.is_typed() => {
+                self.consume_fuel(aggregate.parts.len() as u64 * 2, span)?;
+                let parts = aggregate.parts.iter().map(|part| self.apply_default_type(part, span));
+                Ok(Value::aggregate_like(&aggregate.ty, parts.collect::<Result<_>>()?))
             }
-            _ => self.give(value, DEFAULT, Reason::Default, span),
+            _ => self.coerce_integer(value, DEFAULT, Coercion::Default, span),
         }
     }
 
     /// Checks a value against the type that `source` asks for.
-    pub(super) fn expect(&mut self, value: &Value, span: Span, ty: &Type, source: Span) -> Result<Value> {
+    pub(super) fn check_type(&mut self, value: &Value, span: Span, ty: &Type, source: Span) -> Result<Value> {
         let found = value.ty();
         if found.join(ty).is_none() {
             return mismatch(&found, span, ty, source);
         }
-        self.meet(value, ty, span)
+        self.coerce(value, ty, span)
     }
 }
 
@@ -197,12 +205,14 @@ pub fn show(number: &IBig) -> String {
     }
 }
 
-fn does_not_fit<T>(exact: &IBig, ty: IntType, reason: Reason, span: Span) -> Result<T> {
+fn does_not_fit<T>(exact: &IBig, ty: IntType, coercion: Coercion, span: Span) -> Result<T> {
     let top = IBig::ONE << (ty.width - u32::from(ty.signed)) as usize;
     let (least, greatest) = (if ty.signed { -&top } else { IBig::ZERO }, &top - 1);
     let remark = if ty.width > 64 { String::new() } else { format!("`{ty}` holds {least} to {greatest}") };
-    let help = match reason {
-        Reason::Default => format!("a run-time integer that meets no type is `{ty}`: give it one with `as`"),
+    let help = match coercion {
+        Coercion::Default => {
+            format!("a run-time integer that meets no type is `{ty}`: give it one with `as`")
+        }
         _ => format!("use a type that holds it, or keep its low bits with `as {ty}`"),
     };
     refuse(format!("{} does not fit in `{ty}`", show(exact)), span, remark, help)

@@ -7,7 +7,7 @@ use dashu_int::{IBig, UBig};
 
 use super::Elaborator;
 use super::budget::check_type_depth;
-use super::code::{BlockId, ROOT};
+use super::builder::{BlockId, ROOT};
 use super::failure::Result;
 use super::types::{BOOL, Type};
 use super::untyped::Pending;
@@ -16,8 +16,8 @@ use crate::op::number;
 use crate::value_type::IntType;
 use crate::{Diagnostic, Span};
 
-/// The steps that an array or a tuple counts for, besides its integers.
-const STEPS_PER_COMPOUND: u64 = 6;
+/// The fuel that an array or a tuple counts for, besides its integers.
+const FUEL_PER_AGGREGATE: u64 = 6;
 
 #[derive(Clone)]
 pub enum Value {
@@ -30,7 +30,7 @@ pub enum Value {
     /// An untyped run-time integer.
     Pending(Rc<Pending>),
     /// An array or a tuple.
-    Compound(Rc<Compound>),
+    Aggregate(Rc<Aggregate>),
 }
 
 #[derive(Clone, Copy)]
@@ -38,14 +38,14 @@ pub struct Wire {
     pub ty: IntType,
     pub id: ValueId,
     /// The block that binds it.
-    pub home: BlockId,
+    pub scope_block: BlockId,
 }
 
-pub struct Compound {
+pub struct Aggregate {
     pub ty: Type,
     pub parts: Vec<Value>,
     pub is_named: Cell<bool>,
-    home: BlockId,
+    scope_block: BlockId,
     is_known: bool,
 }
 
@@ -63,19 +63,19 @@ impl Value {
     }
 
     /// An array or a tuple whose parts already have the types that `ty` says.
-    pub fn compound(ty: Type, parts: Vec<Value>) -> Value {
-        let home = parts.iter().map(Value::home).max().unwrap_or(ROOT);
+    pub fn aggregate(ty: Type, parts: Vec<Value>) -> Value {
+        let scope_block = parts.iter().map(Value::scope_block).max().unwrap_or(ROOT);
         let is_known = parts.iter().all(Value::is_known);
-        Value::Compound(Rc::new(Compound { ty, parts, is_named: Cell::new(false), home, is_known }))
+        Value::Aggregate(Rc::new(Aggregate { ty, parts, is_named: Cell::new(false), scope_block, is_known }))
     }
 
     /// An array or a tuple, as `model` is, whose parts agree in type.
-    pub fn like(model: &Type, parts: Vec<Value>) -> Value {
+    pub fn aggregate_like(model: &Type, parts: Vec<Value>) -> Value {
         let ty = match model {
             Type::Tuple(_) => Type::Tuple(parts.iter().map(Value::ty).collect()),
             _ => Type::array(parts[0].ty(), parts.len()),
         };
-        Value::compound(ty, parts)
+        Value::aggregate(ty, parts)
     }
 
     /// A value of this type, from its integers, lowest first.
@@ -84,24 +84,24 @@ impl Value {
             return next(ty);
         }
         let parts = ty.parts().map(|part| Value::assemble(part, next)).collect::<Result<_>>()?;
-        Ok(Value::compound(ty.clone(), parts))
+        Ok(Value::aggregate(ty.clone(), parts))
     }
 
     pub fn ty(&self) -> Type {
         match self {
             Value::Exact(_) | Value::Pending(_) => Type::Untyped,
             Value::Known(ty, _) | Value::Wire(Wire { ty, .. }) => Type::Int(*ty),
-            Value::Compound(compound) => compound.ty.clone(),
+            Value::Aggregate(aggregate) => aggregate.ty.clone(),
         }
     }
 
     /// The innermost block that it needs.
-    pub fn home(&self) -> BlockId {
+    pub fn scope_block(&self) -> BlockId {
         match self {
             Value::Exact(_) | Value::Known(..) => ROOT,
-            Value::Wire(wire) => wire.home,
-            Value::Pending(pending) => pending.home,
-            Value::Compound(compound) => compound.home,
+            Value::Wire(wire) => wire.scope_block,
+            Value::Pending(pending) => pending.scope_block,
+            Value::Aggregate(aggregate) => aggregate.scope_block,
         }
     }
 
@@ -110,7 +110,7 @@ impl Value {
         match self {
             Value::Exact(_) | Value::Known(..) => true,
             Value::Wire(_) | Value::Pending(_) => false,
-            Value::Compound(compound) => compound.is_known,
+            Value::Aggregate(aggregate) => aggregate.is_known,
         }
     }
 
@@ -125,52 +125,52 @@ impl Value {
 
     /// Its elements or members; none for an integer.
     pub fn parts(&self) -> &[Value] {
-        if let Value::Compound(compound) = self { &compound.parts } else { &[] }
+        if let Value::Aggregate(aggregate) = self { &aggregate.parts } else { &[] }
     }
 
     /// Its integers, lowest first.
     pub fn integers(&self) -> Vec<Value> {
         match self {
-            Value::Compound(compound) => compound.parts.iter().flat_map(Value::integers).collect(),
+            Value::Aggregate(aggregate) => aggregate.parts.iter().flat_map(Value::integers).collect(),
             integer => vec![integer.clone()],
         }
     }
 }
 
 /// A value, and the term that gave it.
-pub type Placed = (Value, Span);
+pub type SpannedValue = (Value, Span);
 
 impl Elaborator<'_> {
     pub(super) fn tuple(&mut self, members: Vec<Value>, span: Span) -> Result<Value> {
         let ty = Type::Tuple(members.iter().map(Value::ty).collect());
-        self.admit(&ty, span)?;
-        Ok(Value::compound(ty, members))
+        self.charge_aggregate(&ty, span)?;
+        Ok(Value::aggregate(ty, members))
     }
 
-    pub(super) fn array(&mut self, elements: Vec<Placed>, span: Span) -> Result<Value> {
+    pub(super) fn array(&mut self, elements: Vec<SpannedValue>, span: Span) -> Result<Value> {
         let (mut element, mut decided_at) = (elements[0].0.ty(), elements[0].1);
         for (value, at) in &elements[1..] {
-            let joined = one_type("the elements of an array", (&element, decided_at), (&value.ty(), *at))?;
+            let joined = common_type("the elements of an array", (&element, decided_at), (&value.ty(), *at))?;
             if joined != element {
                 (element, decided_at) = (joined, *at);
             }
         }
         let ty = Type::array(element.clone(), elements.len());
-        self.admit(&ty, span)?;
+        self.charge_aggregate(&ty, span)?;
         let parts =
-            elements.iter().map(|(value, at)| self.meet(value, &element, *at)).collect::<Result<_>>()?;
-        Ok(Value::compound(ty, parts))
+            elements.iter().map(|(value, at)| self.coerce(value, &element, *at)).collect::<Result<_>>()?;
+        Ok(Value::aggregate(ty, parts))
     }
 
     /// Counts a new array or tuple against the limits.
-    pub(super) fn admit(&mut self, ty: &Type, span: Span) -> Result<()> {
-        self.spend(ty.scalars().saturating_add(STEPS_PER_COMPOUND), span)?;
+    pub(super) fn charge_aggregate(&mut self, ty: &Type, span: Span) -> Result<()> {
+        self.consume_fuel(ty.scalars().saturating_add(FUEL_PER_AGGREGATE), span)?;
         check_type_depth(ty.depth(), span)
     }
 }
 
 /// The type that two values take when they must have one.
-pub fn one_type(what: &str, (a, at_a): (&Type, Span), (b, at_b): (&Type, Span)) -> Result<Type> {
+pub fn common_type(what: &str, (a, at_a): (&Type, Span), (b, at_b): (&Type, Span)) -> Result<Type> {
     if let Some(joined) = a.join(b) {
         return Ok(joined);
     }

@@ -9,11 +9,11 @@ use std::rc::Rc;
 use dashu_int::ops::BitTest;
 
 use super::Elaborator;
-use super::annotations::Interface;
-use super::demand::{Access, Outcome, Selector, Write};
 use super::env::Argument;
 use super::failure::Result;
-use super::opaque::{Half, Opaque};
+use super::phrase_types::PhraseType;
+use super::residual::{Projection, Residual};
+use super::spine::{Access, Outcome, Selector, Write};
 use super::store::Place;
 use super::types::{BOOL, Type, unsigned};
 use super::value::Value;
@@ -44,18 +44,22 @@ impl Protocol {
 }
 
 impl<'a> Elaborator<'a> {
-    fn protocol(&self, variable: &Interface) -> Protocol {
-        match self.settled.type_of(variable).unwrap_or(Type::Untyped) {
-            Type::Array(element, length) if self.settled.is_memory(variable) => {
+    fn protocol(&self, variable: &PhraseType) -> Protocol {
+        match self.share_types.type_of(variable).unwrap_or(Type::Untyped) {
+            Type::Array(element, length) if self.share_types.is_memory(variable) => {
                 Protocol { index: Some(unsigned(length.bit_len() as u32)), content: (*element).clone() }
             }
             content => Protocol { index: None, content },
         }
     }
 
-    /// The parameters that a reader or an acceptor has after those of its interface.
-    pub(super) fn port_parameters(&self, variable: &Interface, half: Half) -> Vec<Rc<Interface>> {
-        if half == Half::Whole {
+    /// The parameters that a reader or an acceptor has after those of its phrase type.
+    pub(super) fn accessor_parameters(
+        &self,
+        variable: &PhraseType,
+        projection: Projection,
+    ) -> Vec<Rc<PhraseType>> {
+        if projection == Projection::Whole {
             return Vec::new();
         }
         let protocol = self.protocol(variable);
@@ -63,35 +67,36 @@ impl<'a> Elaborator<'a> {
             .index
             .map(Type::Int)
             .into_iter()
-            .chain((half == Half::Acceptor).then(|| protocol.payload()));
+            .chain((projection == Projection::Acceptor).then(|| protocol.payload()));
         types
-            .map(|ty| Rc::new(Interface::ground(Base::Exp, Some(ty), variable.name.clone(), variable.span)))
+            .map(|ty| Rc::new(PhraseType::ground(Base::Exp, Some(ty), variable.name.clone(), variable.span)))
             .collect()
     }
 
     /// The access that a reader or an acceptor makes, given those parameters.
-    pub(super) fn port_access(
+    pub(super) fn accessor_access(
         &self,
-        variable: &Interface,
-        half: Half,
+        variable: &PhraseType,
+        projection: Projection,
         extra: &[Argument<'a>],
         span: Span,
     ) -> Access<'a> {
         let protocol = self.protocol(variable);
         let selectors = protocol.index.map(|_| Selector::Index(extra[0].clone())).into_iter().collect();
-        let payload = extra.last().filter(|_| half == Half::Acceptor);
+        let payload = extra.last().filter(|_| projection == Projection::Acceptor);
         let write = payload.map(|value| Write { value: value.clone(), is_masked: protocol.is_masked() });
         Access { selectors, write, span }
     }
 
     /// Makes an access by calling a reader or an acceptor.
-    pub(super) fn access_ports(
+    pub(super) fn call_accessor(
         &mut self,
-        opaque: &Opaque,
+        residual: &Residual,
         mut arguments: Vec<core::Argument>,
         access: Option<&Access<'a>>,
     ) -> Result<Outcome> {
-        let (ty, protocol) = (self.content(&opaque.interface)?, self.protocol(&opaque.interface));
+        let (ty, protocol) =
+            (self.result_type_of(&residual.phrase_type)?, self.protocol(&residual.phrase_type));
         let Some(access) = access else {
             return Ok(Outcome::Place { ty, is_memory: protocol.index.is_some() });
         };
@@ -99,29 +104,29 @@ impl<'a> Elaborator<'a> {
         if let Some(index) = protocol.index {
             let lambda = self.lambda(span, |this, _| {
                 let address = this.address(&ty, &mut selectors, span)?;
-                let address = this.clamp(&address, 0..ty.length(), index, span)?;
+                let address = this.window_address(&address, 0..ty.length(), index, span)?;
                 this.ids(&address, span)
             })?;
             arguments.push(core::Argument::Lambda(lambda));
         }
         let locate = |this: &mut Self| -> Result<Place> {
             let place = this.locate(&protocol.content, selectors, access.write.is_some())?;
-            if let (Some(age), None) = (opaque.touches, protocol.index) {
-                this.effects.access(age, &opaque.interface.name, place.scalars.clone(), access);
+            if let (Some(created), None) = (residual.touches, protocol.index) {
+                this.effects.access(created, &residual.phrase_type.name, place.scalars.clone(), access);
             }
             Ok(place)
         };
         let Some(write) = &access.write else {
-            let whole = self.receive(opaque.names[0], arguments, &protocol.content, span)?;
+            let whole = self.emit_apply(residual.names[0], arguments, &protocol.content, span)?;
             let place = locate(self)?;
-            return self.follow(whole, &place.picks, span).map(Outcome::Value);
+            return self.extract_nested(whole, &place.subscripts, span).map(Outcome::Value);
         };
         let payload = self.lambda(span, |this, _| {
             let place = locate(this)?;
-            this.payload(&protocol, &place, write, opaque.interface.span, span)
+            this.payload(&protocol, &place, write, residual.phrase_type.span, span)
         })?;
         arguments.push(core::Argument::Lambda(payload));
-        self.emit(Action::Apply(opaque.names[1], arguments), &[], span).map(|()| Outcome::Done)
+        self.emit(Action::Apply(residual.names[1], arguments), &[], span).map(|()| Outcome::Done)
     }
 
     fn payload(

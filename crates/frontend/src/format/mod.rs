@@ -26,28 +26,28 @@ pub fn format(name: &str, text: &str, limits: &Limits) -> (Sources, Result<Strin
 }
 
 fn lay_out(lexed: &Lexed, spacing: &Spacing) -> String {
-    let mut page = Page { source: lexed.text, text: String::new(), line_start: 0, copied_until: 0 };
+    let mut printer = Printer { source: lexed.text, text: String::new(), line_start: 0, copied_until: 0 };
     let mut indenter = Indenter::new(lexed);
     let mut comments = lexed.comments.iter().copied().peekable();
     for (index, &span) in lexed.spans[..lexed.tokens.len()].iter().enumerate() {
         let mut spaces = usize::from(spacing.separates(index));
         while let Some(comment) = comments.next_if(|comment| comment.start < span.start) {
-            page.comment(comment, indenter.of_comment_before(index));
+            printer.comment(comment, indenter.of_comment_before(index));
             spaces = 1;
         }
-        let indent = indenter.before(index, page.starts_line(span));
-        page.copy(span, indent, spaces);
-        indenter.after(index, page.text.len() - page.line_start);
+        let indent = indenter.before(index, printer.starts_line(span));
+        printer.copy(span, indent, spaces);
+        indenter.after(index, printer.text.len() - printer.line_start);
     }
-    comments.for_each(|comment| page.comment(comment, 0));
-    if !page.text.is_empty() {
-        page.text.push('\n');
+    comments.for_each(|comment| printer.comment(comment, 0));
+    if !printer.text.is_empty() {
+        printer.text.push('\n');
     }
-    page.text
+    printer.text
 }
 
 /// The formatted text so far.
-struct Page<'a> {
+struct Printer<'a> {
     source: &'a str,
     text: String,
     line_start: usize,
@@ -55,7 +55,7 @@ struct Page<'a> {
     copied_until: usize,
 }
 
-impl Page<'_> {
+impl Printer<'_> {
     fn gap_before(&self, span: Span) -> &str {
         &self.source[self.copied_until..span.start as usize]
     }

@@ -18,7 +18,7 @@ use crate::{Diagnostic, Limits, Span, with_stack};
 pub struct Machine<'a> {
     program: &'a Program,
     limit: u64,
-    steps: u64,
+    fuel_used: u64,
     layout: Layout,
     states: IndexVec<VariableId, UBig>,
     /// The words written since power-up.
@@ -49,7 +49,7 @@ impl<'a> Machine<'a> {
         let mut machine = Machine {
             program,
             limit: limits.steps,
-            steps: 0,
+            fuel_used: 0,
             layout: Layout::of(program),
             states: IndexVec::new(),
             memories: index_vec![FxHashMap::default(); program.memories.len()],
@@ -73,7 +73,7 @@ impl<'a> Machine<'a> {
     pub fn run(&mut self, inputs: &[UBig]) -> Result<Vec<UBig>, Diagnostic> {
         let program = self.program;
         assert_eq!(inputs.len(), program.main.parameters.len(), "a run takes one input for each parameter");
-        self.steps = 0;
+        self.fuel_used = 0;
         self.cells.clear();
         self.frames = vec![Frame { first_cell: 0, depth: 0, parent: 0 }];
         for (parameter, input) in program.main.parameters.iter().zip(inputs) {
@@ -123,7 +123,7 @@ impl<'a> Machine<'a> {
     fn block(&mut self, block: &'a Block) -> Result<Integers, Diagnostic> {
         with_stack(|| {
             for step in &block.steps {
-                self.spend(1, step.span)?;
+                self.consume_fuel(1, step.span)?;
                 for (bits, &id) in self.step(step)?.into_iter().zip(&step.results) {
                     self.bind(self.layout.values[id], Cell::Integer(bits));
                 }
@@ -132,9 +132,9 @@ impl<'a> Machine<'a> {
         })
     }
 
-    fn spend(&mut self, steps: u64, span: Span) -> Result<(), Diagnostic> {
-        self.steps += steps;
-        if self.steps <= self.limit {
+    fn consume_fuel(&mut self, fuel: u64, span: Span) -> Result<(), Diagnostic> {
+        self.fuel_used += fuel;
+        if self.fuel_used <= self.limit {
             return Ok(());
         }
         Err(Diagnostic::error(format!("one run takes more than the limit of {} steps", self.limit))

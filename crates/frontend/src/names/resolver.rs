@@ -26,7 +26,7 @@ pub(crate) fn resolve(
             if let Member::Item(index) = member {
                 resolver.item(&ast.items[index]);
             }
-            resolver.expose(member, &mut imported);
+            resolver.bring_into_scope(member, &mut imported);
         }
         resolver.scope.restore(0);
     }
@@ -52,11 +52,13 @@ impl Resolver<'_> {
         }
     }
 
-    fn expose(&mut self, member: Member, imported: &mut FxHashSet<FileId>) {
+    fn bring_into_scope(&mut self, member: Member, imported: &mut FxHashSet<FileId>) {
         match member {
             Member::Item(index) => _ = self.scope.bind(self.ast.items[index].binder()),
             Member::Import(file) if imported.insert(file) => {
-                with_stack(|| self.files[file].iter().for_each(|&member| self.expose(member, imported)));
+                with_stack(|| {
+                    self.files[file].iter().for_each(|&member| self.bring_into_scope(member, imported))
+                });
             }
             Member::Import(_) => {}
         }
@@ -176,11 +178,11 @@ impl Resolver<'_> {
                 self.terms(parts.iter().copied())
             }
             TermKind::Comprehension(range, body) | TermKind::For(range, body) => {
-                self.repeat(range, None, *body)
+                self.for_loop(range, None, *body)
             }
             TermKind::Fold(fold) => {
                 self.term(fold.initial);
-                self.repeat(&fold.range, Some(&fold.pattern), fold.next);
+                self.for_loop(&fold.range, Some(&fold.pattern), fold.next);
             }
             TermKind::Block(statements, result) => self.scoped(|this| {
                 statements.iter().for_each(|statement| this.statement(statement));
@@ -197,16 +199,16 @@ impl Resolver<'_> {
             }
             TermKind::Unary(_, operand) | TermKind::Read(operand) => self.term(*operand),
             TermKind::Cast(value, ty) => {
-                self.suffixed(*value, &[]);
+                self.postfix(*value, &[]);
                 self.ty(*ty);
             }
-            TermKind::Call(function, arguments) => self.suffixed(*function, arguments),
-            TermKind::Index(whole, index) => self.suffixed(*whole, &[*index]),
-            TermKind::Slice(whole, low, high) => self.suffixed(*whole, &[*low, *high]),
+            TermKind::Call(function, arguments) => self.postfix(*function, arguments),
+            TermKind::Index(whole, index) => self.postfix(*whole, &[*index]),
+            TermKind::Slice(whole, low, high) => self.postfix(*whole, &[*low, *high]),
         });
     }
 
-    fn repeat(&mut self, range: &Range, carried: Option<&Pattern>, body: TermId) {
+    fn for_loop(&mut self, range: &Range, carried: Option<&Pattern>, body: TermId) {
         self.terms([range.low, range.high]);
         self.scoped(|this| {
             this.scope.bind(range.index);
@@ -215,7 +217,7 @@ impl Resolver<'_> {
         });
     }
 
-    fn suffixed(&mut self, head: TermId, operands: &[TermId]) {
+    fn postfix(&mut self, head: TermId, operands: &[TermId]) {
         if self.suffixes < self.limits.nesting {
             self.suffixes += 1;
             self.term(head);

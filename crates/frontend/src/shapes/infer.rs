@@ -171,15 +171,15 @@ impl Inference<'_> {
             }
             _ => {
                 let found = self.infer(term);
-                if let Err(clash) = self.shapes.table.unify(found, expected) {
-                    self.report(|explainer| explainer.mismatch(term, found, expected, role, clash));
+                if let Err(unify_error) = self.shapes.table.unify(found, expected) {
+                    self.report(|explainer| explainer.mismatch(term, found, expected, role, unify_error));
                 }
             }
         });
     }
 
     /// Checks `term` against a new unknown of this class, and returns that.
-    fn classed(&mut self, term: TermId, class: Class) -> NodeId {
+    fn check_in_class(&mut self, term: TermId, class: Class) -> NodeId {
         let shape = self.unknown(class);
         self.check(term, shape, Role::Other);
         shape
@@ -191,7 +191,7 @@ impl Inference<'_> {
             TermKind::Integer(_) | TermKind::Bool(_) => EXP,
             TermKind::Skip => COM,
             TermKind::Tuple(parts) | TermKind::Array(parts) => self.values(parts.iter().copied()),
-            TermKind::Block(..) | TermKind::If(_, _, Some(_)) => self.classed(term, Class::Any),
+            TermKind::Block(..) | TermKind::If(_, _, Some(_)) => self.check_in_class(term, Class::Any),
             TermKind::Fun(parameters, body) => self.abstraction(parameters, None, *body),
             TermKind::Par(commands) => {
                 commands.iter().for_each(|&command| self.check(command, COM, Role::Parallel));
@@ -204,12 +204,12 @@ impl Inference<'_> {
                 // If the `else` was forgotten, one error says so.
                 if self.errors.len() == errors_before { COM } else { self.unknown(Class::Any) }
             }
-            TermKind::Comprehension(range, element) => self.repeat(range, *element, EXP, Role::Other),
-            TermKind::For(range, command) => self.repeat(range, *command, COM, Role::LoopBody),
+            TermKind::Comprehension(range, element) => self.for_loop(range, *element, EXP, Role::Other),
+            TermKind::For(range, command) => self.for_loop(range, *command, COM, Role::LoopBody),
             TermKind::Fold(fold) => {
                 self.values([fold.initial]);
                 self.pattern(&fold.pattern);
-                self.repeat(&fold.range, fold.next, EXP, Role::Other)
+                self.for_loop(&fold.range, fold.next, EXP, Role::Other)
             }
             TermKind::Assign(place, value) => {
                 self.check(*place, VAR, Role::Assigned);
@@ -234,7 +234,7 @@ impl Inference<'_> {
         }
     }
 
-    fn repeat(&mut self, range: &Range, body: TermId, shape: NodeId, role: Role) -> NodeId {
+    fn for_loop(&mut self, range: &Range, body: TermId, shape: NodeId, role: Role) -> NodeId {
         self.values([range.low, range.high]);
         self.bind(range.index, EXP);
         self.check(body, shape, role);
@@ -243,13 +243,13 @@ impl Inference<'_> {
 
     /// A part of a value is a value, and a part of a variable is a variable.
     fn part(&mut self, whole: TermId, bounds: impl IntoIterator<Item = TermId>) -> NodeId {
-        let shape = self.classed(whole, Class::Data);
+        let shape = self.check_in_class(whole, Class::Data);
         self.values(bounds);
         shape
     }
 
     fn call(&mut self, function: TermId, arguments: &[TermId]) -> NodeId {
-        let mut shape = self.classed(function, Class::Any);
+        let mut shape = self.check_in_class(function, Class::Any);
         for (given, &argument) in arguments.iter().enumerate() {
             let (parameter, result) = match self.shapes.table[shape] {
                 Node::Arrow(parameter, result) => (parameter, result),

@@ -1,7 +1,7 @@
 //! The wording of shape errors.
 
 use super::Base;
-use super::table::{Clash, Class, Node, NodeId, Table};
+use super::table::{Class, Node, NodeId, Table, UnifyError};
 use crate::diagnostic::count;
 use crate::names::{Names, Target};
 use crate::syntax::ast::{Ast, Binder, BinderKind, TermId, TermKind, TypeId};
@@ -42,10 +42,10 @@ impl Explainer<'_> {
         found: NodeId,
         expected: NodeId,
         role: Role,
-        clash: Clash,
+        unify_error: UnifyError,
     ) -> Diagnostic {
         let span = self.ast[term].span;
-        if clash == Clash::Infinite {
+        if unify_error == UnifyError::Infinite {
             return Diagnostic::error(format!(
                 "the shape of {} would have to contain itself",
                 self.quote(term)

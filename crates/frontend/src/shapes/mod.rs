@@ -57,15 +57,15 @@ pub struct Shapes {
     limits: Limits,
 }
 
-/// The steps that one node of a [`Shape`] counts for, which bounds the memory that a shape takes.
-const STEPS_PER_NODE: u64 = 32;
+/// The fuel that one node of a [`Shape`] counts for, which bounds the memory that a shape takes.
+const FUEL_PER_NODE: u64 = 32;
 
 impl Shapes {
     /// The shape of the top definition, or of a `share` in one copy of the `def`s around it. What nothing
     /// constrains is `exp`.
     pub fn of(&self, binder: BinderId, within: &Instance) -> Result<Shape, Diagnostic> {
         let (node, span) = self.binders[binder].expect("a design without errors has all its shapes");
-        self.solve(node, within, 0, &mut (self.limits.steps / STEPS_PER_NODE))
+        self.solve(node, within, 0, &mut (self.limits.steps / FUEL_PER_NODE))
             .map_err(|limit| limit.label(span, ""))
     }
 

@@ -44,7 +44,7 @@ pub enum Node {
 
 /// Why two shapes cannot be made equal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Clash {
+pub enum UnifyError {
     Different,
     /// One would have to hold itself.
     Infinite,
@@ -54,7 +54,7 @@ pub enum Clash {
 pub struct Table {
     nodes: IndexVec<NodeId, Node>,
     /// Shapes can double with each definition, so work is counted. Once none is left, walks stop short.
-    steps_left: u64,
+    fuel_left: u64,
 }
 
 impl Index<NodeId> for Table {
@@ -67,15 +67,15 @@ impl Index<NodeId> for Table {
 }
 
 impl Table {
-    pub fn new(steps: u64) -> Self {
+    pub fn new(fuel: u64) -> Self {
         Table {
             nodes: index_vec![Node::Base(Base::Exp), Node::Base(Base::Com), Node::Base(Base::Var)],
-            steps_left: steps,
+            fuel_left: fuel,
         }
     }
 
     pub fn is_exhausted(&self) -> bool {
-        self.steps_left == 0
+        self.fuel_left == 0
     }
 
     pub fn unknown(&mut self, level: u32, class: Class) -> NodeId {
@@ -96,7 +96,7 @@ impl Table {
 
     /// Takes a step to the root of `node`, and shortens the way there for the next time.
     fn visit(&mut self, mut node: NodeId) -> Option<NodeId> {
-        self.steps_left = self.steps_left.checked_sub(1)?;
+        self.fuel_left = self.fuel_left.checked_sub(1)?;
         let root = self.root(node);
         while let Node::Same(next) = self.nodes[node] {
             self.nodes[node] = Node::Same(root);
@@ -105,23 +105,29 @@ impl Table {
         Some(root)
     }
 
-    pub fn unify(&mut self, left: NodeId, right: NodeId) -> Result<(), Clash> {
+    pub fn unify(&mut self, left: NodeId, right: NodeId) -> Result<(), UnifyError> {
         if left == right {
             return Ok(());
         }
         let (Some(left), Some(right)) = (self.visit(left), self.visit(right)) else { return Ok(()) };
         match (self.nodes[left], self.nodes[right]) {
             _ if left == right => Ok(()),
-            (Node::Unknown { level, class }, _) => self.settle(left, level, class, right),
-            (_, Node::Unknown { level, class }) => self.settle(right, level, class, left),
+            (Node::Unknown { level, class }, _) => self.bind_unknown(left, level, class, right),
+            (_, Node::Unknown { level, class }) => self.bind_unknown(right, level, class, left),
             (Node::Arrow(from, to), Node::Arrow(other_from, other_to)) => {
                 with_stack(|| self.unify(from, other_from).and_then(|()| self.unify(to, other_to)))
             }
-            _ => Err(Clash::Different),
+            _ => Err(UnifyError::Different),
         }
     }
 
-    fn settle(&mut self, unknown: NodeId, level: u32, class: Class, shape: NodeId) -> Result<(), Clash> {
+    fn bind_unknown(
+        &mut self,
+        unknown: NodeId,
+        level: u32,
+        class: Class,
+        shape: NodeId,
+    ) -> Result<(), UnifyError> {
         match (class, &mut self.nodes[shape]) {
             (Class::Any, _) | (_, Node::Base(Base::Exp)) => {}
             (Class::Data, Node::Base(Base::Var)) | (Class::Ground, Node::Base(Base::Com)) => {}
@@ -129,15 +135,15 @@ impl Table {
                 *other = class
             }
             (_, other @ Node::Unknown { .. }) => *other = Node::Same(EXP),
-            _ => return Err(Clash::Different),
+            _ => return Err(UnifyError::Different),
         }
-        let mut holds_itself = false;
+        let mut occurs = false;
         self.each_unknown(shape, |node, other_level| {
-            holds_itself |= node == unknown;
+            occurs |= node == unknown;
             *other_level = level.min(*other_level);
         });
-        if holds_itself {
-            return Err(Clash::Infinite);
+        if occurs {
+            return Err(UnifyError::Infinite);
         }
         self.nodes[unknown] = Node::Same(shape);
         Ok(())

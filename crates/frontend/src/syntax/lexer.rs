@@ -42,7 +42,7 @@ pub fn lex(text: &str, file: FileId) -> Result<Lexed<'_>, Vec<Diagnostic>> {
             Err(()) => {
                 let rest = &text[range.start..];
                 reported_until = range.start + rest.find('\n').unwrap_or(rest.len());
-                errors.push(stray(rest, span));
+                errors.push(invalid_token(rest, span));
             }
         }
     }
@@ -55,7 +55,7 @@ pub fn lex(text: &str, file: FileId) -> Result<Lexed<'_>, Vec<Diagnostic>> {
 }
 
 /// Explains why no token begins `rest`, which is at `span`.
-fn stray(rest: &str, span: Span) -> Diagnostic {
+fn invalid_token(rest: &str, span: Span) -> Diagnostic {
     if rest.starts_with("/*") {
         let opening = Span { end: span.start + 2, ..span };
         return Diagnostic::error("this comment is never closed").label(opening, "").help("end it with `*/`");

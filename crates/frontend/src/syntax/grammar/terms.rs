@@ -77,14 +77,14 @@ fn keyword_form<'a>(term: &TermRule<'a>, simple: &TermRule<'a>, types: &Types<'a
     let form = choice((
         choose.map(|((guard, then), otherwise)| TermKind::If(guard, then, otherwise)),
         function.then(term.clone()).map(|(parameters, body)| TermKind::Fun(parameters, body)),
-        repetition(&term, simple),
+        for_loop(&term, simple),
     ));
     let binds = unless(|token| Token::BINDING.contains(&token)).not();
     node(form).or(binds.ignore_then(term)).boxed()
 }
 
 /// The three forms that begin with `for`. The builder checks that `=>` is inside square brackets.
-fn repetition<'a>(term: &TermRule<'a>, simple: &TermRule<'a>) -> Rule<'a, TermKind> {
+fn for_loop<'a>(term: &TermRule<'a>, simple: &TermRule<'a>) -> Rule<'a, TermKind> {
     enum Body {
         Element(TermId),
         Command(TermId),

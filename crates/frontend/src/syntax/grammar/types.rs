@@ -13,7 +13,7 @@ use crate::value_type::IntType;
 use crate::written_schedule::WrittenSchedule;
 
 /// Stands where an error was reported.
-const STAND_IN: TypeKind = TypeKind::Int(IntType { signed: false, width: 1 });
+const PLACEHOLDER: TypeKind = TypeKind::Int(IntType { signed: false, width: 1 });
 
 /// The two rules that other parts of the grammar use.
 #[derive(Clone)]
@@ -62,16 +62,16 @@ fn plain<'a>(any: &Rule<'a, TypeId>, term: &Rule<'a, TermId>) -> Rule<'a, TypeId
     let sign = word("u").to(false).or(word("s").to(true));
     let sized = sign
         .then(bracketed(Token::OpenParen, term.clone()))
-        .map(|(signed, width)| width.map_or(STAND_IN, |width| TypeKind::Sized { signed, width }));
+        .map(|(signed, width)| width.map_or(PLACEHOLDER, |width| TypeKind::Sized { signed, width }));
     let named = index_of(Token::Name).build(|builder, token, span| {
         let int = literal::int_type(builder.lexed.spelling(token), span);
-        builder.or_report(int.map(TypeKind::Int), STAND_IN)
+        builder.or_report(int.map(TypeKind::Int), PLACEHOLDER)
     });
     let element_and_length = only_value(any.clone()).then_ignore(just(Token::Semicolon)).then(term.clone());
     let array = bracketed(Token::OpenBracket, element_and_length)
-        .map(|parts| parts.map_or(STAND_IN, |(element, length)| TypeKind::Array(element, length)));
+        .map(|parts| parts.map_or(PLACEHOLDER, |(element, length)| TypeKind::Array(element, length)));
     let parenthesised = bracketed(Token::OpenParen, list(any.clone(), 1)).build(|builder, members, span| {
-        let Some(members) = members else { return builder.ty(STAND_IN, span) };
+        let Some(members) = members else { return builder.ty(PLACEHOLDER, span) };
         if let [only] = members[..] {
             return only;
         }

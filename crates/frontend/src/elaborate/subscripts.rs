@@ -7,32 +7,32 @@ use dashu_int::ops::BitTest;
 
 use super::Elaborator;
 use super::builtins::no_width;
-use super::demand::Selector;
 use super::failure::{Result, refuse};
 use super::loops::HALF_OPEN;
+use super::spine::Selector;
 use super::terms::known_number;
 use super::types::{BOOL, Type, unsigned};
-use super::untyped::{Form, show};
-use super::value::{Placed, Value, one_type};
+use super::untyped::{PendingOp, show};
+use super::value::{SpannedValue, Value, common_type};
 use crate::Span;
 use crate::op::{Op, wrap};
 use crate::value_type::MAX_WIDTH;
 
 /// An evaluated selector. What is known at compile time is in range.
-pub enum Pick {
+pub enum Subscript {
     At(usize),
     Range(Range<usize>),
     /// A typed run-time index.
     Dynamic(Value),
 }
 
-impl Pick {
-    /// The type of what it picks from a value of this type.
-    pub fn narrow(&self, whole: &Type) -> Type {
+impl Subscript {
+    /// The type of what it selects from a value of this type.
+    pub fn part_type(&self, whole: &Type) -> Type {
         match (whole, self) {
-            (Type::Array(element, _), Pick::Range(range)) => Type::Array(element.clone(), range.len()),
+            (Type::Array(element, _), Subscript::Range(range)) => Type::Array(element.clone(), range.len()),
             (Type::Array(element, _), _) => (**element).clone(),
-            (_, Pick::Range(range)) => Type::Int(unsigned(range.len() as u32)),
+            (_, Subscript::Range(range)) => Type::Int(unsigned(range.len() as u32)),
             _ => Type::Int(BOOL),
         }
     }
@@ -49,20 +49,20 @@ impl Selector<'_> {
 
 impl<'a> Elaborator<'a> {
     /// Evaluates a selector of a value of this type.
-    pub(super) fn pick(&mut self, selector: &Selector<'a>, whole: &Type) -> Result<Pick> {
+    pub(super) fn subscript(&mut self, selector: &Selector<'a>, whole: &Type) -> Result<Subscript> {
         match whole {
-            Type::Array(_, length) => self.pick_among(selector, *length, whole),
+            Type::Array(_, length) => self.subscript_among(selector, *length, whole),
             Type::Tuple(_) => refuse(
                 format!("the tuple `{whole}` cannot be indexed"),
                 selector.span(),
                 "",
                 "take it apart with `let (a, b) = …`",
             ),
-            _ => self.pick_among(selector, whole.int().width as usize, &Type::Int(whole.int())),
+            _ => self.subscript_among(selector, whole.int().width as usize, &Type::Int(whole.int())),
         }
     }
 
-    fn pick_among(&mut self, selector: &Selector<'a>, count: usize, whole: &Type) -> Result<Pick> {
+    fn subscript_among(&mut self, selector: &Selector<'a>, count: usize, whole: &Type) -> Result<Subscript> {
         let span = selector.span();
         let beyond = |what: String| {
             let (unit, last) = (if whole.is_integer() { "bits" } else { "elements" }, count - 1);
@@ -72,10 +72,10 @@ impl<'a> Elaborator<'a> {
         match selector {
             Selector::Index(index) => {
                 let index = self.force_value(index)?;
-                let index = self.natural(&index, "an index")?;
-                let Some(number) = index.number() else { return Ok(Pick::Dynamic(index)) };
+                let index = self.unsigned_operand(&index, "an index")?;
+                let Some(number) = index.number() else { return Ok(Subscript::Dynamic(index)) };
                 match usize::try_from(&number) {
-                    Ok(at) if at < count => Ok(Pick::At(at)),
+                    Ok(at) if at < count => Ok(Subscript::At(at)),
                     _ => beyond(format!("the index {}", show(&number))),
                 }
             }
@@ -85,7 +85,7 @@ impl<'a> Elaborator<'a> {
                 let text = || format!("the slice `{}..{}`", show(&low), show(&high));
                 match (usize::try_from(&low), usize::try_from(&high)) {
                     _ if low >= high => refuse(format!("{} is empty", text()), span, "", HALF_OPEN),
-                    (Ok(low), Ok(high)) if high <= count => Ok(Pick::Range(low..high)),
+                    (Ok(low), Ok(high)) if high <= count => Ok(Subscript::Range(low..high)),
                     _ => beyond(text()),
                 }
             }
@@ -94,36 +94,36 @@ impl<'a> Elaborator<'a> {
 
     /// A part of a value.
     pub(super) fn select(&mut self, whole: &Value, selector: &Selector<'a>, span: Span) -> Result<Value> {
-        let pick = match whole {
+        let subscript = match whole {
             Value::Exact(exact) => {
-                self.pick_among(selector, exact.bit_len().max(MAX_WIDTH as usize), &Type::Untyped)?
+                self.subscript_among(selector, exact.bit_len().max(MAX_WIDTH as usize), &Type::Untyped)?
             }
-            _ => self.pick(selector, &whole.ty())?,
+            _ => self.subscript(selector, &whole.ty())?,
         };
-        self.take(whole, &pick, span)
+        self.extract(whole, &subscript, span)
     }
 
-    pub(super) fn take(&mut self, whole: &Value, pick: &Pick, span: Span) -> Result<Value> {
-        match (whole, pick) {
-            (Value::Compound(array), Pick::At(at)) => Ok(array.parts[*at].clone()),
-            (Value::Compound(array), Pick::Range(range)) => {
-                self.spend(range.len() as u64, span)?;
-                Ok(Value::compound(pick.narrow(&array.ty), array.parts[range.clone()].to_vec()))
+    pub(super) fn extract(&mut self, whole: &Value, subscript: &Subscript, span: Span) -> Result<Value> {
+        match (whole, subscript) {
+            (Value::Aggregate(array), Subscript::At(at)) => Ok(array.parts[*at].clone()),
+            (Value::Aggregate(array), Subscript::Range(range)) => {
+                self.consume_fuel(range.len() as u64, span)?;
+                Ok(Value::aggregate(subscript.part_type(&array.ty), array.parts[range.clone()].to_vec()))
             }
-            (Value::Compound(array), Pick::Dynamic(index)) => {
-                self.choose(Op::Index, index, &array.parts, span)
+            (Value::Aggregate(array), Subscript::Dynamic(index)) => {
+                self.multiplex(Op::Index, index, &array.parts, span)
             }
-            (_, Pick::At(at)) => self.bits(whole, *at..at + 1, span),
-            (_, Pick::Range(range)) => {
+            (_, Subscript::At(at)) => self.bits(whole, *at..at + 1, span),
+            (_, Subscript::Range(range)) => {
                 check_width(range.len() as u64, span)?;
                 self.bits(whole, range.clone(), span)
             }
-            (_, Pick::Dynamic(index)) => {
+            (_, Subscript::Dynamic(index)) => {
                 let whole = match whole {
                     Value::Exact(exact) if **exact > IBig::ZERO => {
                         self.bits(whole, 0..exact.bit_len(), span)?
                     }
-                    _ => self.typed(whole, span)?,
+                    _ => self.apply_default_type(whole, span)?,
                 };
                 let ty = whole.ty().int();
                 let shifted = self.compute(Op::Shr { signed: false }, &[whole, index.clone()], ty, span)?;
@@ -136,10 +136,10 @@ impl<'a> Elaborator<'a> {
     pub(super) fn bits(&mut self, whole: &Value, range: Range<usize>, span: Span) -> Result<Value> {
         let ty = unsigned(range.len() as u32);
         if let Value::Exact(exact) = whole {
-            self.spend(exact.bit_len().max(range.len()) as u64 / 64, span)?;
+            self.consume_fuel(exact.bit_len().max(range.len()) as u64 / 64, span)?;
             return Ok(Value::known(ty, wrap(&**exact >> range.start, ty.width)));
         }
-        let whole = self.typed(whole, span)?;
+        let whole = self.apply_default_type(whole, span)?;
         if whole.ty().int().width == ty.width {
             return self.resize(&whole, ty, span);
         }
@@ -147,36 +147,48 @@ impl<'a> Elaborator<'a> {
     }
 
     /// One of some values of one type, as a run-time guard or index says.
-    pub(super) fn choose(&mut self, op: Op, by: &Value, candidates: &[Value], span: Span) -> Result<Value> {
+    pub(super) fn multiplex(
+        &mut self,
+        op: Op,
+        by: &Value,
+        candidates: &[Value],
+        span: Span,
+    ) -> Result<Value> {
         let operands = || std::iter::once(by).chain(candidates).cloned().collect::<Vec<_>>();
         match (candidates[0].ty(), candidates) {
             (Type::Int(_), [Value::Wire(a), Value::Wire(b)]) if op == Op::Select && a.id == b.id => {
                 Ok(Value::Wire(*a))
             }
             (Type::Int(int), _) => self.compute(op, &operands(), int, span),
-            (Type::Untyped, _) => self.pending(Form::Choice(op), operands(), span),
+            (Type::Untyped, _) => self.pending(PendingOp::Choice(op), operands(), span),
             (ty, _) => {
                 let column = |at: usize| candidates.iter().map(|c| c.parts()[at].clone()).collect::<Vec<_>>();
-                let parts = (0..candidates[0].parts().len()).map(|at| self.choose(op, by, &column(at), span));
-                Ok(Value::compound(ty, parts.collect::<Result<_>>()?))
+                let parts =
+                    (0..candidates[0].parts().len()).map(|at| self.multiplex(op, by, &column(at), span));
+                Ok(Value::aggregate(ty, parts.collect::<Result<_>>()?))
             }
         }
     }
 
-    pub(super) fn concatenate(&mut self, left: &Placed, right: &Placed, span: Span) -> Result<Value> {
+    pub(super) fn concatenate(
+        &mut self,
+        left: &SpannedValue,
+        right: &SpannedValue,
+        span: Span,
+    ) -> Result<Value> {
         match (left.0.ty(), right.0.ty()) {
             (Type::Array(a, m), Type::Array(b, n)) => {
-                let element = one_type("the elements of the arrays", (&a, left.1), (&b, right.1))?;
+                let element = common_type("the elements of the arrays", (&a, left.1), (&b, right.1))?;
                 let ty = Type::array(element.clone(), m + n);
-                self.admit(&ty, span)?;
-                let left = self.meet(&left.0, &Type::array(element.clone(), m), left.1)?;
-                let right = self.meet(&right.0, &Type::array(element, n), right.1)?;
-                Ok(Value::compound(ty, [left.parts(), right.parts()].concat()))
+                self.charge_aggregate(&ty, span)?;
+                let left = self.coerce(&left.0, &Type::array(element.clone(), m), left.1)?;
+                let right = self.coerce(&right.0, &Type::array(element, n), right.1)?;
+                Ok(Value::aggregate(ty, [left.parts(), right.parts()].concat()))
             }
             (a, b) if a.is_integer() && b.is_integer() => {
-                let mut sized = |(value, at): &Placed| match value {
+                let mut sized = |(value, at): &SpannedValue| match value {
                     Value::Exact(_) => no_width(*at),
-                    _ => self.typed(value, *at),
+                    _ => self.apply_default_type(value, *at),
                 };
                 let (top, bottom) = (sized(left)?, sized(right)?);
                 let width = check_width(a.width() + b.width(), span)?;

@@ -1,4 +1,4 @@
-//! What is asked of a term, and what it gives.
+//! The spine that a term is evaluated against, and what the term gives.
 
 use super::env::Argument;
 use super::types::Type;
@@ -7,23 +7,23 @@ use crate::Span;
 
 /// What is asked of a term: its result for these arguments, and if that is a place, an access to it.
 #[derive(Clone, Copy, Default)]
-pub struct Demand<'d, 'a> {
+pub struct Spine<'d, 'a> {
     pub arguments: &'d [Argument<'a>],
     pub access: Option<&'d Access<'a>>,
 }
 
-impl<'d, 'a> Demand<'d, 'a> {
+impl<'d, 'a> Spine<'d, 'a> {
     pub fn call(arguments: &'d [Argument<'a>]) -> Self {
-        Demand { arguments, access: None }
+        Spine { arguments, access: None }
     }
 
     pub fn access(access: &'d Access<'a>) -> Self {
-        Demand { arguments: &[], access: Some(access) }
+        Spine { arguments: &[], access: Some(access) }
     }
 
     /// What is left when the first arguments have been taken.
     pub fn after(self, taken: usize) -> Self {
-        Demand { arguments: &self.arguments[taken..], ..self }
+        Spine { arguments: &self.arguments[taken..], ..self }
     }
 }
 

@@ -11,10 +11,10 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::Elaborator;
-use super::budget::STEPS_PER_WIRE;
+use super::budget::FUEL_PER_WIRE;
 use super::failure::Result;
 use super::types::Type;
-use super::untyped::Form;
+use super::untyped::PendingOp;
 use super::value::{Value, Wire};
 use crate::Span;
 use crate::core::{Action, Block, Ground, Lambda, Name, NameId, Program, Signature, Step, ValueId};
@@ -32,22 +32,22 @@ pub const ROOT: BlockId = BlockId::from_raw_unchecked(0);
 
 type Operands = SmallVec<[ValueId; 4]>;
 
-pub struct Code {
+pub struct CoreBuilder {
     pub program: Program,
     /// The blocks in scope, outermost first.
     pub scope: Vec<BlockId>,
     /// How often each name has been applied.
     pub uses: IndexVec<NameId, u32>,
     /// Whether the steps being made will be thrown away.
-    pub is_scratch: bool,
+    pub is_speculative: bool,
     blocks: IndexVec<BlockId, Vec<Step>>,
     constants: FxHashMap<(u32, UBig), ValueId>,
     operations: FxHashMap<(Op, u32, Operands), ValueId>,
 }
 
-impl Code {
+impl CoreBuilder {
     pub fn new(name: &str, span: Span) -> Self {
-        Code {
+        CoreBuilder {
             program: Program {
                 name: name.to_owned(),
                 span,
@@ -64,7 +64,7 @@ impl Code {
             },
             scope: vec![ROOT],
             uses: IndexVec::new(),
-            is_scratch: false,
+            is_speculative: false,
             blocks: index_vec![Vec::new()],
             constants: FxHashMap::default(),
             operations: FxHashMap::default(),
@@ -91,7 +91,7 @@ impl Code {
     /// A new integer that the current block will bind.
     pub fn wire(&mut self, ty: IntType) -> Wire {
         let id = self.program.values.push(crate::core::Value { width: ty.width, constant: None, name: None });
-        Wire { ty, id, home: self.current() }
+        Wire { ty, id, scope_block: self.current() }
     }
 
     pub fn name(&mut self, name: Name) -> NameId {
@@ -100,7 +100,7 @@ impl Code {
     }
 
     /// Remembers, for editors, that `binder` has stood for `value`.
-    pub fn note_type(&mut self, binder: BinderId, value: &Value) {
+    pub fn record_binder_type(&mut self, binder: BinderId, value: &Value) {
         const MOST_TYPES: usize = 4;
         let (ty, seen) = (value.ty(), self.program.binder_types.entry(binder).or_default());
         if seen.len() < MOST_TYPES && ty.is_brief(3) && !seen.contains(&ty.value_type()) {
@@ -110,7 +110,7 @@ impl Code {
     }
 
     /// Names the run-time integers of `value` that have no name yet.
-    pub fn christen(&mut self, value: &Value, name: &Arc<str>) {
+    pub fn assign_name(&mut self, value: &Value, name: &Arc<str>) {
         match value {
             Value::Wire(wire) => {
                 let value = &mut self.program.values[wire.id];
@@ -118,10 +118,10 @@ impl Code {
                     value.name = Some(name.clone());
                 }
             }
-            Value::Compound(compound) if !value.is_known() && !compound.is_named.replace(true) => {
-                for (index, part) in compound.parts.iter().enumerate() {
+            Value::Aggregate(aggregate) if !value.is_known() && !aggregate.is_named.replace(true) => {
+                for (index, part) in aggregate.parts.iter().enumerate() {
                     if !matches!(part, Value::Wire(wire) if self.program.values[wire.id].name.is_some()) {
-                        self.christen(part, &format!("{name}[{index}]").into());
+                        self.assign_name(part, &format!("{name}[{index}]").into());
                     }
                 }
             }
@@ -144,51 +144,56 @@ impl Code {
 
 impl Elaborator<'_> {
     /// Does `work` in a new block inside the current one.
-    pub(super) fn nested<T>(
+    pub(super) fn in_new_block<T>(
         &mut self,
         span: Span,
         work: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<(BlockId, T)> {
-        self.check_nesting(self.code.scope.len() as u64, span)?;
-        self.spend(2, span)?;
-        let block = self.code.blocks.push(Vec::new());
-        self.code.scope.push(block);
+        self.check_nesting(self.builder.scope.len() as u64, span)?;
+        self.consume_fuel(2, span)?;
+        let block = self.builder.blocks.push(Vec::new());
+        self.builder.scope.push(block);
         let result = work(self);
-        self.code.scope.pop();
+        self.builder.scope.pop();
         Ok((block, result?))
     }
 
     /// Does `work` only to look at its result: its effects do not happen.
-    pub(super) fn scratch<T>(&mut self, span: Span, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let (was_scratch, mark) = (std::mem::replace(&mut self.code.is_scratch, true), self.effects.mark());
-        let result = self.nested(span, work);
+    pub(super) fn speculate<T>(
+        &mut self,
+        span: Span,
+        work: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let (was_speculative, mark) =
+            (std::mem::replace(&mut self.builder.is_speculative, true), self.effects.mark());
+        let result = self.in_new_block(span, work);
         self.effects.forget(mark);
-        self.code.is_scratch = was_scratch;
+        self.builder.is_speculative = was_speculative;
         let (block, result) = result?;
-        self.code.finish(block, Vec::new());
+        self.builder.finish(block, Vec::new());
         Ok(result)
     }
 
     /// Adds a step to the current block.
     pub(super) fn emit(&mut self, action: Action, results: &[ValueId], span: Span) -> Result<()> {
-        self.spend(STEPS_PER_WIRE, span)?;
+        self.consume_fuel(FUEL_PER_WIRE, span)?;
         if let Action::Apply(name, _) = action {
-            self.code.uses[name] += u32::from(!self.code.is_scratch);
+            self.builder.uses[name] += u32::from(!self.builder.is_speculative);
         }
-        let (block, span) = (self.code.current(), self.user_place(span));
-        self.code.blocks[block].push(Step { action, results: results.into(), span });
+        let (block, span) = (self.builder.current(), self.user_span(span));
+        self.builder.blocks[block].push(Step { action, results: results.into(), span });
         Ok(())
     }
 
     /// A value that the current block will bind, and its integers.
     pub(super) fn fresh(&mut self, ty: &Type, span: Span) -> Result<(Value, Vec<ValueId>)> {
-        self.spend(ty.scalars().saturating_mul(STEPS_PER_WIRE), span)?;
+        self.consume_fuel(ty.scalars().saturating_mul(FUEL_PER_WIRE), span)?;
         let mut ids = Vec::new();
         let value = Value::assemble(ty, &mut |ty| {
-            let wire = self.code.wire(ty.int());
+            let wire = self.builder.wire(ty.int());
             ids.push(wire.id);
             match ty {
-                Type::Untyped => self.pending(Form::Open, vec![Value::Wire(wire)], span),
+                Type::Untyped => self.pending(PendingOp::Open, vec![Value::Wire(wire)], span),
                 _ => Ok(Value::Wire(wire)),
             }
         })?;
@@ -203,49 +208,49 @@ impl Elaborator<'_> {
             _ => unreachable!("only a typed integer has a wire"),
         };
         let key = (ty.width, (**bits).clone());
-        if let Some(&id) = self.code.constants.get(&key) {
-            return Ok(Wire { ty, id, home: ROOT });
+        if let Some(&id) = self.builder.constants.get(&key) {
+            return Ok(Wire { ty, id, scope_block: ROOT });
         }
-        self.spend(STEPS_PER_WIRE + u64::from(ty.width / 64), span)?;
+        self.consume_fuel(FUEL_PER_WIRE + u64::from(ty.width / 64), span)?;
         let constant = crate::core::Value { width: ty.width, constant: Some(key.1.clone()), name: None };
-        let id = self.code.program.values.push(constant);
-        self.code.constants.insert(key, id);
-        Ok(Wire { ty, id, home: ROOT })
+        let id = self.builder.program.values.push(constant);
+        self.builder.constants.insert(key, id);
+        Ok(Wire { ty, id, scope_block: ROOT })
     }
 
     /// The integers of a value. Those that are still untyped take the default type.
     pub(super) fn ids(&mut self, value: &Value, span: Span) -> Result<Vec<ValueId>> {
-        self.spend(value.ty().scalars(), span)?;
-        let integers = self.typed(value, span)?.integers();
+        self.consume_fuel(value.ty().scalars(), span)?;
+        let integers = self.apply_default_type(value, span)?.integers();
         integers.iter().map(|integer| Ok(self.wire(integer, span)?.id)).collect()
     }
 
     /// Applies an operation to typed integers. The result is known at compile time if they all are.
     pub(super) fn compute(&mut self, op: Op, operands: &[Value], ty: IntType, span: Span) -> Result<Value> {
         let words = u64::from(ty.width / 64);
-        self.spend(operands.len() as u64 / 2 + words, span)?;
+        self.consume_fuel(operands.len() as u64 / 2 + words, span)?;
         let constants: Option<SmallVec<[Bits; 4]>> =
-            operands.iter().map(|value| self.code.bits(value)).collect();
+            operands.iter().map(|value| self.builder.bits(value)).collect();
         if let Some(bits) = constants.map(|constants| op.apply(&constants, ty.width)) {
-            self.spend(words * words.min(64) / 32, span)?;
+            self.consume_fuel(words * words.min(64) / 32, span)?;
             let folded = Value::known(ty, bits);
             let is_known = operands.iter().all(Value::is_known);
             return if is_known { Ok(folded) } else { self.wire(&folded, span).map(Value::Wire) };
         }
         let ids = operands.iter().map(|operand| Ok(self.wire(operand, span)?.id)).collect::<Result<_>>()?;
-        let home = operands.iter().map(Value::home).max().unwrap_or(ROOT);
+        let scope_block = operands.iter().map(Value::scope_block).max().unwrap_or(ROOT);
         let key = (op, ty.width, ids);
-        if let Some(&id) = self.code.operations.get(&key) {
-            return Ok(Value::Wire(Wire { ty, id, home }));
+        if let Some(&id) = self.builder.operations.get(&key) {
+            return Ok(Value::Wire(Wire { ty, id, scope_block }));
         }
-        self.spend(STEPS_PER_WIRE, span)?;
-        let (id, span) = (self.code.wire(ty).id, self.user_place(span));
-        self.code.blocks[home].push(Step {
+        self.consume_fuel(FUEL_PER_WIRE, span)?;
+        let (id, span) = (self.builder.wire(ty).id, self.user_span(span));
+        self.builder.blocks[scope_block].push(Step {
             action: Action::Op(op, key.2.clone()),
             results: smallvec![id],
             span,
         });
-        self.code.operations.insert(key, id);
-        Ok(Value::Wire(Wire { ty, id, home }))
+        self.builder.operations.insert(key, id);
+        Ok(Value::Wire(Wire { ty, id, scope_block }))
     }
 }
