@@ -1,6 +1,7 @@
 //! Tests of the front end through its public interface.
 
 mod analysis;
+mod bug;
 mod elaboration;
 mod format;
 

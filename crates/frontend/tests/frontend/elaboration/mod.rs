@@ -1,5 +1,6 @@
 //! Tests of the elaborator: what programs mean, the core terms they become, and how they are refused.
 
+mod core_text;
 mod diagnostics;
 mod meaning;
 mod sharing;
