@@ -26,7 +26,8 @@ try from-git
 
 echo "== From packages"
 rm -rf "$CARGO_TARGET_DIR/package"
-cargo package --quiet --workspace --no-verify --allow-dirty --manifest-path "$repository/Cargo.toml"
+cargo package --quiet --workspace --exclude released-client --no-verify --allow-dirty \
+    --manifest-path "$repository/Cargo.toml"
 patches=()
 for package in "$CARGO_TARGET_DIR"/package/*.crate; do
     name=$(basename "${package%-*}")
