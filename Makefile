@@ -4,8 +4,12 @@ PACKAGES := g++ pkg-config libz3-dev iverilog verilator yosys
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 GOS := $(TARGET)/release/gos
 VENV := .venv/installed
+# It must read the JSON of the toolchain's rustdoc, so a newer Rust may need a newer version.
+SEMVER_CHECKS_VERSION := 0.51.0
+SEMVER_CHECKS_ROOT := $(TARGET)/cargo-semver-checks-$(SEMVER_CHECKS_VERSION)
+SEMVER_CHECKS := $(SEMVER_CHECKS_ROOT)/bin/cargo-semver-checks
 
-.PHONY: bench browser-test delays demo release test lint fuzz dist-test tools
+.PHONY: api-test bench browser-test delays demo release test lint fuzz dist-test tools
 
 # Builds a filter that shares one multiplier, and simulates it.
 demo: release
@@ -25,6 +29,11 @@ test: tools $(VENV)
 browser-test: tools
 	@scripts/install-missing.sh chromium
 	cargo test --locked --workspace --test end_to_end -- --ignored pointing_at
+
+# Checks that every released Rust item still compiles and works.
+api-test: tools $(SEMVER_CHECKS)
+	cargo test --locked --workspace --test released_client
+	tests/released/semver.sh $(SEMVER_CHECKS)
 
 lint: tools $(VENV)
 	cargo fmt --all --check
@@ -55,6 +64,12 @@ delays: tools .venv/installed-for-benches
 	@scripts/install-missing.sh nextpnr-ice40
 	.venv/bin/pip install --quiet --disable-pip-version-check --requirement $<
 	@touch $@
+
+# Unoptimised, since it runs for seconds and compiles for minutes.
+$(SEMVER_CHECKS):
+	env -u CARGO_TARGET_DIR cargo install --quiet --locked --debug --root $(SEMVER_CHECKS_ROOT) \
+		--config profile.dev.debug=false --config 'profile.dev.package."*".opt-level=0' \
+		cargo-semver-checks@$(SEMVER_CHECKS_VERSION)
 
 tools:
 	@scripts/install-missing.sh $(PACKAGES)
