@@ -45,8 +45,8 @@ impl Build {
     }
 
     /// The cycles between runs.
-    pub fn ii(&self) -> u32 {
-        self.compiled.report.ii
+    pub fn ii(&self) -> u64 {
+        self.compiled.report.ii.into()
     }
 
     /// Whether it is proved that no smaller II exists.
@@ -55,8 +55,8 @@ impl Build {
     }
 
     /// The cycles from accepting a run to its result.
-    pub fn latency(&self) -> u32 {
-        self.compiled.report.latency
+    pub fn latency(&self) -> u64 {
+        self.compiled.report.latency.into()
     }
 
     /// Every figure and port, as `--report` writes them.

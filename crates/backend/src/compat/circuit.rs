@@ -138,6 +138,13 @@ impl Circuit {
     }
 }
 
+impl Ports {
+    /// The ports of `design` when it is built as `module`.
+    pub fn of(design: &Design, module: &str) -> Ports {
+        Ports::for_design(&design.into(), module)
+    }
+}
+
 impl std::ops::Index<CellId> for Circuit {
     type Output = Cell;
 

@@ -43,7 +43,7 @@ pub struct Ports {
 
 impl Ports {
     /// The ports of `design` when it is built as `module`.
-    pub fn of(design: &Design, module: &str) -> Ports {
+    pub(crate) fn for_design(design: &Design, module: &str) -> Ports {
         let output =
             |(port, ty): (_, &ValueType)| OutputPort { port, width: ty.width() as u32, ty: ty.to_string() };
         let outputs: Vec<_> = design.result.iter().flat_map(ValueType::result_ports).map(output).collect();

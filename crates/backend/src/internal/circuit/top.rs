@@ -19,7 +19,7 @@ pub fn build(design: &Design, schedule: &Schedule, options: &Options) -> Circuit
     let mut net = Netlist::new(Circuit {
         graph: DiGraph::new(),
         ii: schedule.ii,
-        ports: Ports::of(design, &options.module),
+        ports: Ports::for_design(design, &options.module),
         instances: Vec::new(),
         states: IndexVec::new(),
         memories: design.memories.clone(),
