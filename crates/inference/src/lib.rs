@@ -12,6 +12,7 @@ pub mod derivation;
 #[doc(hidden)]
 pub mod internal;
 mod least;
+mod options;
 pub mod semiring;
 mod sizes;
 mod smt;
@@ -20,7 +21,8 @@ mod store;
 pub mod term;
 mod translate;
 
-pub use check::{CheckOptions, Checked, Identifier, Resource, check, infer};
+pub use check::{Checked, Identifier, check, infer};
 pub use compat::clocked;
+pub use options::{CheckOptions, Resource};
 pub use stages::Method;
 pub use translate::translate;

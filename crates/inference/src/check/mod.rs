@@ -4,14 +4,14 @@ mod checked;
 pub(crate) mod notation;
 
 use std::collections::BTreeMap;
-use std::fmt::Display;
 
+use gos_frontend::Diagnostic;
 use gos_frontend::core::Program;
-use gos_frontend::{Diagnostic, Limits};
 
 use crate::constraints::generate;
 use crate::derivation::Derivation;
 use crate::least::{self, Model};
+use crate::options::{CheckOptions, Resource};
 use crate::semiring::Semiring;
 use crate::sizes::Constrained;
 use crate::term::Term;
@@ -20,35 +20,6 @@ use crate::{checker, stages};
 use checked::{Size, Solved};
 
 pub use checked::{Checked, Identifier};
-
-/// The semiring that bounds come from.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Resource {
-    /// When each use happens.
-    #[default]
-    Schedule,
-    /// How many uses there are.
-    Count,
-    /// Whether there are none, one or many.
-    Usage,
-}
-
-/// What [`check`] infers.
-#[derive(Clone, Copy, Debug)]
-pub struct CheckOptions {
-    /// The semiring.
-    pub resource: Resource,
-    /// Whether schedules must be first in, first out.
-    pub pipeline: bool,
-    /// How much work it may take.
-    pub limits: Limits,
-}
-
-impl Default for CheckOptions {
-    fn default() -> Self {
-        CheckOptions { resource: Resource::Schedule, pipeline: true, limits: Limits::default() }
-    }
-}
 
 /// Infers the type of a program, whose parameters may be of any order, and checks the derivation.
 pub fn check(program: &Program, options: &CheckOptions) -> Result<Checked, Diagnostic> {
@@ -107,13 +78,7 @@ fn least_derivation<S: Semiring>(constrained: &Constrained) -> Result<Derivation
 
 fn derive<S: Semiring>(constrained: &Constrained, model: &Model<S>) -> Result<Derivation<S>, Diagnostic> {
     let derivation = Derivation::new(constrained.system, model);
-    checker::check(constrained.term, &derivation).map_err(|fault| rejected(constrained.term, fault))?;
+    checker::check(constrained.term, &derivation)
+        .map_err(|fault| checker::rejected(constrained.term, fault))?;
     Ok(derivation)
-}
-
-/// The error for a solution that does not stand.
-pub(crate) fn rejected(term: &Term, fault: impl Display) -> Diagnostic {
-    Diagnostic::error(format!("the checker rejected the inferred type: {fault}"))
-        .label(term.nodes[term.root()].span, "")
-        .help("this is a bug in gos; please report it with this program")
 }

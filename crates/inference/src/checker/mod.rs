@@ -5,7 +5,7 @@ mod timing;
 
 use std::fmt;
 
-use gos_frontend::Span;
+use gos_frontend::{Diagnostic, Span};
 
 use crate::derivation::Derivation;
 use crate::semiring::{Schedule, Semiring};
@@ -85,6 +85,13 @@ pub fn check_schedules(
     let mut timing = timing::Timing::new(term, derivation, pipeline);
     rules::check(term, derivation, |name, node, stages| timing.note_use(name, node, stages))?;
     timing.check()
+}
+
+/// The error for a solution that does not stand.
+pub(crate) fn rejected(term: &Term, fault: impl fmt::Display) -> Diagnostic {
+    Diagnostic::error(format!("the checker rejected the inferred type: {fault}"))
+        .label(term.nodes[term.root()].span, "")
+        .help("this is a bug in gos; please report it with this program")
 }
 
 fn require(holds: bool, rule: Rule, term: &Term, node: NodeId) -> Result<(), Violation> {

@@ -15,11 +15,11 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use gos_frontend::Diagnostic;
 
-use crate::check::{CheckOptions, rejected};
-use crate::checker;
+use crate::checker::{self, rejected};
 use crate::constraints::BoundId;
 use crate::derivation::Derivation;
 use crate::least::{self, Model};
+use crate::options::CheckOptions;
 use crate::semiring::{Schedule, Semiring, Stage};
 use crate::sizes::Constrained;
 use clauses::{Clause, Reason};
