@@ -88,7 +88,7 @@ pub struct Entry {
     pub uses: SmallVec<[NodeId; 4]>,
 }
 
-/// What a constant asks of the stages. `Pipe` is asked of every bound but a reader's, so it is not listed.
+/// What a constant asks of the stages. `Pipe` follows from the roles of the identifiers, so it is not listed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Condition {
     /// `op`: this operand does not fill its operator's interval.

@@ -13,6 +13,7 @@ pub mod derivation;
 pub mod internal;
 mod least;
 mod options;
+mod ports;
 pub mod semiring;
 mod sizes;
 mod smt;

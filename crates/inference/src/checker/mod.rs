@@ -43,7 +43,7 @@ pub enum Rule {
     Sequence,
     /// A register is written once, before it is read.
     Register,
-    /// Each schedule is a pipeline.
+    /// Each schedule is a pipeline, but for those within the type of a shared circuit.
     Pipe,
     /// Accesses to a variable that conflict keep their program order.
     StoreOrder,

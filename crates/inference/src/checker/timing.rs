@@ -5,6 +5,7 @@ use index_vec::{IndexVec, index_vec};
 
 use super::{Rule, Violation, require};
 use crate::derivation::Derivation;
+use crate::ports;
 use crate::semiring::{Schedule, Stage};
 use crate::store::{self, Order};
 use crate::term::{BinderId, Constant, Head, NodeId, Register, Role, Source, Term};
@@ -13,13 +14,15 @@ pub struct Timing<'a> {
     term: &'a Term,
     derivation: &'a Derivation<Schedule>,
     pipeline: bool,
+    has_port_per_use: IndexVec<BinderId, bool>,
     /// How many times each acceptor really runs. Its bound may be larger.
     writes: IndexVec<BinderId, usize>,
 }
 
 impl<'a> Timing<'a> {
     pub fn new(term: &'a Term, derivation: &'a Derivation<Schedule>, pipeline: bool) -> Self {
-        Timing { term, derivation, pipeline, writes: index_vec![0; term.binders.len()] }
+        let (has_port_per_use, writes) = (ports::has_port_per_use(term), index_vec![0; term.binders.len()]);
+        Timing { term, derivation, pipeline, has_port_per_use, writes }
     }
 
     /// A reader fans out freely, so `Pipe` binds each of its occurrences and not their sum.
@@ -46,10 +49,12 @@ impl<'a> Timing<'a> {
 
     fn identifier(&self, name: BinderId, node: NodeId) -> Result<(), Violation> {
         let binder = &self.term.binders[name];
-        let pipelines = match binder.role {
-            Role::Reader => usize::MAX,
-            Role::Shared { copies, .. } => copies as usize,
-            _ => 1,
+        // How many pipelines its own bound may divide into, and each bound within its type.
+        let (pipelines, within_type) = match binder.role {
+            Role::Reader => (usize::MAX, 1),
+            Role::Shared { copies, .. } => (copies as usize, usize::MAX),
+            Role::Parameter if self.has_port_per_use[name] => (usize::MAX, usize::MAX),
+            _ => (1, 1),
         };
         let mut pending = vec![(&self.derivation.binders[name], pipelines)];
         while let Some((ty, pipelines)) = pending.pop() {
@@ -60,7 +65,7 @@ impl<'a> Timing<'a> {
             if self.pipeline && ty.bound.stages().len() > pipelines && ty.bound.pipelines() > pipelines {
                 return broken(Rule::Pipe);
             }
-            pending.extend(ty.parameters.iter().map(|parameter| (parameter, 1)));
+            pending.extend(ty.parameters.iter().map(|parameter| (parameter, within_type)));
         }
         Ok(())
     }

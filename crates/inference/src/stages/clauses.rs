@@ -167,7 +167,7 @@ impl Writer<'_> {
     fn slots(&mut self, bound: BoundId, pipeline: bool) -> Option<()> {
         let (constrained, slots) = (self.problem.constrained, &self.problem.bounds[bound].0);
         let clients = constrained.plan.clients(bound);
-        if pipeline && is_open(constrained, bound) {
+        if pipeline && is_open(constrained, bound) && self.problem.must_be_pipeline(bound) {
             // The stages of an open bound are alike, so any one order of them will do.
             for pair in slots.windows(2) {
                 let home = constrained.system.entries[clients[0]].home;

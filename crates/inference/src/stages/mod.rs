@@ -164,7 +164,8 @@ fn larger(
         let size = problem.bounds[bound].0.len();
         let uses = || constrained.plan.clients(bound).iter().flat_map(|&client| &problem.uses[client]);
         // No stage can share a pipeline with the whole interval.
-        let is_full = size >= uses().count() || (pipeline && uses().any(|run| run.word.is_empty()));
+        let is_pipeline = pipeline && problem.must_be_pipeline(bound);
+        let is_full = size >= uses().count() || (is_pipeline && uses().any(|run| run.word.is_empty()));
         let grown = floors.clone().into_iter().chain([(bound, size + 1)]);
         (problem::is_open(constrained, bound) && !is_full).then(|| grown.collect())
     })

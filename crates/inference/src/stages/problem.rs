@@ -6,6 +6,7 @@ use super::layout;
 use super::words::{Known, Symbol, Word, Words};
 use crate::constraints::{BoundId, Extent};
 use crate::least::{Model, Products};
+use crate::ports;
 use crate::semiring::{self, Schedule, Semiring, Stage};
 use crate::sizes::Constrained;
 use crate::term::{BinderId, NodeId, Role};
@@ -35,6 +36,7 @@ pub struct Problem<'a> {
     pub bounds: Model<Words>,
     /// The runs of each identifier, relative to its binder.
     pub uses: IndexVec<BinderId, Vec<Use>>,
+    has_port_per_use: IndexVec<BinderId, bool>,
 }
 
 impl<'a> Problem<'a> {
@@ -43,7 +45,7 @@ impl<'a> Problem<'a> {
         sizes: &Model<usize>,
         layout: &IndexVec<BoundId, Stage>,
     ) -> Self {
-        let Constrained { system, plan, .. } = constrained;
+        let Constrained { term, system, plan } = constrained;
         let (mut written, mut laid_out) = (Known::new(), Known::new());
         let mut symbol = |stage: Stage, is_written: bool| {
             written.push(is_written.then(|| stage.clone()));
@@ -76,12 +78,20 @@ impl<'a> Problem<'a> {
                 uses[name].extend(indices.zip(words).map(|(index, word)| Use { index, node, word }));
             }
         }
-        Problem { constrained, written, laid_out, bounds, uses }
+        Problem {
+            constrained,
+            written,
+            laid_out,
+            bounds,
+            uses,
+            has_port_per_use: ports::has_port_per_use(term),
+        }
     }
 
     /// What `Pipe` binds. A reader fans out, so each of its occurrences stands alone.
     pub fn queues(&self) -> impl Iterator<Item = Queue> {
-        let queues = self.uses.iter_enumerated().flat_map(|(name, uses)| {
+        let contended = self.uses.iter_enumerated().filter(|&(name, _)| !self.has_port_per_use[name]);
+        let queues = contended.flat_map(|(name, uses)| {
             let role = &self.constrained.term.binders[name].role;
             let copies = if let Role::Shared { copies, .. } = *role { copies } else { 1 };
             let together =
@@ -89,6 +99,11 @@ impl<'a> Problem<'a> {
             uses.chunk_by(together).map(move |uses| Queue { name, uses: uses.to_vec(), copies })
         });
         queues.filter(|queue| queue.uses.len() > queue.copies as usize)
+    }
+
+    /// Whether `Pipe` binds a bound that several parameters have.
+    pub fn must_be_pipeline(&self, bound: BoundId) -> bool {
+        self.constrained.plan.clients(bound).iter().any(|&name| !self.has_port_per_use[name])
     }
 
     /// The symbol of a bound that is one unknown use.

@@ -103,6 +103,24 @@ fn pipe_binds_each_occurrence_of_a_reader() {
 }
 
 #[test]
+fn pipe_spares_the_parameters_of_a_shared_circuit_but_not_what_its_arguments_use() {
+    let twice = "share twice(f: exp -> exp, a: exp) = f(f(a))";
+    assert_eq!(broken_by(&format!("{twice} def main(x) = twice(fun(z) => z + 1, x)"), |_| ()), None);
+    let component = format!("{twice} def main(step: exp -> exp, x) = twice(step, x)");
+    assert_eq!(broken_by(&component, |_| ()), Some(Rule::Pipe));
+    let circuit = format!("share square(e: exp) = e * e {twice} def main(x) = twice(square, x)");
+    assert_eq!(broken_by(&circuit, |_| ()), Some(Rule::Pipe));
+}
+
+#[test]
+fn pipe_spares_what_a_shared_circuit_supplies_but_not_what_a_component_supplies() {
+    let shared = "share h(g: (exp -> exp) -> exp) = g(fun(v) => v + 1)  def main(x) = h(fun(k) => k(k(x)))";
+    assert_eq!(broken_by(shared, |_| ()), None);
+    let outside = "def main(h: ((exp -> exp) -> exp) -> exp, x) = h(fun(k) => k(k(x)))";
+    assert_eq!(broken_by(outside, |_| ()), Some(Rule::Pipe));
+}
+
+#[test]
 fn a_component_keeps_its_written_schedule() {
     let rewritten = |term: &mut Term| {
         let Role::Component(ty) = &mut term.binders[0].role else { panic!("no component") };

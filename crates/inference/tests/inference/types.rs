@@ -107,6 +107,13 @@ fn the_clients_of_a_shared_circuit_are_padded() {
 }
 
 #[test]
+fn a_shared_circuit_may_nest_the_uses_of_its_parameter() {
+    let text = "share twice(f: exp -> exp, a: exp) = f(f(a))
+                def main(x, y) = twice(fun(z) => z * y, x) + twice(fun(z) => z * z, y)";
+    assert_solved(text, &[4, 7], Method::NonLinear);
+}
+
+#[test]
 fn copies_divide_uses_that_overlap() {
     let text = "share[2] id(e: exp u8): u8 = e + e
                 def main(f: [(0.5, 0); (0.5, 0.25)] exp -> exp, x: exp u8) = f(id(id(x + x)))";
