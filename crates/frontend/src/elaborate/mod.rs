@@ -109,6 +109,7 @@ pub enum Mode {
     /// Values, which become ports.
     Closed,
     /// Outside components of any type, passed by name. The widths in such a program mean nothing.
+    /// A design that [`Mode::Closed`] accepts gives the same program in both modes.
     Open,
 }
 
@@ -132,6 +133,24 @@ pub fn elaborate(
     limits: &Limits,
 ) -> Result<Program, Vec<Diagnostic>> {
     let top = analysis.top(top).map_err(|error| vec![error])?;
+    if mode == Mode::Open
+        && top
+            .parameters
+            .iter()
+            .all(|parameter| parameter.ty.is_some_and(|ty| analysis.ast[ty].kind.is_value()))
+        && let Ok(closed) = elaborate_in_passes(analysis, top, Mode::Closed, limits)
+    {
+        return Ok(closed);
+    }
+    elaborate_in_passes(analysis, top, mode, limits)
+}
+
+fn elaborate_in_passes(
+    analysis: &Analysis,
+    top: &Binding,
+    mode: Mode,
+    limits: &Limits,
+) -> Result<Program, Vec<Diagnostic>> {
     let mut share_types = ShareTypes::default();
     let mut run = |inlining| Elaborator::new(analysis, top, mode, limits, inlining, &mut share_types).run();
     let mut pass = run(Inlining::Unresolved);
