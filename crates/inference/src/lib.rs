@@ -21,6 +21,7 @@ mod stages;
 mod store;
 pub mod term;
 mod translate;
+mod unfold;
 
 pub use check::{Checked, Identifier, check, infer};
 pub use compat::clocked;

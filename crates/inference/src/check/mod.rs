@@ -8,36 +8,82 @@ use std::collections::BTreeMap;
 use gos_frontend::Diagnostic;
 use gos_frontend::core::Program;
 
+use crate::checker;
 use crate::constraints::generate;
 use crate::derivation::Derivation;
 use crate::least::{self, Model};
 use crate::options::{CheckOptions, Resource};
 use crate::semiring::Semiring;
 use crate::sizes::Constrained;
+use crate::stages::{self, Method};
 use crate::term::Term;
 use crate::translate::translate;
-use crate::{checker, stages};
+use crate::unfold::unfold;
 use checked::{Size, Solved};
 
 pub use checked::{Checked, Identifier};
 
 /// Infers the type of a program, whose parameters may be of any order, and checks the derivation.
+///
+/// A program that can be built has a type in every resource.
 pub fn check(program: &Program, options: &CheckOptions) -> Result<Checked, Diagnostic> {
     let term = translate(program);
     let system = generate(&term);
     stages::check_written(&system, options.pipeline && options.resource == Resource::Schedule)?;
     let constrained = Constrained::new(&term, &system);
-    let solved = match options.resource {
+    // A closed program has the same sizes when it is unfolded, so a long search would gain it little.
+    if program.signature.parameters.iter().all(|parameter| parameter.by_value) {
+        if let Some(solved) = solve_briefly(&constrained, options)? {
+            return Ok(Checked::new(program, term, solved, Size::of(&system)));
+        }
+        if let Some(checked) = check_unfolded(program, &term, options)? {
+            return Ok(checked);
+        }
+    }
+    let solved = solve(&constrained, options)?;
+    Ok(Checked::new(program, term, solved, Size::of(&system)))
+}
+
+fn solve(constrained: &Constrained, options: &CheckOptions) -> Result<Solved, Diagnostic> {
+    Ok(match options.resource {
         Resource::Schedule => {
-            let (derivation, method) = stages::solve(&constrained, options)?;
+            let (derivation, method) = stages::solve(constrained, options)?;
             Solved::Schedule(derivation, method)
         }
         Resource::Count => {
-            Solved::Count(derive(&constrained, &constrained.counts(&BTreeMap::new(), &options.limits)?)?)
+            Solved::Count(derive(constrained, &constrained.counts(&BTreeMap::new(), &options.limits)?)?)
         }
-        Resource::Usage => Solved::Usage(least_derivation(&constrained)?),
+        Resource::Usage => Solved::Usage(least_derivation(constrained)?),
+    })
+}
+
+fn solve_briefly(constrained: &Constrained, options: &CheckOptions) -> Result<Option<Solved>, Diagnostic> {
+    if options.resource != Resource::Schedule {
+        return Ok(solve(constrained, options).ok());
+    }
+    let found = stages::solve_briefly(constrained, options)?;
+    Ok(found.map(|(derivation, method)| Solved::Schedule(derivation, method)))
+}
+
+/// The type of a closed program with its calls written out, if no circuit is called inside all its copies.
+fn check_unfolded(
+    program: &Program,
+    term: &Term,
+    options: &CheckOptions,
+) -> Result<Option<Checked>, Diagnostic> {
+    let Some(term) = unfold(term, program.signature.parameters.len(), &options.limits) else {
+        return Ok(None);
     };
-    Ok(Checked::new(program, term, solved, Size::of(&system)))
+    let system = generate(&term);
+    let constrained = Constrained::new(&term, &system);
+    let Some(derivation) = stages::solve_by_layout(&constrained, true, &options.limits)? else {
+        return Ok(None);
+    };
+    let solved = match options.resource {
+        Resource::Schedule => Solved::Schedule(derivation, Method::Layout),
+        Resource::Count | Resource::Usage => solve(&constrained, options)?,
+    };
+    Ok(Some(Checked::new(program, term, solved, Size::of(&system)).mark_unfolded()))
 }
 
 /// The least derivation of a term in a semiring of your own, in which a single use is [`Semiring::one`].

@@ -13,7 +13,7 @@ mod words;
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
-use gos_frontend::Diagnostic;
+use gos_frontend::{Diagnostic, Limits};
 
 use crate::checker::{self, rejected};
 use crate::constraints::BoundId;
@@ -34,6 +34,8 @@ pub use search::Method;
 const EFFORT_FOR_A_STAGE: u64 = 20;
 /// What one choice of sizes counts for.
 const EFFORT_FOR_SIZES: u64 = 500_000;
+/// A brief search divides the budget by this.
+const BRIEF_EFFORT_DIVISOR: u64 = 32;
 
 /// Least sizes for some of the bounds.
 type Floors = BTreeMap<BoundId, usize>;
@@ -43,33 +45,70 @@ pub fn solve(
     constrained: &Constrained,
     options: &CheckOptions,
 ) -> Result<(Derivation<Schedule>, Method), Diagnostic> {
-    let Constrained { term, system, .. } = constrained;
-
-    let layout = layout::in_program_order(term, system);
-    let least_sizes = sizes(constrained, &Floors::new(), options)?;
-    if let Some(derivation) = complete(constrained, &least_sizes, |bound| layout[bound].clone())
-        && checker::check_schedules(term, &derivation, options.pipeline).is_ok()
-    {
-        return Ok((derivation, Method::Layout));
+    match solve_by_layout(constrained, options.pipeline, &options.limits)? {
+        Some(derivation) => Ok((derivation, Method::Layout)),
+        None => solve_with_z3(constrained, options),
     }
-    solve_with_z3(constrained, &layout, options)
+}
+
+/// Stages at the least sizes, if they take little work to find. The only error is the checker's.
+pub fn solve_briefly(
+    constrained: &Constrained,
+    options: &CheckOptions,
+) -> Result<Option<(Derivation<Schedule>, Method)>, Diagnostic> {
+    let limits =
+        Limits { solver_effort: options.limits.solver_effort / BRIEF_EFFORT_DIVISOR, ..options.limits };
+    let Ok(sizes) = sizes(constrained, &Floors::new(), &limits) else { return Ok(None) };
+    let layout = layout::in_program_order(constrained.term, constrained.system);
+    if let Some(derivation) = confirm_layout(constrained, &sizes, &layout, options.pipeline) {
+        return Ok(Some((derivation, Method::Layout)));
+    }
+    let problem = Problem::new(constrained, &sizes, &layout);
+    if options.pipeline && clash::find(&problem).is_some() {
+        return Ok(None);
+    }
+    match search::search_briefly(&problem, options.pipeline, limits.solver_effort) {
+        Outcome::Solved(stages, method) => Ok(Some((confirm(&problem, &sizes, &stages, options)?, method))),
+        _ => Ok(None),
+    }
+}
+
+/// The stages of the layout in program order, if the checker accepts them.
+pub fn solve_by_layout(
+    constrained: &Constrained,
+    pipeline: bool,
+    limits: &Limits,
+) -> Result<Option<Derivation<Schedule>>, Diagnostic> {
+    let least_sizes = sizes(constrained, &Floors::new(), limits)?;
+    let layout = layout::in_program_order(constrained.term, constrained.system);
+    Ok(confirm_layout(constrained, &least_sizes, &layout, pipeline))
+}
+
+fn confirm_layout(
+    constrained: &Constrained,
+    sizes: &Model<usize>,
+    layout: &Model<Stage>,
+    pipeline: bool,
+) -> Option<Derivation<Schedule>> {
+    let derivation = complete(constrained, sizes, |bound| layout[bound].clone())?;
+    checker::check_schedules(constrained.term, &derivation, pipeline).is_ok().then_some(derivation)
 }
 
 /// Arguments that cannot agree on their stages need a larger bound. Smaller sizes are tried first.
 fn solve_with_z3(
     constrained: &Constrained,
-    layout: &Model<Stage>,
     options: &CheckOptions,
 ) -> Result<(Derivation<Schedule>, Method), Diagnostic> {
     let (effort, whole) =
         (options.limits.solver_effort, constrained.term.nodes[constrained.term.root()].span);
+    let layout = layout::in_program_order(constrained.term, constrained.system);
     let out_of_effort = || refusal::out_of_effort(whole, effort);
     let (mut pending, mut tried) = (VecDeque::from([Floors::new()]), BTreeSet::new());
     let (mut refuted, mut irrational) = (None, false);
     for _ in 0..=effort / EFFORT_FOR_SIZES {
         let Some(floors) = pending.pop_front() else { break };
-        let Ok(sizes) = sizes(constrained, &floors, options) else { continue };
-        let problem = Problem::new(constrained, &sizes, layout);
+        let Ok(sizes) = sizes(constrained, &floors, &options.limits) else { continue };
+        let problem = Problem::new(constrained, &sizes, &layout);
         match options.pipeline.then(|| clash::find(&problem)).flatten() {
             Some(clash) if floors.is_empty() => return Err(problem.explain_clash(&clash)),
             Some(_) => continue,
@@ -111,20 +150,15 @@ fn confirm(
 }
 
 /// The number of stages of each bound, if the answer is small enough to write down.
-fn sizes(
-    constrained: &Constrained,
-    floors: &Floors,
-    options: &CheckOptions,
-) -> Result<Model<usize>, Diagnostic> {
+fn sizes(constrained: &Constrained, floors: &Floors, limits: &Limits) -> Result<Model<usize>, Diagnostic> {
     let Constrained { term, system, .. } = constrained;
-    let counts = constrained.counts(floors, &options.limits)?;
+    let counts = constrained.counts(floors, limits)?;
     let sizes: Model<usize> =
         counts.iter().map(|count| usize::try_from(&count.0).unwrap_or(usize::MAX)).collect();
     let bounds =
         system.positions.iter().map(|at| at.bound).chain(system.entries.iter().map(|entry| entry.ty.bound));
     let total = bounds.fold(0u64, |total, bound| total.saturating_add(sizes[bound] as u64));
-    let most =
-        (options.limits.solver_effort / EFFORT_FOR_A_STAGE).saturating_add(4 * term.nodes.len() as u64);
+    let most = (limits.solver_effort / EFFORT_FOR_A_STAGE).saturating_add(4 * term.nodes.len() as u64);
     if total <= most {
         return Ok(sizes);
     }

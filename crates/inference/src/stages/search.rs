@@ -15,6 +15,10 @@ use super::words::{self, Known, Symbol};
 const EFFORT_FOR_A_TEST: u64 = 100;
 /// The first round of questions gets this part of the budget.
 const FIRST_SHARE: u64 = 16;
+/// How many orders a brief search tries in each form.
+const BRIEF_ROUNDS: usize = 3;
+/// A brief search divides its budget by this in the non-linear form, whose steps are slow.
+const BRIEF_NON_LINEAR_DIVISOR: u64 = 4;
 /// A refutation with no more clauses than this is not worth making shorter.
 const SHORT_ENOUGH: usize = 3;
 /// How many questions may go into making a refutation shorter.
@@ -57,10 +61,8 @@ pub enum Outcome {
 }
 
 pub fn search(problem: &Problem, pipeline: bool, effort: u64) -> Outcome {
-    let search = Search { problem, pipeline, effort };
-    if let Some(known) = problem.mostly_laid_out()
-        && let solved @ Outcome::Solved(..) = search.ask(&BTreeSet::new(), &known, Form::Absolute)
-    {
+    let search = Search { problem, pipeline, effort, rounds: usize::MAX };
+    if let Some(solved) = search.around_the_layout() {
         return solved;
     }
     // Either form can take long over what the other settles at once, so both get a short turn first.
@@ -70,13 +72,32 @@ pub fn search(problem: &Problem, pipeline: bool, effort: u64) -> Outcome {
     }
 }
 
+/// An incomplete search, of a few questions. Only its solutions mean anything.
+pub fn search_briefly(problem: &Problem, pipeline: bool, effort: u64) -> Outcome {
+    let search = Search { problem, pipeline, effort, rounds: BRIEF_ROUNDS };
+    search.around_the_layout().unwrap_or_else(|| match search.in_any_order(Form::Absolute) {
+        Outcome::Refuted(_) => {
+            Search { effort: effort / BRIEF_NON_LINEAR_DIVISOR, ..search }.in_any_order(Form::Relative)
+        }
+        outcome => outcome,
+    })
+}
+
 struct Search<'a> {
     problem: &'a Problem<'a>,
     pipeline: bool,
     effort: u64,
+    /// How many orders may be tried in each form.
+    rounds: usize,
 }
 
 impl Search<'_> {
+    /// A solution that keeps the layout wherever that cannot be at fault.
+    fn around_the_layout(&self) -> Option<Outcome> {
+        let outcome = self.ask(&BTreeSet::new(), &self.problem.mostly_laid_out()?, Form::Absolute);
+        matches!(outcome, Outcome::Solved(..)).then_some(outcome)
+    }
+
     fn in_either_form(&self) -> Outcome {
         match self.in_any_order(Form::Absolute) {
             solved @ Outcome::Solved(..) => return solved,
@@ -96,7 +117,7 @@ impl Search<'_> {
     /// Starts in program order, and lets Z3 place each run whose place in that order is to blame.
     fn in_any_order(&self, form: Form) -> Outcome {
         let mut free = BTreeSet::new();
-        loop {
+        for _ in 0..self.rounds {
             match self.ask(&free, &self.problem.written, form) {
                 Outcome::Refuted(core) if core.iter().any(|clause| !clause.assumes.is_empty()) => {
                     free.extend(core.iter().flat_map(|clause| &clause.assumes));
@@ -104,6 +125,7 @@ impl Search<'_> {
                 outcome => return outcome,
             }
         }
+        Outcome::GaveUp
     }
 
     fn ask(&self, free: &BTreeSet<Choice>, known: &Known, form: Form) -> Outcome {

@@ -6,6 +6,7 @@ mod messages;
 mod properties;
 mod terms;
 mod types;
+mod unfolding;
 
 use gos_frontend::{Mode, compile_text};
 use gos_inference::{CheckOptions, Checked, Resource};

@@ -32,6 +32,9 @@ impl Checked {
             count(conditions, "side condition"),
         ];
         text += &format!("\n{variables} and {all} ({inclusions}, {conditions})\n");
+        if self.is_unfolded {
+            text += "each call is written out, so the type of a shared circuit shows only its calls\n";
+        }
         if let Some((_, method)) = self.schedules() {
             text += &format!("solved in {method}\n");
         }

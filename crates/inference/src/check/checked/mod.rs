@@ -26,6 +26,8 @@ pub struct Checked {
     term: Term,
     solved: Solved,
     size: Size,
+    /// Whether the term has the calls of shared circuits written out.
+    is_unfolded: bool,
 }
 
 /// A parameter or a shared circuit.
@@ -115,7 +117,11 @@ impl Checked {
         };
         let identifiers = parameters.iter().copied().chain(shared).map(identifier).collect();
         let (name, parameters, result) = (program.name.clone(), parameters.len(), program.signature.result);
-        Checked { identifiers, name, parameters, result, term, solved, size }
+        Checked { identifiers, name, parameters, result, term, solved, size, is_unfolded: false }
+    }
+
+    pub(super) fn mark_unfolded(self) -> Self {
+        Checked { is_unfolded: true, ..self }
     }
 
     /// The term that was typed.
