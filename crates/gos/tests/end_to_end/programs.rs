@@ -30,6 +30,16 @@ fn every_program_does_what_its_comments_say() {
     assert!(failed.is_empty(), "these failed, as shown above: {failed:#?}");
 }
 
+#[test]
+fn every_example_has_a_type() {
+    let mut paths = files_under(&repository("examples"), "pia");
+    // Those of the paper are open terms, and say what their types are.
+    paths.retain(|path| !path.starts_with(repository("examples/paper")));
+    paths.retain(|path| fs::read_to_string(path).unwrap().contains("def main"));
+    assert!(!paths.is_empty());
+    paths.iter().for_each(|path| Program::read(path).has_a_type(""));
+}
+
 pub struct Program<'a> {
     path: &'a Path,
     text: String,
@@ -82,6 +92,7 @@ impl<'a> Program<'a> {
     }
 
     fn builds(&self, flags: &str, wants: &[&str]) {
+        self.has_a_type(flags);
         for control in ["handshake", "static"] {
             for interface in ["valid", "axis"] {
                 let flags = format!("{flags} --control {control} --interface {interface}");
@@ -96,6 +107,14 @@ impl<'a> Program<'a> {
             let (figure, bound) = (self.figure(&name[..name.len() - 1]), bound.parse().unwrap());
             let holds = if name.ends_with('<') { figure <= bound } else { figure >= bound };
             assert!(holds, "{}: wanted {want}, found {figure}", self.path.display());
+        }
+    }
+
+    /// Whatever builds has a type. Of the flags of a build, only `--top` chooses the program.
+    fn has_a_type(&self, build_flags: &str) {
+        let top = build_flags.split_whitespace().skip_while(|&flag| flag != "--top").nth(1).unwrap_or("main");
+        for flags in ["", "--no-pipeline", "--resource count", "--resource usage"] {
+            self.gos(&format!("check --top {top} {flags}")).succeeds();
         }
     }
 

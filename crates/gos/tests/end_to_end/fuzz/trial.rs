@@ -7,7 +7,7 @@ use gos::backend::{circuit, verilog};
 use gos::sim::{Simulation, Subject};
 use gos::tool::{self, Tool};
 use gos::vectors::{Row, Runs};
-use gos::{Compiled, Design, Error, Loader, Options};
+use gos::{Compiled, Design, Error, Loader, Mode, Options, Resource};
 
 use super::case::{Case, Expectation};
 use super::naive::Stuck;
@@ -26,6 +26,8 @@ pub enum Stage {
     Refusal,
     /// The interpreter and the naive evaluator differ.
     Interpreter,
+    /// `check` refuses what `build` accepts.
+    Typing,
     Simulation,
     Lint,
 }
@@ -110,7 +112,27 @@ fn interpret_and_build(case: &Case) -> Result<Verdict, Failure> {
         Err(error) if is_reentrant(&error) => return Ok(Verdict::Reentrant),
         Err(error) => build_slower(&design, &case.options, error)?,
     };
+    check_in_every_resource(case)?;
     Ok(Verdict::Built(Box::new(Built { case: case.clone(), design, options, compiled, runs, results })))
+}
+
+/// Whatever builds has a type, when it is loaded as `gos check` loads it.
+fn check_in_every_resource(case: &Case) -> Result<(), Failure> {
+    let loader = Loader { mode: Mode::Open, ..Loader::default() };
+    let mut design =
+        loader.text(&case.file_name("pia"), &case.text).map_err(|error| Stage::Typing.failure(error))?;
+    let settings = [
+        (Resource::Schedule, true),
+        (Resource::Schedule, false),
+        (Resource::Count, true),
+        (Resource::Usage, true),
+    ];
+    for (resource, pipeline) in settings {
+        design.check(resource, pipeline).map_err(|error| Stage::Typing.failure(error))?;
+    }
+    // That must not rest on what Z3 happens to find.
+    design.limits.solver_effort = 0;
+    design.check(Resource::Schedule, true).map(drop).map_err(|error| Stage::Typing.failure(error))
 }
 
 /// Whether all that is wrong is the type of parameters that the naive evaluator never evaluated either.
