@@ -71,36 +71,37 @@ impl<'a, S: Semiring> Products<'a, S> {
 }
 
 /// The bounds that follow from the others, in an order in which to compute them.
-pub struct Plan<'a> {
+pub struct Fixpoint<'a> {
     system: &'a System,
     /// The used identifiers that have each bound.
-    clients: IndexVec<BoundId, SmallVec<[BinderId; 1]>>,
-    groups: Vec<Group>,
+    identifiers: IndexVec<BoundId, SmallVec<[BinderId; 1]>>,
+    sccs: Vec<Scc>,
 }
 
-/// Bounds that depend on each other, and otherwise only on earlier groups.
-struct Group {
+/// A strongly connected component: bounds that depend on each other, and otherwise only on earlier ones.
+struct Scc {
     bounds: Vec<BoundId>,
     circular: bool,
 }
 
-impl<'a> Plan<'a> {
+impl<'a> Fixpoint<'a> {
     pub fn new(system: &'a System) -> Self {
-        let mut clients: IndexVec<BoundId, SmallVec<_>> = index_vec![SmallVec::new(); system.bounds.len()];
+        let mut identifiers: IndexVec<BoundId, SmallVec<_>> =
+            index_vec![SmallVec::new(); system.bounds.len()];
         for (name, entry) in system.entries.iter_enumerated().filter(|(_, entry)| !entry.uses.is_empty()) {
-            clients[entry.ty.bound].push(name);
+            identifiers[entry.ty.bound].push(name);
         }
-        let needs = dependencies(system);
-        let group = |members: Vec<NodeIndex>| Group {
-            circular: members.len() > 1 || needs.contains_edge(members[0], members[0]),
-            bounds: members.into_iter().map(|member| needs[member]).collect(),
+        let graph = dependencies(system);
+        let scc = |members: Vec<NodeIndex>| Scc {
+            circular: members.len() > 1 || graph.contains_edge(members[0], members[0]),
+            bounds: members.into_iter().map(|member| graph[member]).collect(),
         };
-        Plan { system, clients, groups: kosaraju_scc(&needs).into_iter().map(group).collect() }
+        Fixpoint { system, identifiers, sccs: kosaraju_scc(&graph).into_iter().map(scc).collect() }
     }
 
     /// The identifiers whose uses a bound must include.
-    pub fn clients(&self, bound: BoundId) -> &[BinderId] {
-        &self.clients[bound]
+    pub fn identifiers(&self, bound: BoundId) -> &[BinderId] {
+        &self.identifiers[bound]
     }
 
     /// Raises each bound of `model` that `grows` until it includes its uses, as long as it `fits`.
@@ -111,7 +112,7 @@ impl<'a> Plan<'a> {
         fits: impl Fn(BoundId, &S) -> bool,
     ) -> Result<Model<S>, Overflow> {
         let mut settled = Products::new(self.system);
-        for &Group { ref bounds, circular } in &self.groups {
+        for &Scc { ref bounds, circular } in &self.sccs {
             let mut rounds_left = ROUNDS_FOR_EACH_BOUND * (bounds.len() + ROUNDS_FOR_EACH_BOUND);
             let mut again = true;
             while std::mem::take(&mut again) {
@@ -131,8 +132,8 @@ impl<'a> Plan<'a> {
 
     fn raise<S: Semiring>(&self, model: &mut Model<S>, bound: BoundId, products: &mut Products<S>) -> bool {
         let mut changed = false;
-        for &client in &self.clients[bound] {
-            let sum = products.sum(model, &self.system.entries[client]);
+        for &name in &self.identifiers[bound] {
+            let sum = products.sum(model, &self.system.entries[name]);
             if !model[bound].includes(&sum) {
                 model[bound] = std::mem::replace(&mut model[bound], S::zero()).join(&sum);
                 changed = true;
@@ -144,10 +145,10 @@ impl<'a> Plan<'a> {
 
 /// An edge from each least bound to those that its uses are multiplied by.
 fn dependencies(system: &System) -> DiGraph<BoundId, ()> {
-    let mut needs = DiGraph::new();
+    let mut graph = DiGraph::new();
     let bounds = system.bounds.iter_enumerated();
     let vertices: IndexVec<BoundId, Option<NodeIndex>> =
-        bounds.map(|(id, bound)| matches!(bound.extent, Extent::Least).then(|| needs.add_node(id))).collect();
+        bounds.map(|(id, bound)| matches!(bound.extent, Extent::Least).then(|| graph.add_node(id))).collect();
     // The nearest node at or above each whose bound is a least one. A parent comes after its arguments.
     let mut nearest: IndexVec<NodeId, Option<(NodeId, NodeIndex)>> = index_vec![None; system.positions.len()];
     for (node, position) in system.positions.iter_enumerated().rev() {
@@ -163,9 +164,9 @@ fn dependencies(system: &System) -> DiGraph<BoundId, ()> {
             for (_, factor) in
                 above.take_while(|&(at, _)| at < entry.home && seen_by[at].replace(name) != Some(name))
             {
-                needs.add_edge(dependent, factor, ());
+                graph.add_edge(dependent, factor, ());
             }
         }
     }
-    needs
+    graph
 }

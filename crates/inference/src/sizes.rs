@@ -7,7 +7,7 @@ use gos_frontend::diagnostic::count;
 use gos_frontend::{Diagnostic, Limits};
 
 use crate::constraints::{BoundId, Extent, System};
-use crate::least::{self, Model, Overflow, Plan, Products};
+use crate::least::{self, Fixpoint, Model, Overflow, Products};
 use crate::semiring::{Count, Semiring};
 use crate::term::{BinderId, Term};
 
@@ -15,12 +15,12 @@ use crate::term::{BinderId, Term};
 pub struct Constrained<'a> {
     pub term: &'a Term,
     pub system: &'a System,
-    pub plan: Plan<'a>,
+    pub fixpoint: Fixpoint<'a>,
 }
 
 impl<'a> Constrained<'a> {
     pub fn new(term: &'a Term, system: &'a System) -> Self {
-        Constrained { term, system, plan: Plan::new(system) }
+        Constrained { term, system, fixpoint: Fixpoint::new(system) }
     }
 
     /// The least model above `start`, all of whose bounds must `fit`.
@@ -30,7 +30,7 @@ impl<'a> Constrained<'a> {
         fits: impl Fn(&S) -> bool,
     ) -> Result<Model<S>, Diagnostic> {
         let model = self
-            .plan
+            .fixpoint
             .solve(start, |_| true, |_, size| fits(size))
             .map_err(|overflow| self.overflow(overflow))?;
         let mut products = Products::new(self.system);
@@ -49,19 +49,19 @@ impl<'a> Constrained<'a> {
         Ok(model)
     }
 
-    /// The least counts that are no smaller than `floors`.
+    /// The least counts that are no smaller than `minimums`.
     pub fn counts(
         &self,
-        floors: &BTreeMap<BoundId, usize>,
+        minimums: &BTreeMap<BoundId, usize>,
         limits: &Limits,
     ) -> Result<Model<Count>, Diagnostic> {
         let mut start = least::start(self.system, |_| Count::one());
-        floors.iter().for_each(|(&bound, &floor)| start[bound] = floor.into());
+        minimums.iter().for_each(|(&bound, &minimum)| start[bound] = minimum.into());
         self.sizes(start, |count| count.0.bit_len() as u64 <= limits.constant_bits)
     }
 
     fn overflow(&self, Overflow { bound, circular }: Overflow) -> Diagnostic {
-        let name = self.describe(self.plan.clients(bound)[0]);
+        let name = self.describe(self.fixpoint.identifiers(bound)[0]);
         if circular {
             let error = Diagnostic::error(format!("no finite bound includes the uses of {name}"));
             self.label_uses(error, bound)
@@ -85,7 +85,7 @@ impl<'a> Constrained<'a> {
 
     /// Points at the first few uses that a bound must include.
     fn label_uses(&self, error: Diagnostic, bound: BoundId) -> Diagnostic {
-        let uses = self.plan.clients(bound).iter().flat_map(|&client| &self.system.entries[client].uses);
+        let uses = self.fixpoint.identifiers(bound).iter().flat_map(|&name| &self.system.entries[name].uses);
         let mut spans: Vec<_> = uses.map(|&node| self.term.nodes[node].span).collect();
         spans.sort_unstable();
         spans.dedup();

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use dashu_ratio::RBig;
 use smallvec::SmallVec;
 
-/// Tests, joined by "and" and "or".
+/// Atoms, joined by "and" and "or".
 #[derive(Clone, Debug)]
 pub enum Formula<T> {
-    Test(T),
+    Atom(T),
     All(Vec<Formula<T>>),
     Any(Vec<Formula<T>>),
 }
@@ -21,16 +21,16 @@ impl<T> Formula<T> {
     /// Whether it is plainly `truth`.
     pub fn is(&self, truth: bool) -> bool {
         match self {
-            Formula::Test(_) => false,
+            Formula::Atom(_) => false,
             Formula::All(parts) => truth && parts.is_empty(),
             Formula::Any(parts) => !truth && parts.is_empty(),
         }
     }
 
-    pub fn tests(&self) -> Vec<&T> {
+    pub fn atoms(&self) -> Vec<&T> {
         match self {
-            Formula::Test(test) => vec![test],
-            Formula::All(parts) | Formula::Any(parts) => parts.iter().flat_map(Formula::tests).collect(),
+            Formula::Atom(atom) => vec![atom],
+            Formula::All(parts) | Formula::Any(parts) => parts.iter().flat_map(Formula::atoms).collect(),
         }
     }
 
@@ -62,7 +62,7 @@ pub type Comparison = (Polynomial, Relation);
 pub fn compare(left: &Polynomial, relation: Relation, right: &Polynomial) -> Formula<Comparison> {
     let difference = right.scaled(&RBig::NEG_ONE).plus(left);
     if difference.degree() > 0 {
-        return Formula::Test((difference, relation));
+        return Formula::Atom((difference, relation));
     }
     let sign = difference.value(&[]).cmp(&RBig::ZERO);
     Formula::constant(match relation {

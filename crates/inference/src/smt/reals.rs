@@ -35,7 +35,7 @@ pub fn reals(
     }
     let open: Vec<usize> = (0..goals.len()).filter(|&goal| !goals[goal].is(true)).collect();
     let linear =
-        facts.iter().chain(goals).flat_map(Formula::tests).all(|(polynomial, _)| polynomial.degree() <= 1);
+        facts.iter().chain(goals).flat_map(Formula::atoms).all(|(polynomial, _)| polynomial.degree() <= 1);
     super::ask(|| {
         let solver = if linear {
             super::limited(Solver::new(), effort / LINEAR_STEP)
@@ -68,7 +68,7 @@ fn formula(of: &Formula<Comparison>, variables: &[Real]) -> Bool {
     match of {
         Formula::All(parts) => Bool::and(&each(parts)),
         Formula::Any(parts) => Bool::or(&each(parts)),
-        Formula::Test((left, relation)) => {
+        Formula::Atom((left, relation)) => {
             let (left, zero) = (polynomial(left, variables), number(&RBig::ZERO));
             match relation {
                 Relation::Less => left.lt(zero),

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-use super::problem::{Problem, Queue, Use, is_open};
+use super::problem::{PipeConstraint, Problem, Run, is_join};
 use super::words::{self, Word, Words};
 use crate::constraints::{BoundId, Condition};
 use crate::least::Products;
@@ -23,7 +23,7 @@ pub enum Measure {
 pub type Choice = (BinderId, usize);
 
 #[derive(Clone, Debug)]
-pub enum Test {
+pub enum Atom {
     Compare((Word, Measure), Relation, (Word, Measure)),
     Picks(Choice, usize),
     Differ(Choice, Choice),
@@ -33,11 +33,11 @@ pub enum Test {
 #[derive(Clone, Debug)]
 pub enum Reason {
     /// Two runs of one identifier are first in, first out.
-    Pipe(BinderId, Use, Use),
+    Pipe(BinderId, Run, Run),
     /// The stages of a bound that several identifiers have are first in, first out.
-    Slots(BoundId),
+    BoundIsPipeline(BoundId),
     /// A run is one of the stages of its identifier's bound.
-    Included(BinderId, Use),
+    Included(BinderId, Run),
     /// Each run takes one copy, or one stage of the bound for itself.
     Choice,
     Proper(NodeId),
@@ -54,12 +54,12 @@ pub struct Clause {
     pub reason: Reason,
     /// The node that its words are relative to.
     pub home: NodeId,
-    pub formula: Formula<Test>,
+    pub formula: Formula<Atom>,
     /// The runs that it takes to be in program order. The rules do not ask for that.
     pub assumes: Vec<Choice>,
 }
 
-/// The clauses, those of outer nodes first; `None` if they would hold more than about `most` tests. The `free`
+/// The clauses, those of outer nodes first; `None` if they would hold more than about `most` atoms. The `free`
 /// runs may come anywhere in their pipelines, and all others are in program order.
 pub fn clauses(
     problem: &Problem,
@@ -67,17 +67,17 @@ pub fn clauses(
     free: &BTreeSet<Choice>,
     most: usize,
 ) -> Option<Vec<Clause>> {
-    let mut writer = Writer { problem, free, clauses: Vec::new(), room: most };
+    let mut builder = ClauseBuilder { problem, free, clauses: Vec::new(), atoms_left: most };
     if pipeline {
-        problem.queues().try_for_each(|queue| writer.pipe(queue))?;
+        problem.pipe_constraints().try_for_each(|pipe| builder.pipe(pipe))?;
     }
-    for bound in problem.bounds.indices().filter(|&bound| problem.has_slots(bound)) {
-        writer.slots(bound, pipeline)?;
+    for bound in problem.bounds.indices().filter(|&bound| problem.has_own_stages(bound)) {
+        builder.inclusions(bound, pipeline)?;
     }
-    writer.side_conditions();
-    writer.store_order();
-    writer.clauses.sort_by_key(|clause| Reverse(clause.home));
-    Some(writer.clauses)
+    builder.side_conditions();
+    builder.store_order();
+    builder.clauses.sort_by_key(|clause| Reverse(clause.home));
+    Some(builder.clauses)
 }
 
 fn compare(
@@ -86,16 +86,16 @@ fn compare(
     relation: Relation,
     right: &Word,
     of_right: Measure,
-) -> Formula<Test> {
-    Formula::Test(Test::Compare((left.clone(), of_left), relation, (right.clone(), of_right)))
+) -> Formula<Atom> {
+    Formula::Atom(Atom::Compare((left.clone(), of_left), relation, (right.clone(), of_right)))
 }
 
 /// The starts are so related, and the ends too.
-fn both_ends(left: &Word, relation: Relation, right: &Word) -> Formula<Test> {
+fn both_ends(left: &Word, relation: Relation, right: &Word) -> Formula<Atom> {
     Formula::All([Measure::Start, Measure::End].map(|end| compare(left, end, relation, right, end)).into())
 }
 
-fn precedes(first: &Word, second: &Word) -> Formula<Test> {
+fn precedes(first: &Word, second: &Word) -> Formula<Atom> {
     compare(first, Measure::End, Relation::Less, second, Measure::Start)
 }
 
@@ -103,24 +103,24 @@ fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
     (0..count).flat_map(|later| (0..later).map(move |earlier| (earlier, later)))
 }
 
-struct Writer<'a> {
+struct ClauseBuilder<'a> {
     problem: &'a Problem<'a>,
     free: &'a BTreeSet<Choice>,
     clauses: Vec<Clause>,
-    room: usize,
+    atoms_left: usize,
 }
 
-impl Writer<'_> {
-    fn add(&mut self, reason: Reason, home: NodeId, formula: Formula<Test>) {
+impl ClauseBuilder<'_> {
+    fn add(&mut self, reason: Reason, home: NodeId, formula: Formula<Atom>) {
         self.clauses.push(Clause { reason, home, formula, assumes: Vec::new() });
     }
 
     fn reserve(&mut self, rows: usize, columns: usize) -> Option<()> {
-        self.room = self.room.checked_sub(rows.checked_mul(columns)?)?;
+        self.atoms_left = self.atoms_left.checked_sub(rows.checked_mul(columns)?)?;
         Some(())
     }
 
-    fn in_program_order(&self, mut uses: Vec<Use>) -> Vec<Use> {
+    fn in_program_order(&self, mut uses: Vec<Run>) -> Vec<Run> {
         uses.sort_by_cached_key(|run| {
             words::value(&run.word, &self.problem.laid_out).map(|stage| stage.phase)
         });
@@ -131,11 +131,11 @@ impl Writer<'_> {
         self.free.range((name, 0)..=(name, usize::MAX)).next().is_some()
     }
 
-    fn pipe(&mut self, Queue { name, uses, copies }: Queue) -> Option<()> {
+    fn pipe(&mut self, PipeConstraint { name, uses, copies }: PipeConstraint) -> Option<()> {
         let home = self.problem.constrained.system.entries[name].home;
-        let leads = |first: &Use, second: &Use| both_ends(&first.word, Relation::Less, &second.word);
+        let leads = |first: &Run, second: &Run| both_ends(&first.word, Relation::Less, &second.word);
         let on_copies = copies > 1 && self.frees_any(name);
-        let (free, chain): (Vec<Use>, Vec<Use>) =
+        let (free, chain): (Vec<Run>, Vec<Run>) =
             uses.into_iter().partition(|run| on_copies || self.free.contains(&(name, run.index)));
         let chain = self.in_program_order(chain);
         for pair in chain.windows(2) {
@@ -146,14 +146,14 @@ impl Writer<'_> {
         self.reserve(free.len(), free.len() + chain.len())?;
         for (rank, run) in free.iter().enumerate() {
             for other in free[..rank].iter().chain(&chain) {
-                let apart = Formula::Test(Test::Differ((name, other.index), (name, run.index)));
+                let apart = Formula::Atom(Atom::Differ((name, other.index), (name, run.index)));
                 let ways =
                     [leads(other, run), leads(run, other)].into_iter().chain(on_copies.then_some(apart));
                 self.add(Reason::Pipe(name, other.clone(), run.clone()), home, Formula::Any(ways.collect()));
             }
             if on_copies {
                 // The copies are alike, so the nth use needs none beyond the nth.
-                let picks = |copy| Formula::Test(Test::Picks((name, run.index), copy));
+                let picks = |copy| Formula::Atom(Atom::Picks((name, run.index), copy));
                 self.add(
                     Reason::Choice,
                     home,
@@ -164,40 +164,43 @@ impl Writer<'_> {
         Some(())
     }
 
-    fn slots(&mut self, bound: BoundId, pipeline: bool) -> Option<()> {
-        let (constrained, slots) = (self.problem.constrained, &self.problem.bounds[bound].0);
-        let clients = constrained.plan.clients(bound);
-        if pipeline && is_open(constrained, bound) && self.problem.must_be_pipeline(bound) {
+    fn inclusions(&mut self, bound: BoundId, pipeline: bool) -> Option<()> {
+        let (constrained, stages) = (self.problem.constrained, &self.problem.bounds[bound].0);
+        let identifiers = constrained.fixpoint.identifiers(bound);
+        if pipeline && is_join(constrained, bound) && self.problem.must_be_pipeline(bound) {
             // The stages of an open bound are alike, so any one order of them will do.
-            for pair in slots.windows(2) {
-                let home = constrained.system.entries[clients[0]].home;
-                self.add(Reason::Slots(bound), home, both_ends(&pair[0], Relation::Less, &pair[1]));
+            for pair in stages.windows(2) {
+                let home = constrained.system.entries[identifiers[0]].home;
+                self.add(Reason::BoundIsPipeline(bound), home, both_ends(&pair[0], Relation::Less, &pair[1]));
             }
         }
-        clients.iter().try_for_each(|&name| self.include(name, slots))
+        identifiers.iter().try_for_each(|&name| self.include(name, stages))
     }
 
-    fn include(&mut self, name: BinderId, slots: &[Word]) -> Option<()> {
+    fn include(&mut self, name: BinderId, stages: &[Word]) -> Option<()> {
         let home = self.problem.constrained.system.entries[name].home;
         let uses = self.in_program_order(self.problem.uses[name].clone());
-        if slots.len() > 1 && uses.len() == slots.len() && !self.frees_any(name) {
-            for (run, slot) in uses.into_iter().zip(slots) {
+        if stages.len() > 1 && uses.len() == stages.len() && !self.frees_any(name) {
+            for (run, stage) in uses.into_iter().zip(stages) {
                 let (formula, assumes) =
-                    (both_ends(&run.word, Relation::Equal, slot), vec![(name, run.index)]);
+                    (both_ends(&run.word, Relation::Equal, stage), vec![(name, run.index)]);
                 self.clauses.push(Clause { reason: Reason::Included(name, run), home, formula, assumes });
             }
             return Some(());
         }
-        self.reserve(uses.len(), slots.len())?;
+        self.reserve(uses.len(), stages.len())?;
         for (earlier, later) in pairs(uses.len()) {
-            self.add(Reason::Choice, home, Formula::Test(Test::Differ((name, earlier), (name, later))));
+            self.add(Reason::Choice, home, Formula::Atom(Atom::Differ((name, earlier), (name, later))));
         }
         for run in uses {
-            let takes = |(place, slot)| {
-                let picks = (slots.len() > 1).then_some(Formula::Test(Test::Picks((name, run.index), place)));
-                Formula::All(picks.into_iter().chain([both_ends(&run.word, Relation::Equal, slot)]).collect())
+            let takes = |(place, stage)| {
+                let picks =
+                    (stages.len() > 1).then_some(Formula::Atom(Atom::Picks((name, run.index), place)));
+                Formula::All(
+                    picks.into_iter().chain([both_ends(&run.word, Relation::Equal, stage)]).collect(),
+                )
             };
-            let formula = Formula::Any(slots.iter().enumerate().map(takes).collect());
+            let formula = Formula::Any(stages.iter().enumerate().map(takes).collect());
             self.add(Reason::Included(name, run), home, formula);
         }
         Some(())

@@ -8,8 +8,8 @@ use std::collections::BTreeMap;
 
 use dashu_ratio::RBig;
 
-use super::clauses::{Choice, Clause, Measure, Test};
-use super::words::{self, Known, Symbol, Word};
+use super::clauses::{Atom, Choice, Clause, Measure};
+use super::words::{self, Assignment, Symbol, Word};
 use crate::semiring::Stage;
 use crate::smt::{self, Answer, Comparison, Formula, Polynomial, Relation};
 use crate::term::NodeId;
@@ -20,7 +20,7 @@ pub enum Form {
     Relative,
 }
 
-pub enum Verdict {
+pub enum Satisfiability {
     /// The stages of the unknowns that the clauses mention.
     Solved(Vec<(Symbol, Stage)>),
     /// These clauses cannot hold together in this form.
@@ -29,23 +29,23 @@ pub enum Verdict {
     GaveUp,
 }
 
-pub fn solve(clauses: &[Clause], known: &Known, form: Form, effort: u64) -> Verdict {
+pub fn solve(clauses: &[Clause], known: &Assignment, form: Form, effort: u64) -> Satisfiability {
     let mut encoder = Encoder::new(known, form);
     let goals: Vec<_> = clauses.iter().map(|clause| encoder.formula(&clause.formula, clause.home)).collect();
     match smt::reals(encoder.variables, &encoder.facts, &goals, effort) {
-        Answer::Found(values) => Verdict::Solved(
+        Answer::Found(values) => Satisfiability::Solved(
             encoder.unknowns.iter().map(|(&symbol, unknown)| (symbol, unknown.stage(&values))).collect(),
         ),
         Answer::Impossible(core) => {
-            Verdict::Refuted(core.into_iter().map(|goal| clauses[goal].clone()).collect())
+            Satisfiability::Refuted(core.into_iter().map(|goal| clauses[goal].clone()).collect())
         }
-        Answer::Irrational => Verdict::Irrational,
-        Answer::GaveUp => Verdict::GaveUp,
+        Answer::Irrational => Satisfiability::Irrational,
+        Answer::GaveUp => Satisfiability::GaveUp,
     }
 }
 
 /// Whether a clause is true of the known stages alone.
-pub fn holds(clause: &Clause, known: &Known) -> bool {
+pub fn holds(clause: &Clause, known: &Assignment) -> bool {
     Encoder::new(known, Form::Relative).formula(&clause.formula, clause.home).is(true)
 }
 
@@ -73,7 +73,7 @@ impl Unknown {
 }
 
 struct Encoder<'a> {
-    known: &'a Known,
+    known: &'a Assignment,
     form: Form,
     variables: usize,
     unknowns: BTreeMap<Symbol, Unknown>,
@@ -89,7 +89,7 @@ fn one() -> Polynomial {
 }
 
 impl<'a> Encoder<'a> {
-    fn new(known: &'a Known, form: Form) -> Self {
+    fn new(known: &'a Assignment, form: Form) -> Self {
         let (unknowns, durations, choices, facts) = Default::default();
         Encoder { known, form, variables: 0, unknowns, durations, choices, facts }
     }
@@ -103,18 +103,18 @@ impl<'a> Encoder<'a> {
         self.facts.push(smt::compare(left, relation, right));
     }
 
-    fn formula(&mut self, formula: &Formula<Test>, home: NodeId) -> Formula<Comparison> {
+    fn formula(&mut self, formula: &Formula<Atom>, home: NodeId) -> Formula<Comparison> {
         let mut each = |parts: &[_]| parts.iter().map(|part| self.formula(part, home)).collect::<Vec<_>>();
         match formula {
             Formula::All(parts) => Formula::all(each(parts)),
             Formula::Any(parts) => Formula::any(each(parts)),
-            Formula::Test(Test::Compare(left, relation, right)) => {
+            Formula::Atom(Atom::Compare(left, relation, right)) => {
                 self.comparison(left, *relation, right, home)
             }
-            &Formula::Test(Test::Picks(choice, option)) => {
+            &Formula::Atom(Atom::Picks(choice, option)) => {
                 smt::compare(&self.choice(choice), Relation::Equal, &Polynomial::constant(option.into()))
             }
-            &Formula::Test(Test::Differ(one, other)) => {
+            &Formula::Atom(Atom::Differ(one, other)) => {
                 smt::compare(&self.choice(one), Relation::Unequal, &self.choice(other))
             }
         }
@@ -132,7 +132,7 @@ impl<'a> Encoder<'a> {
         (right, of_right): &(Word, Measure),
         home: NodeId,
     ) -> Formula<Comparison> {
-        let (short_left, short_right) = words::differing(left, right);
+        let (short_left, short_right) = words::without_common_prefix(left, right);
         let is_known = short_left.iter().chain(short_right).all(|&symbol| self.known[symbol].is_some());
         let (left, right, whole) = if is_known || self.form == Form::Relative {
             (short_left, short_right, one())

@@ -25,18 +25,18 @@ fn ticks_of(start: u64, length: u64, whole: u64) -> Stage {
 /// A stage for each bound that is one unknown use. The others hold the identity.
 pub fn in_program_order(term: &Term, system: &System) -> IndexVec<BoundId, Stage> {
     let mut stages = index_vec![Stage::WHOLE; system.bounds.len()];
-    let mut places: IndexVec<NodeId, Place> = IndexVec::with_capacity(term.nodes.len());
+    let mut intervals: IndexVec<NodeId, Interval> = IndexVec::with_capacity(term.nodes.len());
     for node in &term.nodes {
-        let needs = lay_out(term, node, &mut places);
-        places.push(Place { needs, start: 0, length: needs, indent: 0 });
+        let needs = lay_out(term, node, &mut intervals);
+        intervals.push(Interval { needs, start: 0, length: needs, padding: 0 });
     }
     for (id, position) in system.positions.iter_enumerated().rev() {
-        let Some(parent) = position.parent.map(|parent| places[parent]) else { continue };
+        let Some(parent) = position.parent.map(|parent| intervals[parent]) else { continue };
         match system.bounds[position.bound].extent {
-            Extent::Whole => places[id] = parent,
+            Extent::Whole => intervals[id] = parent,
             Extent::Once => {
                 stages[position.bound] =
-                    ticks_of(parent.indent + places[id].start, places[id].length, parent.length)
+                    ticks_of(parent.padding + intervals[id].start, intervals[id].length, parent.length)
             }
             _ => {}
         }
@@ -48,7 +48,7 @@ pub fn in_program_order(term: &Term, system: &System) -> IndexVec<BoundId, Stage
 
 /// In ticks.
 #[derive(Clone, Copy)]
-struct Place {
+struct Interval {
     /// What the node's own arguments take.
     needs: u64,
     /// From the start of its parent's first argument.
@@ -56,33 +56,37 @@ struct Place {
     /// More than it needs where it shares a stage with another.
     length: u64,
     /// From its start to that of its first argument.
-    indent: u64,
+    padding: u64,
 }
 
 /// Places the arguments of a node one after another, and gives the ticks that they take.
-fn lay_out(term: &Term, node: &Node, places: &mut IndexVec<NodeId, Place>) -> u64 {
+fn lay_out(term: &Term, node: &Node, intervals: &mut IndexVec<NodeId, Interval>) -> u64 {
     let (gap, tail) = match &node.head {
         Head::Name(name) if matches!(term.binders[*name].role, Role::Acceptor) => (0, 1),
         Head::Name(_) => return 1,
         Head::Constant(Constant::New | Constant::State | Constant::Share) => {
-            return node.arguments.last().map_or(1, |&body| places[body].needs);
+            return node.arguments.last().map_or(1, |&body| intervals[body].needs);
         }
         Head::Constant(Constant::Op | Constant::Literal(_)) => (0, u64::from(node.arguments.len() < 2)),
         Head::Constant(_) => (1, 0),
     };
     let mut clock = 0;
     for (index, &argument) in node.arguments.iter().enumerate() {
-        places[argument].start = if index == 0 { 0 } else { clock + gap };
-        clock = places[argument].start + places[argument].needs;
+        intervals[argument].start = if index == 0 { 0 } else { clock + gap };
+        clock = intervals[argument].start + intervals[argument].needs;
     }
     if let (Head::Constant(Constant::Par | Constant::If), &[.., left, right]) =
         (&node.head, &node.arguments[..])
     {
         // The two share a stage. What is inside the one comes before what is inside the other.
-        let start = places[left].start;
-        places[left].length = clock - start;
-        places[right] =
-            Place { start, length: clock - start, indent: places[right].start - start, ..places[right] };
+        let start = intervals[left].start;
+        intervals[left].length = clock - start;
+        intervals[right] = Interval {
+            start,
+            length: clock - start,
+            padding: intervals[right].start - start,
+            ..intervals[right]
+        };
     }
     clock + tail
 }

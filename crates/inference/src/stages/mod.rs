@@ -2,9 +2,9 @@
 //!
 //! Only single uses are ever chosen. Every other bound is then their least solution in ℕ[Aff].
 
-mod clash;
 mod clauses;
 mod encode;
+mod fifo;
 mod layout;
 mod problem;
 mod refusal;
@@ -25,7 +25,7 @@ use crate::sizes::Constrained;
 use clauses::{Clause, Reason};
 use problem::Problem;
 use search::Outcome;
-use words::Known;
+use words::Assignment;
 
 pub use refusal::check_written;
 pub use search::Method;
@@ -38,7 +38,7 @@ const EFFORT_FOR_SIZES: u64 = 500_000;
 const BRIEF_EFFORT_DIVISOR: u64 = 32;
 
 /// Least sizes for some of the bounds.
-type Floors = BTreeMap<BoundId, usize>;
+type MinimumSizes = BTreeMap<BoundId, usize>;
 
 /// Stages at the least sizes that have any. The checker has accepted the derivation.
 pub fn solve(
@@ -58,13 +58,13 @@ pub fn solve_briefly(
 ) -> Result<Option<(Derivation<Schedule>, Method)>, Diagnostic> {
     let limits =
         Limits { solver_effort: options.limits.solver_effort / BRIEF_EFFORT_DIVISOR, ..options.limits };
-    let Ok(sizes) = sizes(constrained, &Floors::new(), &limits) else { return Ok(None) };
+    let Ok(sizes) = sizes(constrained, &MinimumSizes::new(), &limits) else { return Ok(None) };
     let layout = layout::in_program_order(constrained.term, constrained.system);
     if let Some(derivation) = confirm_layout(constrained, &sizes, &layout, options.pipeline) {
         return Ok(Some((derivation, Method::Layout)));
     }
     let problem = Problem::new(constrained, &sizes, &layout);
-    if options.pipeline && clash::find(&problem).is_some() {
+    if options.pipeline && fifo::find_violation(&problem).is_some() {
         return Ok(None);
     }
     match search::search_briefly(&problem, options.pipeline, limits.solver_effort) {
@@ -79,7 +79,7 @@ pub fn solve_by_layout(
     pipeline: bool,
     limits: &Limits,
 ) -> Result<Option<Derivation<Schedule>>, Diagnostic> {
-    let least_sizes = sizes(constrained, &Floors::new(), limits)?;
+    let least_sizes = sizes(constrained, &MinimumSizes::new(), limits)?;
     let layout = layout::in_program_order(constrained.term, constrained.system);
     Ok(confirm_layout(constrained, &least_sizes, &layout, pipeline))
 }
@@ -103,14 +103,14 @@ fn solve_with_z3(
         (options.limits.solver_effort, constrained.term.nodes[constrained.term.root()].span);
     let layout = layout::in_program_order(constrained.term, constrained.system);
     let out_of_effort = || refusal::out_of_effort(whole, effort);
-    let (mut pending, mut tried) = (VecDeque::from([Floors::new()]), BTreeSet::new());
+    let (mut pending, mut tried) = (VecDeque::from([MinimumSizes::new()]), BTreeSet::new());
     let (mut refuted, mut irrational) = (None, false);
     for _ in 0..=effort / EFFORT_FOR_SIZES {
-        let Some(floors) = pending.pop_front() else { break };
-        let Ok(sizes) = sizes(constrained, &floors, &options.limits) else { continue };
+        let Some(minimums) = pending.pop_front() else { break };
+        let Ok(sizes) = sizes(constrained, &minimums, &options.limits) else { continue };
         let problem = Problem::new(constrained, &sizes, &layout);
-        match options.pipeline.then(|| clash::find(&problem)).flatten() {
-            Some(clash) if floors.is_empty() => return Err(problem.explain_clash(&clash)),
+        match options.pipeline.then(|| fifo::find_violation(&problem)).flatten() {
+            Some(violation) if minimums.is_empty() => return Err(problem.explain_violation(&violation)),
             Some(_) => continue,
             None => {}
         }
@@ -122,8 +122,8 @@ fn solve_with_z3(
             Outcome::Irrational(clauses) => (clauses, true),
             Outcome::GaveUp => return Err(out_of_effort()),
         };
-        let larger = larger(&problem, &core, &floors, options.pipeline);
-        pending.extend(larger.filter(|floors| tried.insert(floors.clone())));
+        let larger = larger_sizes(&problem, &core, &minimums, options.pipeline);
+        pending.extend(larger.filter(|minimums| tried.insert(minimums.clone())));
         irrational |= is_irrational;
         refuted = Some((problem, core));
     }
@@ -131,14 +131,14 @@ fn solve_with_z3(
     if irrational {
         return Err(refusal::irrational(whole));
     }
-    Err(problem.explain_core(&search::shrink(core, &problem.written, effort)))
+    Err(problem.explain_core(&search::minimise_core(core, &problem.written, effort)))
 }
 
 /// The derivation for the stages that the search found, once the checker has accepted it.
 fn confirm(
     problem: &Problem,
     sizes: &Model<usize>,
-    stages: &Known,
+    stages: &Assignment,
     options: &CheckOptions,
 ) -> Result<Derivation<Schedule>, Diagnostic> {
     let term = problem.constrained.term;
@@ -150,9 +150,13 @@ fn confirm(
 }
 
 /// The number of stages of each bound, if the answer is small enough to write down.
-fn sizes(constrained: &Constrained, floors: &Floors, limits: &Limits) -> Result<Model<usize>, Diagnostic> {
+fn sizes(
+    constrained: &Constrained,
+    minimums: &MinimumSizes,
+    limits: &Limits,
+) -> Result<Model<usize>, Diagnostic> {
     let Constrained { term, system, .. } = constrained;
-    let counts = constrained.counts(floors, limits)?;
+    let counts = constrained.counts(minimums, limits)?;
     let sizes: Model<usize> =
         counts.iter().map(|count| usize::try_from(&count.0).unwrap_or(usize::MAX)).collect();
     let bounds =
@@ -177,17 +181,17 @@ fn complete(
 ) -> Option<Derivation<Schedule>> {
     let start = least::start(constrained.system, |bound| Schedule::at(stage(bound)));
     let fits = |bound: BoundId, schedule: &Schedule| schedule.stages().len() <= sizes[bound];
-    let model = constrained.plan.solve(start, |_| true, fits).ok()?;
+    let model = constrained.fixpoint.solve(start, |_| true, fits).ok()?;
     Some(Derivation::new(constrained.system, &model))
 }
 
 /// Each way to add one stage to a bound that is to blame. A stage for every use is the most that can help.
-fn larger(
+fn larger_sizes(
     problem: &Problem,
     core: &[Clause],
-    floors: &Floors,
+    minimums: &MinimumSizes,
     pipeline: bool,
-) -> impl Iterator<Item = Floors> {
+) -> impl Iterator<Item = MinimumSizes> {
     let constrained = problem.constrained;
     let blamed = |clause: &Clause| match clause.reason {
         Reason::Included(name, _) => Some(constrained.system.entries[name].ty.bound),
@@ -196,11 +200,11 @@ fn larger(
     let bounds: BTreeSet<BoundId> = core.iter().filter_map(blamed).collect();
     bounds.into_iter().filter_map(move |bound| {
         let size = problem.bounds[bound].0.len();
-        let uses = || constrained.plan.clients(bound).iter().flat_map(|&client| &problem.uses[client]);
+        let uses = || constrained.fixpoint.identifiers(bound).iter().flat_map(|&name| &problem.uses[name]);
         // No stage can share a pipeline with the whole interval.
         let is_pipeline = pipeline && problem.must_be_pipeline(bound);
         let is_full = size >= uses().count() || (is_pipeline && uses().any(|run| run.word.is_empty()));
-        let grown = floors.clone().into_iter().chain([(bound, size + 1)]);
-        (problem::is_open(constrained, bound) && !is_full).then(|| grown.collect())
+        let grown = minimums.clone().into_iter().chain([(bound, size + 1)]);
+        (problem::is_join(constrained, bound) && !is_full).then(|| grown.collect())
     })
 }

@@ -4,9 +4,9 @@ use gos_frontend::core::WrittenSchedule;
 use gos_frontend::diagnostic::count;
 use gos_frontend::{Diagnostic, Span};
 
-use super::clash::Clash;
 use super::clauses::{Clause, Reason};
-use super::problem::{Problem, Use};
+use super::fifo::Violation;
+use super::problem::{Problem, Run};
 use super::words;
 use crate::constraints::{Extent, System};
 use crate::semiring::{self, Schedule, Stage};
@@ -96,7 +96,7 @@ impl Problem<'_> {
         self.constrained.describe(name)
     }
 
-    fn way_out(&self, name: BinderId) -> String {
+    fn remedies(&self, name: BinderId) -> String {
         let another = match self.constrained.term.binders[name].role {
             Role::Shared { copies, .. } => {
                 format!("allow another copy with `share[{}]`, ", copies.saturating_add(1))
@@ -107,8 +107,8 @@ impl Problem<'_> {
         format!("{another}or pass `--no-pipeline` to allow any timing")
     }
 
-    pub fn explain_clash(&self, Clash { name, first, second }: &Clash) -> Diagnostic {
-        let (outer, inner) = words::differing(&first.word, &second.word);
+    pub fn explain_violation(&self, Violation { name, first, second }: &Violation) -> Diagnostic {
+        let (outer, inner) = words::without_common_prefix(&first.word, &second.word);
         let stages = |one, other| words::value(one, &self.written).zip(words::value(other, &self.written));
         let (absolute, relative) = (stages(&first.word, &second.word), stages(outer, inner));
         let (cause, labels, remedy) = if first.word == second.word {
@@ -149,7 +149,7 @@ impl Problem<'_> {
             .label(self.span(second.node), on_second)
             .note(cause)
             .note(FIFO)
-            .help(format!("{remedy}, {}", self.way_out(*name)))
+            .help(format!("{remedy}, {}", self.remedies(*name)))
     }
 
     /// Shows each place that takes part in a set of clauses that cannot hold together.
@@ -185,7 +185,7 @@ impl Problem<'_> {
             .note(FIFO)
             .help(format!(
                 "change a written stage, order the uses with `let` or `seq`, {}",
-                self.way_out(name)
+                self.remedies(name)
             ))
     }
 
@@ -211,7 +211,7 @@ impl Problem<'_> {
 
     fn labels(&self, reason: &Reason) -> Vec<(Span, String)> {
         let label = |node: NodeId, text: &str| (self.span(node), text.to_owned());
-        let used = |run: &Use| match words::value(&run.word, &self.written) {
+        let used = |run: &Run| match words::value(&run.word, &self.written) {
             Some(stage) => label(run.node, &format!("this runs at {stage}")),
             None => label(run.node, USED),
         };
@@ -223,7 +223,7 @@ impl Problem<'_> {
                     .map(|span| (span, "each use must take one of these stages for itself".to_owned()));
                 [used(run)].into_iter().chain(written).collect()
             }
-            Reason::Slots(bound) => {
+            Reason::BoundIsPipeline(bound) => {
                 vec![(
                     self.constrained.system.bounds[bound].span,
                     "the schedules in its type are pipelines".to_owned(),

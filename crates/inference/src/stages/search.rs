@@ -6,25 +6,25 @@ use std::fmt;
 use index_vec::IndexVec;
 use petgraph::unionfind::UnionFind;
 
-use super::clauses::{self, Choice, Clause, Test};
-use super::encode::{self, Form, Verdict};
+use super::clauses::{self, Atom, Choice, Clause};
+use super::encode::{self, Form, Satisfiability};
 use super::problem::Problem;
-use super::words::{self, Known, Symbol};
+use super::words::{self, Assignment, Symbol};
 
 /// About what Z3 spends on taking in one comparison.
-const EFFORT_FOR_A_TEST: u64 = 100;
+const EFFORT_FOR_AN_ATOM: u64 = 100;
 /// The first round of questions gets this part of the budget.
-const FIRST_SHARE: u64 = 16;
+const FIRST_PASS_DIVISOR: u64 = 16;
 /// How many orders a brief search tries in each form.
 const BRIEF_ROUNDS: usize = 3;
 /// A brief search divides its budget by this in the non-linear form, whose steps are slow.
 const BRIEF_NON_LINEAR_DIVISOR: u64 = 4;
 /// A refutation with no more clauses than this is not worth making shorter.
-const SHORT_ENOUGH: usize = 3;
+const SMALL_CORE: usize = 3;
 /// How many questions may go into making a refutation shorter.
-const SHRINKING_QUESTIONS: usize = 24;
+const MINIMISING_QUERIES: usize = 24;
 /// Those questions only make a message better, so they get this part of the budget.
-const SHRINKING_SHARE: u64 = 50;
+const MINIMISING_DIVISOR: u64 = 50;
 
 /// How the stages were found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,7 +52,7 @@ impl fmt::Display for Method {
 
 pub enum Outcome {
     /// A stage for every symbol.
-    Solved(Known, Method),
+    Solved(Assignment, Method),
     /// These clauses cannot hold together.
     Refuted(Vec<Clause>),
     /// The solution that Z3 found for these clauses is not rational.
@@ -66,7 +66,7 @@ pub fn search(problem: &Problem, pipeline: bool, effort: u64) -> Outcome {
         return solved;
     }
     // Either form can take long over what the other settles at once, so both get a short turn first.
-    match (Search { effort: effort / FIRST_SHARE, ..search }).in_either_form() {
+    match (Search { effort: effort / FIRST_PASS_DIVISOR, ..search }).in_either_form() {
         Outcome::GaveUp => search.in_either_form(),
         outcome => outcome,
     }
@@ -103,7 +103,7 @@ impl Search<'_> {
             solved @ Outcome::Solved(..) => return solved,
             // The linear form assumes more than the rules do, so what it refutes is asked again without that.
             Outcome::Refuted(core) => {
-                if let Verdict::Refuted(core) =
+                if let Satisfiability::Refuted(core) =
                     encode::solve(&core, &self.problem.written, Form::Relative, self.effort)
                 {
                     return Outcome::Refuted(core);
@@ -128,14 +128,14 @@ impl Search<'_> {
         Outcome::GaveUp
     }
 
-    fn ask(&self, free: &BTreeSet<Choice>, known: &Known, form: Form) -> Outcome {
-        let most = usize::try_from(self.effort / EFFORT_FOR_A_TEST).unwrap_or(usize::MAX);
+    fn ask(&self, free: &BTreeSet<Choice>, known: &Assignment, form: Form) -> Outcome {
+        let most = usize::try_from(self.effort / EFFORT_FOR_AN_ATOM).unwrap_or(usize::MAX);
         let Some(clauses) = clauses::clauses(self.problem, self.pipeline, free, most) else {
             return Outcome::GaveUp;
         };
-        let (clauses, concerned) = unsettled(clauses, known, &self.problem.laid_out);
+        let (clauses, concerned) = unsatisfied_groups(clauses, known, &self.problem.laid_out);
         match encode::solve(&clauses, known, form, self.effort) {
-            Verdict::Solved(found) => {
+            Satisfiability::Solved(found) => {
                 let mut stages = self.problem.laid_out.clone();
                 for (symbol, stage) in found.into_iter().filter(|&(symbol, _)| concerned[symbol]) {
                     stages[symbol] = Some(stage);
@@ -147,26 +147,30 @@ impl Search<'_> {
                 };
                 Outcome::Solved(stages, method)
             }
-            Verdict::Refuted(core) => Outcome::Refuted(core),
-            Verdict::Irrational => Outcome::Irrational(clauses),
-            Verdict::GaveUp => Outcome::GaveUp,
+            Satisfiability::Refuted(core) => Outcome::Refuted(core),
+            Satisfiability::Irrational => Outcome::Irrational(clauses),
+            Satisfiability::GaveUp => Outcome::GaveUp,
         }
     }
 }
 
 /// Clauses fall into groups that share no unknown. This keeps the groups that the layout does not already
 /// satisfy, and says which symbols they depend on.
-fn unsettled(clauses: Vec<Clause>, known: &Known, laid_out: &Known) -> (Vec<Clause>, IndexVec<Symbol, bool>) {
+fn unsatisfied_groups(
+    clauses: Vec<Clause>,
+    known: &Assignment,
+    laid_out: &Assignment,
+) -> (Vec<Clause>, IndexVec<Symbol, bool>) {
     // After the symbols come the clauses, and last one member for all that must be asked.
     let asked = known.len() + clauses.len();
     let mut groups = UnionFind::<usize>::new(asked + 1);
     for (member, clause) in (known.len()..).zip(&clauses) {
-        for test in clause.formula.tests() {
-            let Test::Compare((left, _), _, (right, _)) = test else {
+        for atom in clause.formula.atoms() {
+            let Atom::Compare((left, _), _, (right, _)) = atom else {
                 groups.union(member, asked);
                 continue;
             };
-            let (left, right) = words::differing(left, right);
+            let (left, right) = words::without_common_prefix(left, right);
             for symbol in left.iter().chain(right).filter(|&&symbol| known[symbol].is_none()) {
                 groups.union(member, symbol.index());
             }
@@ -183,18 +187,18 @@ fn unsettled(clauses: Vec<Clause>, known: &Known, laid_out: &Known) -> (Vec<Clau
 }
 
 /// Drops ever smaller runs of clauses, wherever the rest still cannot hold.
-pub fn shrink(mut core: Vec<Clause>, known: &Known, effort: u64) -> Vec<Clause> {
+pub fn minimise_core(mut core: Vec<Clause>, known: &Assignment, effort: u64) -> Vec<Clause> {
     let (mut length, mut from) = (core.len() / 2, 0);
-    for _ in 0..SHRINKING_QUESTIONS {
+    for _ in 0..MINIMISING_QUERIES {
         if from >= core.len() {
             (length, from) = (length / 2, 0);
         }
-        if length == 0 || core.len() <= SHORT_ENOUGH {
+        if length == 0 || core.len() <= SMALL_CORE {
             break;
         }
         let rest = [&core[..from], &core[core.len().min(from + length)..]].concat();
-        match encode::solve(&rest, known, Form::Relative, effort / SHRINKING_SHARE) {
-            Verdict::Refuted(smaller) => core = smaller,
+        match encode::solve(&rest, known, Form::Relative, effort / MINIMISING_DIVISOR) {
+            Satisfiability::Refuted(smaller) => core = smaller,
             _ => from += length,
         }
     }

@@ -15,7 +15,7 @@ define_index_type! {
 pub type Word = Rc<[Symbol]>;
 
 /// The stages that are known.
-pub type Known = IndexVec<Symbol, Option<Stage>>;
+pub type Assignment = IndexVec<Symbol, Option<Stage>>;
 
 /// A sum of words.
 #[derive(Clone, Debug, PartialEq)]
@@ -56,12 +56,12 @@ pub fn product(outer: &[Symbol], inner: &[Symbol]) -> Word {
 }
 
 /// The stage of a word, if all its symbols are known.
-pub fn value(word: &[Symbol], known: &Known) -> Option<Stage> {
+pub fn value(word: &[Symbol], known: &Assignment) -> Option<Stage> {
     word.iter().try_fold(Stage::WHOLE, |outer, &symbol| Some(outer.times(known[symbol].as_ref()?)))
 }
 
 /// Two words without their common start. A stage keeps the order of what is in it, so they compare alike.
-pub fn differing<'a>(left: &'a [Symbol], right: &'a [Symbol]) -> (&'a [Symbol], &'a [Symbol]) {
+pub fn without_common_prefix<'a>(left: &'a [Symbol], right: &'a [Symbol]) -> (&'a [Symbol], &'a [Symbol]) {
     let common = left.iter().zip(right).take_while(|(left, right)| left == right).count();
     (&left[common..], &right[common..])
 }

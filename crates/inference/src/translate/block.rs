@@ -13,12 +13,12 @@ use crate::term::{BinderId, Constant, NodeId, Register, Role, Source};
 const DEEPEST_NEST: u32 = 256;
 
 define_index_type! {
-    /// An [`Item`].
-    pub struct ItemId = u32;
+    /// A [`TranslatedStep`].
+    pub struct StepId = u32;
 }
 
-/// A translated step.
-pub struct Item {
+/// The node of a step, and how its results are used.
+pub struct TranslatedStep {
     node: NodeId,
     ground: Ground,
     nest: Nest,
@@ -51,7 +51,7 @@ pub enum Nesting {
 }
 
 /// The steps that nothing has consumed, in program order.
-pub type Run = Vec<ItemId>;
+pub type Pending = Vec<StepId>;
 
 /// The steps with each operator just after its last operand, as an expression would have it. The elaborator
 /// makes an operator only when its type is known, which may be much later.
@@ -75,18 +75,18 @@ fn operators_early(block: &Block) -> impl Iterator<Item = &Step> {
 impl Translator<'_> {
     /// The body of a λ, which first evaluates each by-value parameter once.
     pub(super) fn body(&mut self, lambda: &Lambda, binders: &[BinderId], span: Span) -> NodeId {
-        let mut run = Run::new();
+        let mut pending = Pending::new();
         for (parameter, &binder) in lambda.parameters.iter().zip(binders) {
             if let Parameter::Value(values) = parameter {
                 let node = self.term.name(binder, &[], self.term.binders[binder].span);
-                self.push(&mut run, node, values, Nest::PLAIN);
+                self.push(&mut pending, node, values, Nest::PLAIN);
             }
         }
-        self.block(&lambda.body, run, span)
+        self.block(&lambda.body, pending, span)
     }
 
     /// One `new` around the block makes all its variables. A `share` takes the rest of the block as its body.
-    pub(super) fn block(&mut self, block: &Block, mut run: Run, span: Span) -> NodeId {
+    pub(super) fn block(&mut self, block: &Block, mut pending: Pending, span: Span) -> NodeId {
         let (mut variables, mut shares) = (Vec::new(), Vec::new());
         for step in operators_early(block) {
             if let Action::New(variable, _) = step.action {
@@ -96,15 +96,15 @@ impl Translator<'_> {
                 let circuit = with_stack(|| self.lambda(circuit, Function::Circuit, step.span));
                 let signature = Box::new(self.program.names[name].signature.clone());
                 let binder = self.declare(name, Role::Shared { signature, copies }, false);
-                shares.push((std::mem::take(&mut run), binder, circuit, step.span));
+                shares.push((std::mem::take(&mut pending), binder, circuit, step.span));
             } else {
-                let (node, nest) = with_stack(|| self.step(step, &mut run));
-                self.push(&mut run, node, &step.results, nest);
+                let (node, nest) = with_stack(|| self.step(step, &mut pending));
+                self.push(&mut pending, node, &step.results, nest);
             }
         }
         let span = block.steps.last().map_or(span, |step| step.span);
-        let result = self.result(&block.results, &mut run, span);
-        let mut node = self.close(&run, result, span);
+        let result = self.result(&block.results, &mut pending, span);
+        let mut node = self.close(&pending, result, span);
         for (before, binder, circuit, span) in shares.into_iter().rev() {
             let rest = self.term.lambda(vec![binder], node);
             let share = self.term.constant(Constant::Share, &[circuit, rest], span);
@@ -117,34 +117,34 @@ impl Translator<'_> {
         node
     }
 
-    fn push(&mut self, run: &mut Run, node: NodeId, results: &[ValueId], nest: Nest) {
+    fn push(&mut self, pending: &mut Pending, node: NodeId, results: &[ValueId], nest: Nest) {
         let ground = if results.is_empty() { Ground::Com } else { Ground::Exp };
         let uses = results.iter().map(|&value| self.uses[value]).sum();
-        let item = self.items.push(Item { node, ground, nest, uses, reader: None });
-        results.iter().for_each(|&value| self.made_by[value] = Some(item));
-        run.push(item);
+        let step = self.steps.push(TranslatedStep { node, ground, nest, uses, reader: None });
+        results.iter().for_each(|&value| self.defined_by[value] = Some(step));
+        pending.push(step);
     }
 
-    fn result(&mut self, results: &[ValueId], run: &mut Run, span: Span) -> NodeId {
+    fn result(&mut self, results: &[ValueId], pending: &mut Pending, span: Span) -> NodeId {
         if !results.is_empty() {
-            return self.packed(results, run, Nesting::Any, span).0;
+            return self.packed(results, pending, Nesting::Any, span).0;
         }
-        match run.pop_if(|&mut item| self.items[item].ground == Ground::Com) {
-            Some(item) => self.items[item].node,
+        match pending.pop_if(|&mut step| self.steps[step].ground == Ground::Com) {
+            Some(step) => self.steps[step].node,
             None => self.term.constant(Constant::Literal(Ground::Com), &[], span),
         }
     }
 
-    fn close(&mut self, run: &Run, last: NodeId, span: Span) -> NodeId {
-        if run.is_empty() {
+    fn close(&mut self, pending: &Pending, last: NodeId, span: Span) -> NodeId {
+        if pending.is_empty() {
             return last;
         }
-        let items = run.iter().map(|&item| &self.items[item]);
-        let register = |(index, item): (u32, &Item)| {
-            Some(Register { reader: item.reader?, source: Source::Argument(index) })
+        let steps = pending.iter().map(|&step| &self.steps[step]);
+        let register = |(index, step): (u32, &TranslatedStep)| {
+            Some(Register { reader: step.reader?, source: Source::Argument(index) })
         };
-        let registers: Box<[Register]> = (0..).zip(items.clone()).filter_map(register).collect();
-        let arguments: Vec<NodeId> = items.map(|item| item.node).chain([last]).collect();
+        let registers: Box<[Register]> = (0..).zip(steps.clone()).filter_map(register).collect();
+        let arguments: Vec<NodeId> = steps.map(|step| step.node).chain([last]).collect();
         let constant = if registers.is_empty() { Constant::Comp } else { Constant::Let(registers) };
         self.term.constant(constant, &arguments, span)
     }
@@ -153,56 +153,56 @@ impl Translator<'_> {
     pub(super) fn packed(
         &mut self,
         values: &[ValueId],
-        run: &mut Run,
+        pending: &mut Pending,
         nesting: Nesting,
         span: Span,
     ) -> (NodeId, Nest) {
-        let (operands, nest) = self.operands(values, run, nesting, span);
+        let (operands, nest) = self.operands(values, pending, nesting, span);
         match operands[..] {
             [only] => (only, nest),
             _ => (self.term.constant(Constant::Op, &operands, span), nest),
         }
     }
 
-    /// An `exp` for each of `values`. Only the last steps of the run nest, and they keep their order, so no
+    /// An `exp` for each of `values`. Only the last pending steps nest, and they keep their order, so no
     /// effect moves past another.
     pub(super) fn operands(
         &mut self,
         values: &[ValueId],
-        run: &mut Run,
+        pending: &mut Pending,
         nesting: Nesting,
         span: Span,
     ) -> (SmallVec<[NodeId; 4]>, Nest) {
-        let mut makers: SmallVec<[ItemId; 4]> =
-            values.iter().filter_map(|&value| self.made_by[value]).collect();
-        makers.sort_unstable();
-        let nests = |id: &&ItemId| {
-            let Item { nest, uses, .. } = self.items[**id];
+        let mut definitions: SmallVec<[StepId; 4]> =
+            values.iter().filter_map(|&value| self.defined_by[value]).collect();
+        definitions.sort_unstable();
+        let nests = |id: &&StepId| {
+            let TranslatedStep { nest, uses, .. } = self.steps[**id];
             let allowed = nesting == Nesting::Any || (nesting == Nesting::NoWrites && !nest.may_write);
-            allowed && uses == 1 && nest.depth < DEEPEST_NEST && makers.binary_search(id).is_ok()
+            allowed && uses == 1 && nest.depth < DEEPEST_NEST && definitions.binary_search(id).is_ok()
         };
-        let nested = run.split_off(run.len() - run.iter().rev().take_while(nests).count());
-        let nest = nested.iter().map(|&item| self.items[item].nest).fold(Nest::PLAIN, |all, nest| Nest {
+        let nested = pending.split_off(pending.len() - pending.iter().rev().take_while(nests).count());
+        let nest = nested.iter().map(|&step| self.steps[step].nest).fold(Nest::PLAIN, |all, nest| Nest {
             depth: all.depth.max(nest.depth + 1),
             may_write: all.may_write || nest.may_write,
         });
         let mut in_order = nested.iter();
-        let operand = |&value: &ValueId| match self.made_by[value] {
+        let operand = |&value: &ValueId| match self.defined_by[value] {
             None => self.term.constant(Constant::Literal(Ground::Exp), &[], span),
-            Some(item) if nested.binary_search(&item).is_ok() => {
-                self.items[*in_order.next().expect("a nested step has one use")].node
+            Some(step) if nested.binary_search(&step).is_ok() => {
+                self.steps[*in_order.next().expect("a nested step has one use")].node
             }
-            Some(item) => self.read(item, value, span),
+            Some(step) => self.read(step, value, span),
         };
         (values.iter().map(operand).collect(), nest)
     }
 
-    fn read(&mut self, item: ItemId, value: ValueId, span: Span) -> NodeId {
-        let reader = self.items[item].reader.unwrap_or_else(|| {
-            let written = self.term.nodes[self.items[item].node].span;
+    fn read(&mut self, step: StepId, value: ValueId, span: Span) -> NodeId {
+        let reader = self.steps[step].reader.unwrap_or_else(|| {
+            let written = self.term.nodes[self.steps[step].node].span;
             self.term.binder(self.value_name(value), written, Role::Reader)
         });
-        self.items[item].reader = Some(reader);
+        self.steps[step].reader = Some(reader);
         self.term.name(reader, &[], span)
     }
 }

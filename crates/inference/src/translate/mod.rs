@@ -14,7 +14,7 @@ use gos_frontend::core::{Lambda, MemoryId, NameId, Parameter, Program, ValueId, 
 use index_vec::{IndexVec, index_vec};
 
 use crate::term::{BinderId, Constant, Head, NodeId, Role, Term};
-use block::{Item, ItemId};
+use block::{StepId, TranslatedStep};
 
 /// The term of `program`. Its root binds the parameters of the top definition, and after them one component for
 /// each call of an extern that has a written schedule.
@@ -23,8 +23,8 @@ pub fn translate(program: &Program) -> Term {
         program,
         term: Term::default(),
         uses: uses::count(program),
-        items: IndexVec::new(),
-        made_by: index_vec![None; program.values.len()],
+        steps: IndexVec::new(),
+        defined_by: index_vec![None; program.values.len()],
         names: index_vec![None; program.names.len()],
         variables: index_vec![None; program.variables.len()],
         memories: IndexVec::new(),
@@ -35,7 +35,7 @@ pub fn translate(program: &Program) -> Term {
 }
 
 /// The reader and the acceptor of a variable.
-type Halves = [BinderId; 2];
+type Accessors = [BinderId; 2];
 
 #[derive(Clone, Copy)]
 struct Identifier {
@@ -59,11 +59,11 @@ struct Translator<'a> {
     program: &'a Program,
     term: Term,
     uses: IndexVec<ValueId, u32>,
-    items: IndexVec<ItemId, Item>,
-    made_by: IndexVec<ValueId, Option<ItemId>>,
+    steps: IndexVec<StepId, TranslatedStep>,
+    defined_by: IndexVec<ValueId, Option<StepId>>,
     names: IndexVec<NameId, Option<Identifier>>,
-    variables: IndexVec<VariableId, Option<Halves>>,
-    memories: IndexVec<MemoryId, Halves>,
+    variables: IndexVec<VariableId, Option<Accessors>>,
+    memories: IndexVec<MemoryId, Accessors>,
     externs: Vec<BinderId>,
 }
 
@@ -142,13 +142,13 @@ impl Translator<'_> {
         self.names[name].expect("a name is bound before it is used")
     }
 
-    fn declare_variable(&mut self, id: VariableId) -> Halves {
+    fn declare_variable(&mut self, id: VariableId) -> Accessors {
         let variable = &self.program.variables[id];
-        let halves = self.term.variable(&variable.name, variable.span);
-        *self.variables[id].insert(halves)
+        let accessors = self.term.variable(&variable.name, variable.span);
+        *self.variables[id].insert(accessors)
     }
 
-    fn variable(&self, id: VariableId) -> Halves {
+    fn variable(&self, id: VariableId) -> Accessors {
         self.variables[id].expect("a variable is made before it is used")
     }
 

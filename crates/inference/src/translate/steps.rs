@@ -6,27 +6,27 @@ use gos_frontend::core::{
     Action, Argument, Block, Extern, ExternParameter, Ground, ParameterType, Step, ValueId, WrittenSchedule,
 };
 
-use super::block::{Nest, Nesting, Run};
-use super::{Function, Halves, Identifier, Translator};
+use super::block::{Nest, Nesting, Pending};
+use super::{Accessors, Function, Identifier, Translator};
 use crate::term::{Constant, NodeId, Role};
 
 impl Translator<'_> {
-    pub(super) fn step(&mut self, step: &Step, run: &mut Run) -> (NodeId, Nest) {
+    pub(super) fn step(&mut self, step: &Step, pending: &mut Pending) -> (NodeId, Nest) {
         let span = step.span;
         match &step.action {
             Action::Op(_, operands) => {
-                let (operands, nest) = self.operands(operands, run, Nesting::Any, span);
+                let (operands, nest) = self.operands(operands, pending, Nesting::Any, span);
                 (self.term.constant(Constant::Op, &operands, span), nest)
             }
             Action::Apply(name, arguments) => self.call(self.identifier(*name), arguments, span),
             Action::Extern(id, arguments) => self.call_extern(&self.program.externs[*id], arguments, span),
             Action::If(guard, branches) => {
-                let (guard, _) = self.packed(&[*guard], run, Nesting::Any, span);
+                let (guard, _) = self.packed(&[*guard], pending, Nesting::Any, span);
                 let [yes, no] = branches.each_ref().map(|branch| self.branch(branch, span));
                 (self.term.constant(Constant::If, &[guard, yes, no], span), Nest::EFFECTFUL)
             }
             Action::Seq(blocks) => {
-                let commands = blocks.each_ref().map(|block| self.block(block, Run::new(), span));
+                let commands = blocks.each_ref().map(|block| self.block(block, Pending::new(), span));
                 (self.term.constant(Constant::Seq, &commands, span), Nest::EFFECTFUL)
             }
             Action::Par(blocks) => {
@@ -35,15 +35,15 @@ impl Translator<'_> {
             }
             &Action::Read(variable) => (self.term.name(self.variable(variable)[0], &[], span), Nest::PLAIN),
             &(Action::New(variable, value) | Action::Write(variable, value)) => {
-                self.write(self.variable(variable), &[value], run, span)
+                self.write(self.variable(variable), &[value], pending, span)
             }
             &Action::Fetch(memory, address) => {
-                let (address, nest) = self.packed(&[address], run, Nesting::Any, span);
+                let (address, nest) = self.packed(&[address], pending, Nesting::Any, span);
                 let word = self.term.name(self.memories[memory][0], &[], span);
                 (self.term.constant(Constant::Op, &[address, word], span), nest)
             }
             &Action::Put(memory, address, word) => {
-                self.write(self.memories[memory], &[address, word], run, span)
+                self.write(self.memories[memory], &[address, word], pending, span)
             }
             Action::Share { .. } => unreachable!("the block takes `share` itself"),
         }
@@ -51,19 +51,19 @@ impl Translator<'_> {
 
     fn write(
         &mut self,
-        [_, acceptor]: Halves,
+        [_, acceptor]: Accessors,
         values: &[ValueId],
-        run: &mut Run,
+        pending: &mut Pending,
         span: Span,
     ) -> (NodeId, Nest) {
-        let (value, _) = self.packed(values, run, Nesting::NoWrites, span);
+        let (value, _) = self.packed(values, pending, Nesting::NoWrites, span);
         (self.term.name(acceptor, &[value], span), Nest::EFFECTFUL)
     }
 
     fn arguments(&mut self, arguments: &[Argument], outside: bool, span: Span) -> Vec<NodeId> {
         let kind = if outside { Function::ForComponent } else { Function::ForCircuit };
         let node = |argument: &Argument| match argument {
-            Argument::Value(values) => self.packed(values, &mut Run::new(), Nesting::None, span).0,
+            Argument::Value(values) => self.packed(values, &mut Pending::new(), Nesting::None, span).0,
             Argument::Lambda(lambda) => self.lambda(lambda, kind, span),
         };
         arguments.iter().map(node).collect()
@@ -92,7 +92,7 @@ impl Translator<'_> {
     /// The two arguments of `par`, and the two branches of `if`, run at one stage. A use of something that the
     /// design itself defines is padded, so that it need not fill that stage. A component's is not.
     fn branch(&mut self, block: &Block, span: Span) -> NodeId {
-        let node = self.block(block, Run::new(), span);
+        let node = self.block(block, Pending::new(), span);
         let is_component =
             |step: &Step| matches!(step.action, Action::Apply(name, _) if self.identifier(name).outside);
         if block.steps.last().is_some_and(is_component) { node } else { self.padded(node) }

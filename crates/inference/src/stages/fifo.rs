@@ -2,30 +2,30 @@
 
 use std::collections::BTreeMap;
 
-use super::problem::{Problem, Queue, Use};
-use super::words::{self, Known, Symbol};
+use super::problem::{PipeConstraint, Problem, Run};
+use super::words::{self, Assignment, Symbol};
 use crate::semiring::Stage;
 use crate::term::BinderId;
 
-pub struct Clash {
+pub struct Violation {
     pub name: BinderId,
-    pub first: Use,
-    pub second: Use,
+    pub first: Run,
+    pub second: Run,
 }
 
-/// The clash nearest to its binder: the others often follow from it.
-pub fn find(problem: &Problem) -> Option<Clash> {
-    let in_queue = |Queue { name, uses, .. }| {
+/// The violation nearest to its binder: the others often follow from it.
+pub fn find_violation(problem: &Problem) -> Option<Violation> {
+    let in_pipe = |PipeConstraint { name, uses, .. }| {
         let (first, second) = nested(&uses).or_else(|| written(&uses, &problem.written))?;
-        Some(Clash { name, first: first.clone(), second: second.clone() })
+        Some(Violation { name, first: first.clone(), second: second.clone() })
     };
-    let clashes = problem.queues().filter(|queue| queue.copies == 1).filter_map(in_queue);
-    clashes.min_by_key(|clash| clash.first.word.len() + clash.second.word.len())
+    let violations = problem.pipe_constraints().filter(|pipe| pipe.copies == 1).filter_map(in_pipe);
+    violations.min_by_key(|violation| violation.first.word.len() + violation.second.word.len())
 }
 
 /// A use that runs at the stage of another, or within it.
-fn nested(uses: &[Use]) -> Option<(&Use, &Use)> {
-    let mut sorted: Vec<&Use> = uses.iter().collect();
+fn nested(uses: &[Run]) -> Option<(&Run, &Run)> {
+    let mut sorted: Vec<&Run> = uses.iter().collect();
     sorted.sort_by_key(|run| &run.word);
     sorted
         .windows(2)
@@ -34,8 +34,8 @@ fn nested(uses: &[Use]) -> Option<(&Use, &Use)> {
 }
 
 /// Two uses that differ in written stages only, which are not first in, first out.
-fn written<'a>(uses: &'a [Use], known: &Known) -> Option<(&'a Use, &'a Use)> {
-    let mut families: BTreeMap<&[Symbol], Vec<(Stage, &Use)>> = BTreeMap::new();
+fn written<'a>(uses: &'a [Run], known: &Assignment) -> Option<(&'a Run, &'a Run)> {
+    let mut families: BTreeMap<&[Symbol], Vec<(Stage, &Run)>> = BTreeMap::new();
     for run in uses {
         let unknown = run.word.iter().rposition(|&symbol| known[symbol].is_none()).map_or(0, |last| last + 1);
         let (shared, rest) = run.word.split_at(unknown);
