@@ -10,7 +10,8 @@
 //!
 //! The shared name stays around each instance, so its bound is still the schedule of its calls, and `Pipe` still
 //! refuses calls that nest deeper than there are copies. Every argument now runs once, so the layout in program
-//! order satisfies all other conditions.
+//! order satisfies all other conditions. The order of evaluation, and which arguments run once, must be those of
+//! the back end's `lower`.
 
 use gos_frontend::core::{Ground, ParameterType, Signature};
 use gos_frontend::{Limits, Span, with_stack};
