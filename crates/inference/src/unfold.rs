@@ -51,8 +51,8 @@ struct Closure {
     frame: FrameId,
     /// The leaf that repeats its result, once it has run without touching the store.
     memo: Option<(Head, Ground)>,
-    /// The register that holds that result.
-    register: Option<Register>,
+    /// What each use counts for against the limit on steps.
+    cost: u64,
 }
 
 /// A node of the new term with its type; `None` past the limit on steps.
@@ -63,6 +63,10 @@ struct Unfolder<'a> {
     term: Term,
     frames: IndexVec<FrameId, Frame>,
     closures: IndexVec<ClosureId, Closure>,
+    /// The shared names and the registers of arguments. The root binds them all, since the products of bounds
+    /// are computed once for each node that binds, and would otherwise be quadratic in the depth of calls.
+    shared: Vec<BinderId>,
+    registers: Vec<Register>,
     /// The readers and acceptors of variables.
     accessors: FxHashSet<BinderId>,
     /// The acceptors of the `new` variables that do not have their initial value yet.
@@ -80,6 +84,8 @@ pub fn unfold(original: &Term, parameters: usize, limits: &Limits) -> Option<Ter
         term: Term::default(),
         frames: IndexVec::new(),
         closures: IndexVec::new(),
+        shared: Vec::new(),
+        registers: Vec::new(),
         accessors: FxHashSet::default(),
         uninitialised: FxHashSet::default(),
         accesses: 0,
@@ -87,12 +93,23 @@ pub fn unfold(original: &Term, parameters: usize, limits: &Limits) -> Option<Ter
     };
     let frame = unfolder.frames.push(Frame { parent: None, bindings: FxHashMap::default() });
     let parameters = unfolder.rename_all(&original.nodes[original.root()].binders[..parameters], frame);
-    let (root, _) = unfolder.node(original.root(), frame)?;
-    unfolder.term.lambda(parameters, root);
-    Some(unfolder.term)
+    let (body, _) = unfolder.node(original.root(), frame)?;
+    Some(unfolder.finish(parameters, body))
 }
 
 impl Unfolder<'_> {
+    /// `λ parameters. share circuits (λ names. let registers in body)`.
+    fn finish(mut self, parameters: Vec<BinderId>, body: NodeId) -> Term {
+        let span = self.term.nodes[body].span;
+        let body = self.term.constant(Constant::Let(self.registers.into()), &[body], span);
+        let mut arguments: Vec<NodeId> =
+            self.shared.iter().map(|&name| define_as_identity(&mut self.term, name)).collect();
+        arguments.push(self.term.lambda(self.shared, body));
+        let root = self.term.constant(Constant::Share, &arguments, span);
+        self.term.lambda(parameters, root);
+        self.term
+    }
+
     fn spend(&mut self, steps: u64) -> Option<()> {
         self.steps_left = self.steps_left.checked_sub(steps)?;
         Some(())
@@ -192,53 +209,35 @@ impl Unfolder<'_> {
 
     fn share(&mut self, node: &Node, frame: FrameId) -> Unfolded {
         let (&body, circuits) = node.arguments.split_last().expect("`share` has a body");
-        let (mut names, mut arguments) = (Vec::new(), Vec::new());
         for (&name, &circuit) in self.original.nodes[body].binders.iter().zip(circuits) {
             let renamed = self.rename(name, frame);
             self.frames[frame].bindings.insert(name, Binding::Shared { renamed, circuit, frame });
-            names.push(renamed);
-            arguments.push(self.define_as_identity(renamed));
+            self.shared.push(renamed);
         }
-        let (body, ground) = self.node(body, frame)?;
-        arguments.push(self.term.lambda(names, body));
-        Some((self.term.constant(Constant::Share, &arguments, node.span), ground))
-    }
-
-    /// Gives a shared name the type of `λc. c` at its result, and makes that circuit.
-    fn define_as_identity(&mut self, name: BinderId) -> NodeId {
-        let binder = &mut self.term.binders[name];
-        if let Role::Shared { signature, .. } = &mut binder.role {
-            let Signature { parameters, result } = &mut **signature;
-            *parameters = vec![ParameterType::by_name(Vec::new(), *result)];
-        }
-        let (text, span) = (binder.name.clone(), binder.span);
-        let instance = self.term.binder(text, span, Role::Parameter);
-        let body = self.term.name(instance, &[], span);
-        self.term.lambda(vec![instance], body)
+        self.node(body, frame)
     }
 
     /// β-reduces `function`, in its scope, on the arguments of `call`.
     fn apply(&mut self, (function, scope): (NodeId, FrameId), call: &Node, frame: FrameId) -> Unfolded {
         self.spend(CALL_COST)?;
-        let first = self.closures.len_idx();
-        let closures: Vec<ClosureId> = call.arguments.iter().map(|&node| self.suspend(node, frame)).collect();
-        let parameters = self.original.nodes[function].binders.iter().copied();
-        let bindings = parameters.zip(closures.into_iter().map(Binding::Argument)).collect();
+        let (first, mut bindings) = (self.closures.len(), FxHashMap::default());
+        let parameters = &self.original.nodes[function].binders;
+        for (index, (&parameter, &node)) in parameters.iter().zip(&call.arguments).enumerate() {
+            let cost = if self.passes_value(call, index) { OPERATION_COST } else { CALL_COST };
+            let closure = self.closures.push(Closure { node, frame, memo: None, cost });
+            bindings.insert(parameter, Binding::Argument(closure));
+        }
         let inner = self.frames.push(Frame { parent: Some(scope), bindings });
-        let (body, ground) = self.node(function, inner)?;
+        let body = self.node(function, inner);
         self.frames.truncate(inner.index());
-        Some((self.release(first, body, call.span), ground))
+        self.closures.truncate(first);
+        body
     }
 
-    fn suspend(&mut self, node: NodeId, frame: FrameId) -> ClosureId {
-        self.closures.push(Closure { node, frame, memo: None, register: None })
-    }
-
-    /// Drops the closures from `first` on, and binds their registers around `body`.
-    fn release(&mut self, first: ClosureId, body: NodeId, span: Span) -> NodeId {
-        let registers: Box<[Register]> =
-            self.closures.raw.drain(first.index()..).filter_map(|closure| closure.register).collect();
-        if registers.is_empty() { body } else { self.term.constant(Constant::Let(registers), &[body], span) }
+    fn passes_value(&self, call: &Node, index: usize) -> bool {
+        let Head::Name(name) = call.head else { return false };
+        let role = &self.original.binders[name].role;
+        matches!(role, Role::Shared { signature, .. } if signature.parameters[index].by_value)
     }
 
     /// One use of a parameter.
@@ -253,6 +252,7 @@ impl Unfolder<'_> {
 
     /// Runs an argument of base type. One that does not touch the store runs only the first time.
     fn force(&mut self, id: ClosureId, span: Span) -> Unfolded {
+        self.spend(self.closures[id].cost)?;
         let Closure { node, frame, ref memo, .. } = self.closures[id];
         if let Some((head, ground)) = memo.clone() {
             let leaf = Node { binders: Vec::new(), head, arguments: Default::default(), span };
@@ -267,10 +267,9 @@ impl Unfolder<'_> {
                     self.term.nodes[result].head.clone()
                 }
                 Ground::Exp => {
-                    let register;
-                    (result, register) = self.hold(result);
-                    self.closures[id].register = Some(register);
-                    Head::Name(register.reader)
+                    let reader;
+                    (result, reader) = self.hold(result);
+                    Head::Name(reader)
                 }
             };
             self.closures[id].memo = Some((head, ground));
@@ -279,15 +278,13 @@ impl Unfolder<'_> {
     }
 
     /// `r := value; r`, for a new register `r`.
-    fn hold(&mut self, value: NodeId) -> (NodeId, Register) {
+    fn hold(&mut self, value: NodeId) -> (NodeId, BinderId) {
         let span = self.term.nodes[value].span;
         let [reader, acceptor] =
             [Role::Reader, Role::Acceptor].map(|role| self.term.binder("_".into(), span, role));
         let steps = [self.term.name(acceptor, &[value], span), self.term.name(reader, &[], span)];
-        (
-            self.term.constant(Constant::Comp, &steps, span),
-            Register { reader, source: Source::Acceptor(acceptor) },
-        )
+        self.registers.push(Register { reader, source: Source::Acceptor(acceptor) });
+        (self.term.constant(Constant::Comp, &steps, span), reader)
     }
 
     /// An extern becomes an operator with an operand for each stage of its schedules, earliest first, since
@@ -296,12 +293,12 @@ impl Unfolder<'_> {
         let Role::Component(module) = &self.original.binders[name].role else {
             unreachable!("only an extern is free")
         };
-        let (first, mut operands, mut requests) = (self.closures.len_idx(), Vec::new(), Vec::new());
+        let (first, mut operands, mut requests) = (self.closures.len(), Vec::new(), Vec::new());
         for (&argument, parameter) in call.arguments.iter().zip(&module.signature.parameters) {
             match &parameter.schedule {
                 None => operands.push(self.node(argument, frame)?.0),
                 Some(schedule) => {
-                    let closure = self.suspend(argument, frame);
+                    let closure = self.closures.push(Closure { node: argument, frame, memo: None, cost: 0 });
                     requests.extend(schedule.stages.iter().map(|(_, phase)| (phase, closure)));
                 }
             }
@@ -310,7 +307,20 @@ impl Unfolder<'_> {
         for (_, closure) in requests {
             operands.push(self.force(closure, call.span)?.0);
         }
-        let operator = self.term.constant(Constant::Op, &operands, call.span);
-        Some((self.release(first, operator, call.span), Ground::Exp))
+        self.closures.truncate(first);
+        Some((self.term.constant(Constant::Op, &operands, call.span), Ground::Exp))
     }
+}
+
+/// Gives a shared name the type of `λc. c` at its result, and makes that circuit.
+fn define_as_identity(term: &mut Term, name: BinderId) -> NodeId {
+    let binder = &mut term.binders[name];
+    if let Role::Shared { signature, .. } = &mut binder.role {
+        let Signature { parameters, result } = &mut **signature;
+        *parameters = vec![ParameterType::by_name(Vec::new(), *result)];
+    }
+    let (text, span) = (binder.name.clone(), binder.span);
+    let instance = term.binder(text, span, Role::Parameter);
+    let body = term.name(instance, &[], span);
+    term.lambda(vec![instance], body)
 }
