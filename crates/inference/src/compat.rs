@@ -79,22 +79,26 @@ pub mod clocked {
         let reservation = |(name, Turns { clashes, occupancy })| {
             (name, current::Reservation { forbidden: clashes, occupancy })
         };
-        let access = |Access { call, writes }| current::Access { call, writes };
+        let access = |Access { call, writes }| {
+            current::Access::new(call, if writes { current::Effect::Write } else { current::Effect::Read })
+        };
+        let store = |accesses: Vec<Access>| current::Store {
+            accesses: accesses.into_iter().map(access).collect(),
+            is_register: false,
+        };
         let clocking = current::Clocking {
             period,
             lead,
             costs,
             reservations: turns.into_iter().map(reservation).collect(),
-            memories: memories
-                .into_iter()
-                .map(|accesses| accesses.into_iter().map(access).collect())
-                .collect(),
+            stores: memories.into_iter().map(store).collect(),
+            automaton: None,
             wanted_ii,
             effort,
         };
         let current::Solution { timetable, limit, least, .. } = current::infer(term, &clocking)?;
         let limit = match limit {
-            current::Limit::Nothing => Limit::Nothing,
+            current::Limit::Nothing | current::Limit::Decision => Limit::Nothing,
             current::Limit::Resource(name) => Limit::Turns(name),
             current::Limit::Recurrence(steps) => Limit::Loop(steps),
         };

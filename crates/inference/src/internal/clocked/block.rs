@@ -37,6 +37,8 @@ pub enum TaskKind {
     Load,
     /// A call, which starts with a cycle.
     Call(ResourceId),
+    /// A step of a kernel whose result is clocked into a register or the controller. It ends with a cycle.
+    Latch,
     Pinned(Picoseconds),
 }
 
@@ -111,11 +113,23 @@ impl Block {
         time.div_euclid(self.period)
     }
 
+    /// The rank of each task in program order.
+    pub fn in_order(&self) -> IndexVec<TaskId, u32> {
+        self.tasks.indices().map(|task| task.raw()).collect()
+    }
+
+    /// `cycle(to) ≥ cycle(from) + cycles`, for tasks that start or end with a cycle.
+    pub fn in_cycles(&self, from: TaskId, to: TaskId, cycles: i64) -> Dependence {
+        let [leaves, arrives] = [from, to].map(|task| self.fit_after(task, 0));
+        Dependence { arrive: -arrives, ..Dependence::order(from, to, cycles * self.period - leaves, 0) }
+    }
+
     /// The first time from `time` on at which the task can start.
     pub fn fit_after(&self, task: TaskId, time: Picoseconds) -> Picoseconds {
         let (task, phase) = (&self.tasks[task], time.rem_euclid(self.period));
         match task.kind {
             TaskKind::Pinned(start) => start,
+            TaskKind::Latch => time + (self.period - task.delay - phase).rem_euclid(self.period),
             _ if phase == 0 => time,
             TaskKind::Logic | TaskKind::Port if phase + task.delay <= self.period => time,
             _ => time - phase + self.period,
@@ -129,6 +143,7 @@ impl Block {
             TaskKind::Pinned(start) => start,
             TaskKind::Logic | TaskKind::Port => time - phase + phase.min(self.period - task.delay),
             TaskKind::Load | TaskKind::Call(_) => time - phase,
+            TaskKind::Latch => time - (phase + task.delay).rem_euclid(self.period),
         }
     }
 

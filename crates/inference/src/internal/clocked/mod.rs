@@ -36,14 +36,22 @@
 //! 2. `resources` times the inside of each resource.
 //! 3. `search` tries each II from the larger of the two bounds, which needs `paths`. It gives out the turns by
 //!    iterative modulo scheduling (`modulo`), and where that fails by branch and bound (`exact`, `branch`).
+//!    For the kernel of a design with loops (`automaton`), `intervals` searches an II for each transition instead,
+//!    with `collisions` as its reservation table. `hazards` orders the accesses to memories in both.
 //! 4. `retiming` moves logic to where it needs few registers (`min_cut`).
-//! 5. `typing` turns the times into a derivation, which the checker and `timetable` must accept.
+//! 5. `typing` turns the times into a derivation, which the checker, `timetable` and `overlap` must accept.
 
+mod access;
+mod automaton;
 mod block;
 mod branch;
+mod collisions;
 mod exact;
+mod hazards;
+mod intervals;
 mod min_cut;
 mod modulo;
+mod overlap;
 mod paths;
 mod problem;
 mod resources;
@@ -58,9 +66,11 @@ use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
 use crate::checker;
-use crate::constraints::generate;
+use crate::constraints::{System, generate};
 use crate::term::{BinderId, Head, NodeId, Term};
 
+pub use access::{Access, Address, Affine, Effect, History, Store};
+pub use automaton::{Automaton, HeadId, Intervals, RegionId, Transition, TransitionId};
 pub use timetable::Timetable;
 pub use typing::{TICKS_PER_PS, Typing};
 
@@ -78,8 +88,10 @@ pub struct Clocking {
     pub costs: IndexVec<NodeId, Cost>,
     /// How closely the calls of each shared name may follow one another.
     pub reservations: FxHashMap<BinderId, Reservation>,
-    /// The calls that access each memory, in program order.
-    pub memories: Vec<Vec<Access>>,
+    /// The memories, and the registers of a kernel.
+    pub stores: Vec<Store>,
+    /// The controller, if the term is a kernel.
+    pub automaton: Option<Automaton>,
     /// An II that the search must not skip.
     pub wanted_ii: Option<u32>,
     /// The steps that the exact search may take, over all the IIs that it tries.
@@ -108,15 +120,6 @@ pub struct Reservation {
     pub occupancy: u32,
 }
 
-/// A call of a memory's port.
-#[derive(Clone, Copy, Debug)]
-pub struct Access {
-    /// The call.
-    pub call: NodeId,
-    /// Whether it writes. A read sees the writes of earlier cycles only.
-    pub writes: bool,
-}
-
 /// A checked schedule.
 #[derive(Clone, Debug)]
 pub struct Solution {
@@ -126,6 +129,10 @@ pub struct Solution {
     pub typing: Typing,
     /// What keeps the II from being smaller.
     pub limit: Limit,
+    /// For a kernel, what keeps the interval of each transition in a loop from being smaller.
+    pub limits: IndexVec<TransitionId, Limit>,
+    /// For each store, whether a read needs the old word in a cycle that may write it.
+    pub collisions: Vec<bool>,
     /// Whether it is proved that no smaller II exists.
     pub least: bool,
 }
@@ -139,6 +146,8 @@ pub enum Limit {
     Resource(BinderId),
     /// These steps, in order, lead from one run into a later one and back to the first of them.
     Recurrence(Vec<NodeId>),
+    /// It is not known any sooner that the transition is the one to make.
+    Decision,
 }
 
 /// Why there is no schedule.
@@ -154,15 +163,31 @@ pub enum Failure {
 /// the derivation.
 pub fn infer(term: &Term, clocking: &Clocking) -> Result<Solution, Failure> {
     let system = generate(term);
-    let found = search::search(problem::Problem::new(term, &system, clocking))?;
+    let found = find(term, &system, clocking)?;
     let typing = typing::derive(term, &system, &found);
     drop(system);
-    let timetable = check(term, clocking, &typing).map_err(Failure::Rejected)?;
-    Ok(Solution { timetable, typing, limit: found.limit, least: found.least })
+    let (timetable, collisions) = check(term, clocking, &typing).map_err(Failure::Rejected)?;
+    Ok(Solution {
+        timetable,
+        typing,
+        collisions,
+        limit: found.limit,
+        limits: found.limits,
+        least: found.least,
+    })
 }
 
-fn check(term: &Term, clocking: &Clocking, typing: &Typing) -> Result<Timetable, String> {
-    checker::check_schedules(term, &typing.derivation, true).map_err(|fault| fault.to_string())?;
+fn find(term: &Term, system: &System, clocking: &Clocking) -> Result<search::Found, Failure> {
+    match problem::Problem::new(term, system, clocking) {
+        (problem, Some(kernel)) => intervals::search(problem, &kernel),
+        (problem, None) => search::search(problem),
+    }
+}
+
+fn check(term: &Term, clocking: &Clocking, typing: &Typing) -> Result<(Timetable, Vec<bool>), String> {
+    // In a kernel, calls that no transition makes together may have one stage. The timetable checks `Pipe` for each.
+    let pipeline = clocking.automaton.is_none();
+    checker::check_schedules(term, &typing.derivation, pipeline).map_err(|fault| fault.to_string())?;
     timetable::read(term, clocking, typing)
 }
 

@@ -4,12 +4,13 @@ use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
 use super::Picoseconds;
+use super::automaton::Intervals;
 use super::block::{Block, ResourceId, TaskId, TaskKind, Times};
 use super::paths::{DependenceCycle, relax};
 use super::problem::{Problem, Resource};
 
 /// How often a call may be placed, on average, before the attempt is given up.
-const TRIES_PER_CALL: usize = 12;
+pub const TRIES_PER_CALL: usize = 12;
 
 /// A cycle modulo II on one copy of a resource.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,6 +24,8 @@ pub type Assignment = FxHashMap<TaskId, Turn>;
 #[derive(Clone, Debug)]
 pub struct ModuloSchedule {
     pub ii: u32,
+    /// For a kernel, these take the place of the II.
+    pub intervals: Intervals,
     pub times: Times,
     pub turns: Assignment,
 }
@@ -135,11 +138,11 @@ pub fn place(
         }
         Some(start + Picoseconds::from((turns[&task].residue + ii - residue) % ii) * run.period)
     })?;
-    Ok(ModuloSchedule { ii, times, turns })
+    Ok(ModuloSchedule { ii, intervals: Intervals::new(), times, turns })
 }
 
 /// Ranks tasks by the length of what waits for them, longest first, but never before what they wait for.
-fn height_priority(run: &Block) -> IndexVec<TaskId, u32> {
+pub fn height_priority(run: &Block) -> IndexVec<TaskId, u32> {
     let mut height: Times = index_vec![0; run.tasks.len()];
     for (id, task) in run.tasks.iter_enumerated().rev() {
         let forward = task

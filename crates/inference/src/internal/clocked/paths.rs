@@ -25,8 +25,7 @@ struct Push {
 
 /// The earliest times, or a cycle that would push its own tasks later for ever.
 pub fn earliest(block: &Block, interval: Picoseconds) -> Result<Times, DependenceCycle> {
-    let in_order = block.tasks.indices().map(|task| task.raw()).collect();
-    relax(block, interval, &in_order, |task, time| Some(block.fit_after(task, time)))
+    relax(block, interval, &block.in_order(), |task, time| Some(block.fit_after(task, time)))
 }
 
 /// Pushes tasks later, lowest rank first, until every dependence holds. `place` chooses a start from a
@@ -89,11 +88,14 @@ fn cycle_behind(block: &Block, pushes: &[Push], last: Option<u32>) -> Dependence
     DependenceCycle::new()
 }
 
-/// When the task at the end of `path` starts at the earliest, if the one at its beginning starts at 0.
+/// When the task at the end of `path` starts at the earliest, after the one at its beginning.
 pub fn walk(block: &Block, interval: Picoseconds, path: &[DependenceId]) -> Picoseconds {
-    path.iter().fold(0, |time, &dependence| {
+    let first = path.first().map(|&dependence| block.dependences[dependence].from);
+    let start = first.map_or(0, |task| block.fit_after(task, 0));
+    let end = path.iter().fold(start, |time, &dependence| {
         block.fit_after(block.dependences[dependence].to, time + block.dependences[dependence].gap(interval))
-    })
+    });
+    end - start
 }
 
 /// The clock cycles by which going round once pushes the first task.

@@ -3,8 +3,11 @@
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
+use super::access::{Access, Effect};
+use super::automaton::{Automaton, Index, RegionId, Transition, TransitionId};
 use super::block::{Block, Dependence, End, ResourceId, Task, TaskId, TaskKind, Times, Value};
-use super::{Access, Clocking, Picoseconds, Reservation, head_name, layout, steps};
+use super::hazards::{self, Distance, Hazard};
+use super::{Clocking, Failure, Picoseconds, Reservation, head_name, layout, steps};
 use crate::constraints::{Condition, System};
 use crate::term::{BinderId, NodeId, Role, Term};
 
@@ -33,6 +36,23 @@ pub struct Problem {
     pub effort: u64,
 }
 
+/// What the search needs besides, where the term is a kernel.
+pub struct Kernel<'a> {
+    pub automaton: &'a Automaton,
+    pub decisions: IndexVec<TransitionId, Option<TaskId>>,
+    pub regions: FxHashMap<TaskId, RegionId>,
+    pub carried: Vec<Carried>,
+}
+
+/// A hazard between two transitions. It becomes a dependence once their intervals are chosen.
+#[derive(Clone, Copy)]
+pub struct Carried {
+    pub from: TaskId,
+    pub to: TaskId,
+    pub hazard: Hazard,
+    pub distance: Distance,
+}
+
 /// Reads the blocks of a term off its constraints.
 struct Reader<'a> {
     term: &'a Term,
@@ -43,7 +63,7 @@ struct Reader<'a> {
 }
 
 impl Problem {
-    pub fn new(term: &Term, system: &System, clocking: &Clocking) -> Self {
+    pub fn new<'a>(term: &Term, system: &System, clocking: &'a Clocking) -> (Self, Option<Kernel<'a>>) {
         let (run, resources) = layout(term);
         let resources: IndexVec<ResourceId, (BinderId, NodeId)> = resources.collect();
         let resource_named = resources.iter_enumerated().map(|(id, &(name, _))| (name, id)).collect();
@@ -75,15 +95,74 @@ impl Problem {
                 Condition::Proper(_) => {}
             }
         }
-        for accesses in &clocking.memories {
-            let task = |access: &Access| (reader.locate(access.call).0, access.writes);
-            problem.run.order_accesses(&accesses.iter().map(task).collect::<Vec<_>>());
+        let kernel = clocking.automaton.as_ref().map(|automaton| reader.kernel(automaton, &mut problem.run));
+        if kernel.is_none() {
+            reader.order_runs(&mut problem.run);
         }
-        problem
+        (problem, kernel)
+    }
+
+    /// The failure where nothing more is known than that the calls find no turns.
+    pub fn tangled(&self) -> Failure {
+        let calls = self.resources.iter().flat_map(|resource| resource.calls.first());
+        Failure::Tangled(calls.map(|&call| self.run.tasks[call].node).collect())
     }
 }
 
 impl Reader<'_> {
+    fn task(&self, step: NodeId) -> TaskId {
+        self.locate(step).0
+    }
+
+    /// Runs are one II apart, so each hazard is a dependence at its distance.
+    fn order_runs(&self, run: &mut Block) {
+        let whole_run = index_vec![Transition::whole_run()];
+        let index = Index::new(&whole_run);
+        for (number, store) in self.clocking.stores.iter().enumerate() {
+            if store.is_opaque() {
+                let task = |access: &Access| (self.task(access.step), access.effect == Effect::Write);
+                run.order_accesses(&store.accesses.iter().map(task).collect::<Vec<_>>());
+                continue;
+            }
+            for Hazard { earlier, later, separation, distance, .. } in
+                hazards::of_store(store, number, &index)
+            {
+                let runs =
+                    |distance: Distance| distance.iterations.map_or(distance.transitions, |(_, apart)| apart);
+                let order = run.in_cycles(self.task(earlier.step), self.task(later.step), separation);
+                run.add(Dependence { distance: distance.map_or(0, runs), ..order });
+            }
+        }
+    }
+
+    fn kernel<'a>(&self, automaton: &'a Automaton, run: &mut Block) -> Kernel<'a> {
+        let (stores, done) = (&self.clocking.stores, self.task(automaton.done));
+        let decisions: IndexVec<TransitionId, _> =
+            automaton.decisions.iter().map(|step| step.map(|step| self.task(step))).collect();
+        let writes = stores.iter().filter(|store| store.is_register).flat_map(|store| &store.accesses);
+        let writes =
+            writes.filter(|access| access.effect == Effect::Write).map(|access| self.task(access.step));
+        for task in writes.chain(decisions.iter().flatten().copied()).chain([done]) {
+            run.tasks[task].kind = TaskKind::Latch;
+        }
+        let results: Vec<TaskId> =
+            run.tasks.indices().filter(|&task| task != done && run.tasks[task].is_result).collect();
+        results.into_iter().for_each(|result| run.add(Dependence::order(result, done, 0, 0)));
+
+        let (index, mut carried) = (Index::new(&automaton.transitions), Vec::new());
+        for hazard in
+            stores.iter().enumerate().flat_map(|(number, store)| hazards::of_store(store, number, &index))
+        {
+            let (from, to) = (self.task(hazard.earlier.step), self.task(hazard.later.step));
+            match hazard.distance {
+                Some(distance) => carried.push(Carried { from, to, hazard, distance }),
+                None => run.add(run.in_cycles(from, to, hazard.separation)),
+            }
+        }
+        let regions = automaton.regions.iter().map(|(&call, &region)| (self.task(call), region)).collect();
+        Kernel { automaton, decisions, regions, carried }
+    }
+
     fn block(&mut self, node: NodeId, lead: Picoseconds) -> Block {
         let mut tasks = IndexVec::new();
         for &step in steps(self.term, node) {

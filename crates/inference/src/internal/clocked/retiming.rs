@@ -76,7 +76,7 @@ fn deadlines(block: &Block, times: &Times) -> IndexVec<TaskId, i64> {
             .outgoing
             .iter()
             .map(|&dependence| &block.dependences[dependence])
-            .filter(|dependence| dependence.distance == 0);
+            .filter(|dependence| dependence.distance == 0 || !can_move(block, dependence.to));
         let last = within_run
             .map(|dependence| latest[dependence.to] - dependence.gap(0))
             .fold(horizon, Picoseconds::min);

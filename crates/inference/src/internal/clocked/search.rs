@@ -1,6 +1,9 @@
 //! The search for the least II.
 
-use super::block::TaskKind;
+use index_vec::IndexVec;
+
+use super::automaton::TransitionId;
+use super::block::{Block, TaskKind};
 use super::modulo::{Assignment, ModuloSchedule, Packing, place};
 use super::paths::{DependenceCycle, distance, earliest, gain};
 use super::problem::{Problem, Resource};
@@ -16,6 +19,8 @@ pub struct Found {
     pub problem: Problem,
     pub schedule: ModuloSchedule,
     pub limit: Limit,
+    /// For a kernel, what keeps each interval from being smaller.
+    pub limits: IndexVec<TransitionId, Limit>,
     pub least: bool,
 }
 
@@ -33,7 +38,7 @@ pub fn search(mut problem: Problem) -> Result<Found, Failure> {
     let mut ii = by_resource;
     while let Err(cycle) = earliest(&problem.run, Picoseconds::from(ii) * problem.run.period) {
         ii += missing_cycles(&problem, ii, &cycle);
-        limit = recurrence_limit(&problem, &cycle);
+        limit = recurrence_limit(&problem.run, &cycle);
     }
     let (mut undecided, mut effort) = (0, problem.effort);
     loop {
@@ -42,37 +47,40 @@ pub fn search(mut problem: Problem) -> Result<Found, Failure> {
                 finish(&mut problem, &mut schedule);
                 let least =
                     ii == by_resource || undecided == 0 && !exact::recurrences_have_a_choice(&problem);
-                return Ok(Found { problem, schedule, limit, least });
+                return Ok(Found { problem, schedule, limit, limits: IndexVec::new(), least });
             }
             Err(miss) => miss,
         };
         undecided += u32::from(!miss.is_proved);
         if distance(&problem.run, &miss.blame) > 0 {
-            limit = recurrence_limit(&problem, &miss.blame);
+            limit = recurrence_limit(&problem.run, &miss.blame);
         } else if limit == Limit::Nothing {
-            limit = busiest(&problem).map_or(limit, |(_, limit)| limit);
+            limit = busiest(&problem, all_calls).map_or(limit, |(_, limit)| limit);
         }
         if undecided > PATIENCE + u32::BITS {
-            let calls = problem.resources.iter().flat_map(|resource| resource.calls.first());
-            return Err(Failure::Tangled(calls.map(|&call| problem.run.tasks[call].node).collect()));
+            return Err(problem.tangled());
         }
         let next = ii + (1 << (undecided.saturating_sub(PATIENCE) / 2));
         ii = problem.wanted_ii.filter(|&wanted| wanted > ii).map_or(next, |wanted| wanted.min(next));
     }
 }
 
-/// The resource whose calls need the most cycles, and how many.
-fn busiest(problem: &Problem) -> Option<(u32, Limit)> {
+/// The resource whose `calls` need the most cycles, and how many.
+pub fn busiest(problem: &Problem, calls: impl Fn(&Resource) -> usize) -> Option<(u32, Limit)> {
     let cycles = |resource: &Resource| {
-        (resource.calls.len() as u32).div_ceil(resource.copies) * resource.reservation.occupancy
+        (calls(resource) as u32).div_ceil(resource.copies) * resource.reservation.occupancy
     };
     let resource = problem.resources.iter().rev().max_by_key(|resource| cycles(resource))?;
     Some((cycles(resource), Limit::Resource(resource.name)))
 }
 
+fn all_calls(resource: &Resource) -> usize {
+    resource.calls.len()
+}
+
 /// ResMII.
 fn resource_bound(problem: &Problem) -> (u32, Limit) {
-    busiest(problem).filter(|&(cycles, _)| cycles > 1).unwrap_or((1, Limit::Nothing))
+    busiest(problem, all_calls).filter(|&(cycles, _)| cycles > 1).unwrap_or((1, Limit::Nothing))
 }
 
 /// How much larger the II must be for this cycle alone.
@@ -81,8 +89,7 @@ fn missing_cycles(problem: &Problem, ii: u32, cycle: &DependenceCycle) -> u32 {
     (gain as u32).div_ceil(distance(&problem.run, cycle).max(1) as u32)
 }
 
-fn recurrence_limit(problem: &Problem, cycle: &DependenceCycle) -> Limit {
-    let run = &problem.run;
+pub fn recurrence_limit(run: &Block, cycle: &DependenceCycle) -> Limit {
     let into_next_run =
         cycle.iter().position(|&dependence| run.dependences[dependence].distance > 0).unwrap_or(0);
     let from_there = cycle[into_next_run..].iter().chain(&cycle[..into_next_run]);
@@ -109,22 +116,31 @@ fn attempt(problem: &Problem, ii: u32, effort: &mut u64) -> Result<(Problem, Mod
     {
         return Ok((problem.clone(), schedule));
     }
-    let (mut padded, mut cycle) = (problem.clone(), blame.clone());
+    with_longer_waits(problem, ii, blame.clone(), heuristic)
+        .ok_or(Miss { is_proved: matches!(verdict, Ok(None)), blame })
+}
+
+/// Lets circuits wait longer for their callbacks, by at most `most` cycles at a time, until `place` succeeds.
+pub fn with_longer_waits(
+    problem: &Problem,
+    most: u32,
+    mut blame: DependenceCycle,
+    place: impl Fn(&Problem) -> Result<ModuloSchedule, DependenceCycle>,
+) -> Option<(Problem, ModuloSchedule)> {
+    let mut padded = (!blame.is_empty()).then(|| problem.clone())?;
     for round in 0..LENGTHENINGS {
-        let extra = Picoseconds::from(ii.min(1 << (round / 2))) * problem.run.period;
-        if padded.lengthen_wait(&cycle, extra).is_none() || padded.fit_callbacks().is_err() {
-            break;
-        }
-        match heuristic(&padded) {
-            Ok(schedule) => return Ok((padded, schedule)),
-            Err(again) => cycle = again,
+        padded.lengthen_wait(&blame, Picoseconds::from(most.min(1 << (round / 2))) * problem.run.period)?;
+        padded.fit_callbacks().ok()?;
+        match place(&padded) {
+            Ok(schedule) => return Some((padded, schedule)),
+            Err(again) => blame = again,
         }
     }
-    Err(Miss { is_proved: matches!(verdict, Ok(None)), blame })
+    None
 }
 
 /// Puts the results in the last cycle, and the logic where it needs few registers.
-fn finish(problem: &mut Problem, ModuloSchedule { ii, times, .. }: &mut ModuloSchedule) {
+pub fn finish(problem: &mut Problem, ModuloSchedule { ii, times, .. }: &mut ModuloSchedule) {
     let run = &problem.run;
     let results = || run.tasks.iter_enumerated().filter(|(_, task)| task.is_result);
     let last_cycle = results().map(|(id, _)| run.cycle(times[id])).max().unwrap_or(0);

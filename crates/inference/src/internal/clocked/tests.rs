@@ -219,7 +219,7 @@ fn a_search_that_gives_up_does_not_claim_the_least_ii() {
 /// What the checker says of a schedule after `corrupt`.
 fn verdict((term, clocking): &(Term, Clocking), corrupt: impl FnOnce(&mut Found)) -> Result<(), String> {
     let system = generate(term);
-    let mut found = search::search(problem::Problem::new(term, &system, clocking)).unwrap();
+    let mut found = find(term, &system, clocking).unwrap();
     corrupt(&mut found);
     check(term, clocking, &typing::derive(term, &system, &found)).map(drop)
 }
@@ -255,8 +255,8 @@ fn accesses_to_a_memory_keep_their_order_against_the_next_run() {
     let changed = (0..3).fold(word, |value, _| run.op(value, 900));
     run.call(changed);
     let (read, write) = (run.steps[2], run.steps[6]);
-    run.clocking.memories =
-        vec![vec![Access { call: read, writes: false }, Access { call: write, writes: true }]];
+    let accesses = vec![Access::new(read, Effect::Read), Access::new(write, Effect::Write)];
+    run.clocking.stores = vec![Store { accesses, is_register: false }];
     let design = run.finish();
     assert_eq!(solve(&design).timetable.ii, 5);
     assert!(verdict(&design, |found| found.schedule.ii = 3).unwrap_err().contains("overtakes a write"));

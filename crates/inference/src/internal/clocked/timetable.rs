@@ -1,15 +1,18 @@
 //! The clock's half of the checker. It reads absolute times off a derivation in exact arithmetic, and checks
 //! the delays, the turns modulo II and the order of the store against the next run.
 //!
-//! It sees neither the constraints nor the dependence graph. With the solver it shares only the length of a tick
-//! and the three helpers that find the parts of a term: `layout`, `steps` and `head_name`.
+//! It sees neither the constraints nor the dependence graph. With the solver it shares only the length of a tick,
+//! the three helpers that find the parts of a term (`layout`, `steps` and `head_name`), and what `access` and
+//! `automaton` say of one pair of accesses or one transition.
 
 use dashu_ratio::RBig;
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::automaton::{Automaton, Index, Intervals, Transition};
+use super::overlap::Overlap;
 use super::typing::{TICKS_PER_PS, Typing};
-use super::{Access, Clocking, Picoseconds, head_name, layout, steps};
+use super::{Clocking, Cost, Picoseconds, head_name, layout, steps};
 use crate::term::{BinderId, NodeId, Role, Term};
 
 /// When each step happens.
@@ -38,23 +41,34 @@ fn require(holds: bool, fault: &str) -> Result<(), String> {
     if holds { Ok(()) } else { Err(fault.into()) }
 }
 
-pub fn read(term: &Term, clocking: &Clocking, typing: &Typing) -> Result<Timetable, String> {
+/// The timetable, and for each store whether a read needs the old word in a cycle that may write it.
+pub fn read(term: &Term, clocking: &Clocking, typing: &Typing) -> Result<(Timetable, Vec<bool>), String> {
     let (uses, durations) = Default::default();
     let mut checker =
         Checker { term, clocking, typing, starts: index_vec![0; term.nodes.len()], uses, durations };
     let (run, circuits) = layout(term);
     checker.block(run, typing.duration)?;
+    let cycles = term.nodes.indices().map(|step| checker.cycle(step)).collect();
+    let whole_run = (index_vec![Transition::whole_run()], index_vec![typing.ii]);
+    let (transitions, intervals) = match &clocking.automaton {
+        Some(automaton) => (&automaton.transitions, checker.intervals(automaton)?),
+        None => (&whole_run.0, &whole_run.1),
+    };
+    let overlap = Overlap { index: Index::new(transitions), intervals, cycles: &cycles };
     for (name, body) in circuits {
         let duration = *checker.durations.get(&name).ok_or("a shared circuit has no call")?;
         checker.block(body, duration)?;
-        checker.turns(name)?;
+        match &clocking.automaton {
+            Some(automaton) => checker.turns_in_transitions(name, automaton, &overlap)?,
+            None => checker.turns(name)?,
+        }
     }
     checker.states()?;
-    clocking.memories.iter().try_for_each(|accesses| checker.memory(accesses))?;
-    Ok(Timetable { ii: typing.ii, starts: checker.starts, copies: typing.copies.clone() })
+    let collisions = clocking.stores.iter().map(|store| overlap.order(store)).collect::<Result<_, _>>()?;
+    Ok((Timetable { ii: typing.ii, starts: checker.starts, copies: typing.copies.clone() }, collisions))
 }
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
     /// The start and length in ticks of a node whose parent lasts `whole` ticks.
     fn ticks(&self, node: NodeId, whole: i64) -> Result<(i64, i64), String> {
         let [stage] = self.typing.derivation.arguments[node].stages() else {
@@ -110,18 +124,14 @@ impl Checker<'_> {
     }
 
     fn turns(&self, name: BinderId) -> Result<(), String> {
-        let Role::Shared { copies, .. } = self.term.binders[name].role else {
-            return Err("not shared".into());
-        };
         let ii = i64::from(self.typing.ii);
         let mut taken = FxHashSet::default();
         for &call in &self.uses[&name] {
-            let copy =
-                self.typing.copies.get(&call).filter(|&&copy| copy < copies).ok_or("a call has no copy")?;
+            let copy = self.copy(name, call)?;
             require(taken.insert((copy, self.cycle(call) % ii)), "two calls take one turn")?;
         }
         let forbidden = &self.clocking.reservations[&name].forbidden;
-        let clash = |&(copy, residue): &(&u32, i64)| {
+        let clash = |&(copy, residue): &(u32, i64)| {
             forbidden.iter().any(|&latency| taken.contains(&(copy, (residue + i64::from(latency)) % ii)))
         };
         require(!taken.iter().any(clash), "two calls need one port at once")
@@ -140,21 +150,39 @@ impl Checker<'_> {
         Ok(())
     }
 
-    /// Follows the accesses of two runs. Later runs are further apart still.
-    fn memory(&self, accesses: &[Access]) -> Result<(), String> {
-        let (mut last_write, mut last_read) = (-1, -1);
-        for offset in [0, i64::from(self.typing.ii)] {
-            for access in accesses {
-                let cycle = self.cycle(access.call) + offset;
-                require(cycle > last_write, "an access to a memory overtakes a write")?;
-                if access.writes {
-                    require(cycle >= last_read, "a write to a memory overtakes a read")?;
-                    last_write = cycle;
-                } else {
-                    last_read = last_read.max(cycle);
-                }
-            }
+    /// `Pipe` for a progression is that its stride is not 0, and no transition can start before it is decided on.
+    fn intervals(&self, automaton: &Automaton) -> Result<&'a Intervals, String> {
+        let intervals = &self.typing.intervals;
+        require(intervals.len() == automaton.transitions.len(), "a transition has no interval")?;
+        for (&interval, decision) in intervals.iter().zip(&automaton.decisions) {
+            require(interval > 0, "two transitions start together")?;
+            let is_decided = decision.is_none_or(|step| self.cycle(step) < interval.into());
+            require(is_decided, "a transition starts before it is decided on")?;
         }
-        Ok(())
+        let is_last =
+            |(step, cost): (NodeId, &Cost)| !cost.is_result || self.cycle(step) <= self.cycle(automaton.done);
+        require(self.clocking.costs.iter_enumerated().all(is_last), "a run is done before its result")?;
+        Ok(intervals)
+    }
+
+    fn turns_in_transitions(
+        &self,
+        name: BinderId,
+        automaton: &Automaton,
+        overlap: &Overlap,
+    ) -> Result<(), String> {
+        let (calls, forbidden) = (&self.uses[&name], &self.clocking.reservations[&name].forbidden);
+        if calls.len() == 1 && forbidden.is_empty() {
+            return Ok(());
+        }
+        let placed = |&call: &NodeId| {
+            Ok((call, *automaton.regions.get(&call).ok_or("a call has no region")?, self.copy(name, call)?))
+        };
+        overlap.turns(&calls.iter().map(placed).collect::<Result<Vec<_>, String>>()?, forbidden)
+    }
+
+    fn copy(&self, name: BinderId, call: NodeId) -> Result<u32, String> {
+        let exists = |copy: &u32| matches!(self.term.binders[name].role, Role::Shared { copies, .. } if *copy < copies);
+        Ok(self.typing.copies.get(&call).copied().filter(exists).ok_or("a call has no copy")?)
     }
 }

@@ -5,6 +5,7 @@ use dashu_ratio::RBig;
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
+use super::automaton::Intervals;
 use super::block::{Block, TaskKind, Times};
 use super::problem::Problem;
 use super::search::Found;
@@ -25,6 +26,8 @@ pub struct Typing {
     pub duration: i64,
     /// Runs start at multiples of this many cycles.
     pub ii: u32,
+    /// For a kernel, these take the place of the II.
+    pub intervals: Intervals,
     /// The copy that serves each call.
     pub copies: FxHashMap<NodeId, u32>,
 }
@@ -77,6 +80,7 @@ pub fn derive(term: &Term, system: &System, found: &Found) -> Typing {
         derivation: Derivation::new(system, &model),
         duration: end * TICKS_PER_PS,
         ii: found.schedule.ii,
+        intervals: found.schedule.intervals.clone(),
         copies: turns.map(|(&call, turn)| (problem.run.tasks[call].node, turn.copy)).collect(),
     }
 }
