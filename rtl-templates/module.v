@@ -1,7 +1,11 @@
 // Module {{ report.module }}, written by gos. Change the PIA source, not this file.
 //
+{%- if report.timing == Timing::Variable %}
+// A run takes the time of its iterations, and results come in order. The least II is {{ report.ii }}, and the least latency {{ report.latency }}.
+{%- else %}
 // II {{ report.ii }}, latency {{ report.latency }}.
 {%- if let Some(limit) = report.limit %} The II is set by {{ self::inert(limit) }}.{% endif %}
+{%- endif %}
 {%- if adapter.is_some() %}
 // Both sides are AXI-Stream, which adds a cycle. Each tdata holds these, the first in its lowest bits.
 {%- else %}
@@ -13,6 +17,9 @@
 {%- endfor %}
 {%- for output in report.outputs %}
 //   output {{ output.port }}: {{ output.ty }}
+{%- endfor %}
+{%- for each in report.loops %}
+//   loop   {{ each.kind }} in line {{ each.line }}: {{ self::inert(each.summary().as_str()) }}
 {%- endfor %}
 {%- for shared in report.shared %}
 //   shared {{ self::inert(shared.name) }}: {{ shared.cycles.len() }} calls through a delta router, latency {{ shared.latency }}

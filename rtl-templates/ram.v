@@ -1,6 +1,6 @@
 // The words of {{ self.title() }}. A word comes a cycle after its address
 {%- if ram.reads_during_write %}, as it was before that cycle's write
-{%- else if ram.is_writable %}. No run reads in a cycle that writes{% endif %}.
+{%- else if ram.is_writable %}. No read needs a word in the cycle that writes it{% endif %}.
 module {{ name }} (
   input  wire clk,
   input  wire {{ self.address() }}address,

@@ -1,5 +1,5 @@
-{%- let inputs = subject.input_bits %}
-{%- let outputs = subject.output_bits %}
+{%- let inputs = subject.input_bits as u64 %}
+{%- let outputs = subject.output_bits as u64 %}
 {%- macro drive(side, name) %}
 // Offers run n at the nth chance if bit n of `pattern` is set, and noise between chances. Keeps the results.
 module {{ name }} (

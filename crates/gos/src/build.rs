@@ -1,15 +1,17 @@
 //! The result of a build.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use gos_backend::internal::pass::{Dumps, Pass};
+use gos_backend::internal::report::{LoopFigures, Timing};
 use gos_backend::internal::{self, Compiled, Options};
 use gos_frontend::{Diagnostic, Sources};
 
 use crate::show::{self, Format};
-use crate::vectors::Ports;
+use crate::vectors::{Ports, Row};
 use crate::{Design, Error, Interface};
 
 /// A design as Verilog, with its figures.
@@ -20,18 +22,32 @@ pub struct Build {
     pub(crate) ports: Ports,
     pub(crate) has_memory: bool,
     sources: Arc<Sources>,
+    /// With variable timing, the program, whose runs say how long a simulation must wait.
+    variable: Option<Arc<Design>>,
 }
 
 impl Build {
     pub(crate) fn new(design: &Design, options: &Options, dumps: &mut Dumps) -> Result<Self, Error> {
         let compiled = internal::compile(design.closed()?, &design.sources, options, &design.limits, dumps);
+        let compiled = compiled.map_err(|error| design.error(error))?;
         Ok(Build {
-            compiled: compiled.map_err(|error| design.error(error))?,
+            variable: (compiled.report.timing == Timing::Variable).then(|| Arc::new(design.duplicate())),
+            compiled,
             interface: options.interface,
             ports: design.ports(),
             has_memory: design.has_memory(),
             sources: Arc::clone(&design.sources),
         })
+    }
+
+    /// A bound on the cycles that the loops add to any of these runs, where the timing is variable.
+    pub(crate) fn most_cycles_in_loops(&self, inputs: &[Row]) -> Result<u64, Error> {
+        let (Some(design), Some(timing)) = (&self.variable, &self.compiled.schedule.controller) else {
+            return Ok(0);
+        };
+        // No transition is made twice between one iteration and the next.
+        let each: u64 = timing.intervals.iter().copied().map(u64::from).sum();
+        Ok((design.most_iterations(inputs)? + 1).saturating_mul(each).min(1 << 62))
     }
 
     /// One self-contained Verilog-2005 file.
@@ -44,9 +60,23 @@ impl Build {
         &self.compiled.report.module
     }
 
+    /// Whether every run takes equally long. If not, the II and the latency are the least that a run can have.
+    pub fn has_fixed_timing(&self) -> bool {
+        self.compiled.report.timing == Timing::Fixed
+    }
+
+    /// A line for each `while` and `share for`, with its place, its II, its depth and what limits it.
+    pub fn loop_summaries(&self) -> Vec<String> {
+        let mut seen = BTreeSet::new();
+        let line = |each: &LoopFigures| {
+            format!("`{}` at {}:{}: {}", each.kind, each.file, each.line, each.summary())
+        };
+        self.compiled.report.loops.iter().map(line).filter(|line| seen.insert(line.clone())).collect()
+    }
+
     /// The cycles between runs.
     pub fn ii(&self) -> u64 {
-        self.compiled.report.ii.into()
+        self.compiled.report.ii
     }
 
     /// Whether it is proved that no smaller II exists.
@@ -56,7 +86,7 @@ impl Build {
 
     /// The cycles from accepting a run to its result.
     pub fn latency(&self) -> u64 {
-        self.compiled.report.latency.into()
+        self.compiled.report.latency
     }
 
     /// Every figure and port, as `--report` writes them.

@@ -106,7 +106,7 @@ impl Simulation<'_> {
     pub fn run(&self, subject: &Subject, inputs: &[Row], results: &[Row]) -> Result<Summary, Error> {
         let Subject { verilog, report, interface, externs, ref ports, has_memory } = *subject;
         self.run_dut(
-            &Dut { verilog, report: &report.into(), interface, externs, ports, has_memory },
+            &Dut { verilog, report: &report.into(), interface, externs, ports, has_memory, extra_cycles: 0 },
             inputs,
             results,
         )

@@ -113,6 +113,12 @@ impl Compiler {
         self
     }
 
+    /// Exactly this many cycles from a run to its result; `None` asks for the fewest.
+    pub fn latency(mut self, cycles: impl Into<Option<u64>>) -> Self {
+        self.options.latency = cycles.into();
+        self
+    }
+
     /// The clock to aim for.
     pub fn clock_mhz(mut self, mhz: f64) -> Self {
         self.options.clock_mhz = mhz;

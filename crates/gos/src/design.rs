@@ -58,8 +58,7 @@ impl Design {
 
     /// The same, telling `progress` how many runs are done.
     pub fn run_with_progress(&self, runs: &Runs, progress: impl Fn(usize)) -> Result<Vec<Row>, Error> {
-        let mut machine = Machine::new(self.closed()?, &self.limits);
-        machine.set_max_iterations(self.max_iterations);
+        let mut machine = self.machine()?;
         let ports = self.ports();
         let layouts: Vec<_> = ports.outputs.iter().map(|port| port.ty.scalars()).collect();
         let run = |(done, inputs): (usize, &Row)| {
@@ -78,6 +77,27 @@ impl Design {
     /// The error for a diagnostic that points into this design.
     pub fn error(&self, diagnostic: Diagnostic) -> Error {
         Error::new(&self.sources, diagnostic)
+    }
+
+    fn machine(&self) -> Result<Machine<'_>, Error> {
+        let mut machine = Machine::new(self.closed()?, &self.limits);
+        machine.set_max_iterations(self.max_iterations);
+        Ok(machine)
+    }
+
+    /// The most iterations that any of these runs makes.
+    pub(crate) fn most_iterations(&self, runs: &[Row]) -> Result<u64, Error> {
+        let (mut machine, ports) = (self.machine()?, self.ports());
+        runs.iter().try_fold(0, |most, inputs| {
+            ports.check_inputs(inputs)?;
+            machine.run(inputs).map_err(|error| self.error(error))?;
+            Ok(machine.iterations().max(most))
+        })
+    }
+
+    pub(crate) fn duplicate(&self) -> Design {
+        let (program, sources) = (self.program.clone(), Arc::clone(&self.sources));
+        Design { program, sources, paths: Vec::new(), warnings: Vec::new(), ..*self }
     }
 
     pub(crate) fn has_memory(&self) -> bool {

@@ -1,5 +1,6 @@
 //! The hardware that a scheduled design stands for, as a graph of cells.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use dashu_int::UBig;
@@ -8,15 +9,15 @@ use gos_frontend::op::Op;
 use index_vec::IndexVec;
 use petgraph::graph::DiGraph;
 
-use super::dataflow::{Design, Origin};
+use super::dataflow::{Design, Origin, UnitKind};
 use super::options::Options;
 use super::or_panic;
 use super::schedule::Schedule;
-use crate::internal::circuit as current;
 pub use crate::internal::circuit::{
     CellId, InputPort, Inputs, Instance, Monitor, OutputPort, Place, Ports, Router, Rule, has_go,
 };
 use crate::internal::pass::Dumps;
+use crate::internal::{self, circuit as current};
 
 /// The input of a [`Kind::Memory`] that says that no run reads in a cycle that writes.
 const NO_COLLISION_PIN: u32 = 4;
@@ -105,7 +106,24 @@ pub enum Kind {
 /// # Panics
 /// If a pass breaks a rule of [`Circuit::verify`], which is a bug in the compiler.
 pub fn build(design: &Design, schedule: &Schedule, options: &Options) -> Circuit {
-    or_panic(current::build(&design.into(), &schedule.into(), &options.into(), &mut Dumps::default())).into()
+    let phases = |is_port: &dyn Fn(&UnitKind) -> bool| -> BTreeSet<u32> {
+        let calls = design
+            .calls
+            .iter()
+            .zip(&schedule.calls)
+            .filter(|(call, _)| is_port(&design.units[call.unit].kind));
+        calls.map(|(_, placement)| placement.cycle % schedule.ii).collect()
+    };
+    let collides = |memory: MemoryId| {
+        let reads = phases(&|kind| matches!(*kind, UnitKind::ReadPort(read) if read == memory));
+        !reads
+            .is_disjoint(&phases(&|kind| matches!(*kind, UnitKind::WritePort(written) if written == memory)))
+    };
+    let schedule = internal::schedule::Schedule {
+        collisions: design.memories.indices().map(collides).collect(),
+        ..schedule.into()
+    };
+    or_panic(current::build(&design.into(), &schedule, &options.into(), &mut Dumps::default())).into()
 }
 
 impl Circuit {
@@ -187,6 +205,7 @@ impl From<&Circuit> for current::Circuit {
         current::Circuit {
             graph: old.graph.filter_map(cell, pin),
             ii: old.ii,
+            start: None,
             ports: old.ports.clone(),
             instances: old.instances.clone(),
             states: IndexVec::new(),
@@ -209,6 +228,7 @@ impl From<current::Circuit> for Circuit {
                 current::Kind::Op(op) => Kind::Op(op),
                 current::Kind::Mux4 => Kind::Mux4,
                 current::Kind::Register { depth, reset } => Kind::Register { depth, reset },
+                current::Kind::Variable { .. } => unreachable!("a design with loops is refused"),
                 current::Kind::Router(router) => Kind::Router(router),
                 current::Kind::Grant { bit, cycle } => Kind::Turn { bit, cycle },
                 current::Kind::Ram(ram) => {

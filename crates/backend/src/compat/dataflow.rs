@@ -155,7 +155,7 @@ impl From<&Design> for current::Design {
                 UnitKind::ReadPort(memory) => current::UnitKind::ReadPort(memory),
                 UnitKind::WritePort(memory) => current::UnitKind::WritePort(memory),
             };
-            current::Unit { name, span, kind, copies, inputs, outputs }
+            current::Unit { name, span, kind, copies, inputs, outputs, guard: None }
         };
         let state = |State { name, span, width, reset }| current::State { name, span, width, reset };
         current::Design {
@@ -164,18 +164,19 @@ impl From<&Design> for current::Design {
             result,
             top,
             units: units.into_iter().map(unit).collect(),
-            calls: calls.into_iter().map(|Call { unit, span }| current::Call { unit, span }).collect(),
+            calls: calls.into_iter().map(|Call { unit, span }| current::Call::new(unit, span)).collect(),
             states: states.into_iter().map(state).collect(),
             memories,
+            controller: None,
         }
     }
 }
 
 impl From<current::Design> for Design {
     fn from(
-        current::Design { span, inputs, result, top, units, calls, states, memories }: current::Design,
+        current::Design { span, inputs, result, top, units, calls, states, memories, .. }: current::Design,
     ) -> Self {
-        let unit = |current::Unit { name, span, kind, copies, inputs, outputs }| {
+        let unit = |current::Unit { name, span, kind, copies, inputs, outputs, .. }| {
             let kind = match kind {
                 current::UnitKind::Logic(graph) => UnitKind::Logic(graph),
                 current::UnitKind::Extern(module) => UnitKind::Extern(module),
@@ -191,7 +192,7 @@ impl From<current::Design> for Design {
             result,
             top,
             units: units.into_iter().map(unit).collect(),
-            calls: calls.into_iter().map(|current::Call { unit, span }| Call { unit, span }).collect(),
+            calls: calls.into_iter().map(|current::Call { unit, span, .. }| Call { unit, span }).collect(),
             states: states.into_iter().map(state).collect(),
             memories,
         }

@@ -10,6 +10,7 @@ pub mod report;
 pub mod schedule;
 
 use gos_frontend::core::Program;
+use gos_frontend::internal::has_loops;
 use gos_frontend::{Diagnostic, Limits, Sources};
 
 use self::circuit::Circuit;
@@ -68,6 +69,7 @@ pub fn compile(
     limits: &Limits,
 ) -> Result<Compiled, Diagnostic> {
     let options = options.into();
+    refuse_loops(program)?;
     let new = internal::compile(program, sources, &options, limits, &mut Dumps::default())?;
     // `emit` has no sources, and must give the same text for these forms.
     let verilog = internal::verilog::emit(&new.circuit, &new.report, None, &options);
@@ -76,8 +78,19 @@ pub fn compile(
 
 /// The optimised design of a closed program, and a schedule for it that meets `options.ii`.
 pub fn plan(program: &Program, options: &Options, limits: &Limits) -> Result<(Design, Schedule), Diagnostic> {
+    refuse_loops(program)?;
     let (design, schedule) = internal::plan(program, &options.into(), limits, &mut Dumps::default())?;
     Ok((design.into(), schedule.into()))
+}
+
+/// The released forms have no controller.
+fn refuse_loops(program: &Program) -> Result<(), Diagnostic> {
+    if !has_loops(program) {
+        return Ok(());
+    }
+    Err(Diagnostic::error("this function cannot describe a design with `while` or `share for`")
+        .label(program.span, "this design has one")
+        .help("build it with `gos::Compiler`"))
 }
 
 /// Runs a pass on the successor of `design`.
@@ -106,7 +119,8 @@ pub mod lower {
 
     /// The dataflow design of a closed program.
     pub fn lower(program: &Program, limits: &Limits) -> Result<Design, Diagnostic> {
-        internal::lower::lower(program, limits, &mut Dumps::default()).map(Into::into)
+        super::refuse_loops(program)?;
+        internal::lower::lower(program, None, limits, &mut Dumps::default()).map(Into::into)
     }
 }
 

@@ -41,6 +41,7 @@ impl From<&Options> for internal::Options {
             control,
             interface,
             monitors,
+            speeds_up_memories: false,
             ..Default::default()
         }
     }

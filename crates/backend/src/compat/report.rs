@@ -77,8 +77,10 @@ impl From<&Report> for current::Report {
             |Shared { name, cycles, latency }| current::Shared { name, cycles, latency, stages: Vec::new() };
         current::Report {
             module: old.module,
-            ii: old.ii,
-            latency: old.latency,
+            timing: current::Timing::Fixed,
+            ii: old.ii.into(),
+            latency: old.latency.into(),
+            loops: Vec::new(),
             inputs: old.inputs,
             outputs: old.outputs,
             shared: old.shared.into_iter().map(shared).collect(),
@@ -96,8 +98,8 @@ impl From<current::Report> for Report {
         let shared = |current::Shared { name, cycles, latency, .. }| Shared { name, cycles, latency };
         Report {
             module: new.module,
-            ii: new.ii,
-            latency: new.latency,
+            ii: new.ii as u32,
+            latency: new.latency as u32,
             inputs: new.inputs,
             outputs: new.outputs,
             shared: new.shared.into_iter().map(shared).collect(),

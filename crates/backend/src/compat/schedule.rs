@@ -77,8 +77,8 @@ impl From<&Schedule> for current::Schedule {
             Limit::Unit(unit) => current::Limit::Unit(unit),
             Limit::Loop { states, nodes, span } => current::Limit::Recurrence { states, nodes, span },
         };
-        // Only the new report has a use for the stages.
-        let (stages, run_length) = Default::default();
+        // Only the new report has a use for the stages, and `circuit::build` works out the collisions.
+        let (stages, run_length, collisions, controller) = Default::default();
         current::Schedule {
             ii,
             latency,
@@ -90,6 +90,8 @@ impl From<&Schedule> for current::Schedule {
             ii_is_least,
             stages,
             run_length,
+            collisions,
+            controller,
         }
     }
 }
@@ -98,7 +100,7 @@ impl From<current::Schedule> for Schedule {
     fn from(new: current::Schedule) -> Self {
         let current::Schedule { ii, latency, budget_ps, top, units, calls, limit, ii_is_least, .. } = new;
         let limit = match limit {
-            current::Limit::Nothing => Limit::Nothing,
+            current::Limit::Nothing | current::Limit::Decision | current::Limit::InnerLoops => Limit::Nothing,
             current::Limit::Unit(unit) => Limit::Unit(unit),
             current::Limit::Recurrence { states, nodes, span } => Limit::Loop { states, nodes, span },
         };

@@ -42,7 +42,9 @@ pub fn compile(
     let warnings = Vec::from_iter(shortfall::missed_clock(&design, &schedule, options));
     verilog::check_names(&design, options)?;
     let circuit = circuit::build(&design, &schedule, options, dumps)?;
-    circuit.verify_timing(&design, &schedule).map_err(|fault| Pass::CIRCUIT.broke(fault, design.span))?;
+    if design.controller.is_none() {
+        circuit.verify_timing(&design, &schedule).map_err(|fault| Pass::CIRCUIT.broke(fault, design.span))?;
+    }
     let report = Report::new(&design, &schedule, &circuit, sources, options);
     let verilog = verilog::emit(&circuit, &report, Some(sources), options);
     Ok(Compiled { design, schedule, circuit, verilog, report, warnings })

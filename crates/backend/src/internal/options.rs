@@ -51,6 +51,10 @@ pub struct Options {
     pub interface: Interface,
     /// Whether to add simulation-only assertions that every port's trace is a legal play.
     pub monitors: bool,
+    /// The latency to give; `None` asks for the least.
+    pub latency: Option<u64>,
+    /// Whether to tell addresses apart, forward writes and copy RAMs, which the released forms cannot describe.
+    pub speeds_up_memories: bool,
     /// The optional passes to leave out.
     pub skipped: Vec<Pass>,
 }
@@ -71,6 +75,8 @@ impl Default for Options {
             control: Control::default(),
             interface: Interface::default(),
             monitors: false,
+            latency: None,
+            speeds_up_memories: true,
             skipped: Vec::new(),
         }
     }

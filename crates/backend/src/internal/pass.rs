@@ -96,6 +96,15 @@ impl Dumps {
         }
     }
 
+    /// Empty dumps that keep what these do, for an attempt that may be thrown away.
+    pub(crate) fn afresh(&self) -> Self {
+        Dumps(self.0.as_ref().map(|_| BTreeMap::new()))
+    }
+
+    pub(crate) fn replace_with(&mut self, attempt: Dumps) {
+        self.0.iter_mut().zip(attempt.0).for_each(|(texts, newer)| texts.extend(newer));
+    }
+
     /// The texts, in the order of the passes.
     pub fn into_texts(self) -> impl Iterator<Item = (Pass, String)> {
         self.0.into_iter().flatten()

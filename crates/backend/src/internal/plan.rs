@@ -1,10 +1,13 @@
-//! From a program to an optimised design with a schedule that meets the II asked for.
+//! From a program to an optimised design with a schedule that meets the II and the latency asked for.
+
+use std::collections::BTreeMap;
 
 use gos_frontend::core::Program;
-use gos_frontend::{Diagnostic, Limits};
+use gos_frontend::{Diagnostic, Limits, Span};
 
-use crate::internal::dataflow::Design;
+use crate::internal::dataflow::{Design, UnitKind};
 use crate::internal::delay::DelayModel;
+use crate::internal::lower::Forwarding;
 use crate::internal::options::Options;
 use crate::internal::pass::Dumps;
 use crate::internal::schedule::{self, Limit, Schedule, shortfall};
@@ -13,39 +16,142 @@ use crate::internal::{lower, optimise, split};
 /// How many slower clocks are tried for the advice in an error.
 const CLOCKS_TRIED: usize = 6;
 
-/// The optimised design of a closed program, and a schedule for it that meets `options.ii`.
+/// A RAM adds under two cycles to a recurrence, so no write need be kept for longer than this.
+const MOST_ROUNDS_FORWARDED: u32 = 2;
+
+/// How often memories are given more hardware, in search of a smaller II.
+const MOST_REMEDIES: usize = 10;
+
+/// The hardware that the memories declared at these places get besides one RAM.
+#[derive(Clone, Default, PartialEq)]
+struct Remedies {
+    forwarding: Forwarding,
+    read_copies: BTreeMap<Span, u32>,
+}
+
+/// The optimised design of a closed program, and a schedule for it that meets `options.ii` and `options.latency`.
 pub fn plan(
     program: &Program,
     options: &Options,
     limits: &Limits,
     dumps: &mut Dumps,
 ) -> Result<(Design, Schedule), Diagnostic> {
-    let (design, schedule) = best_effort(program, options, limits, dumps)?;
-    if meets(&schedule, options) {
-        return Ok((design, schedule));
+    let (design, mut schedule) = fastest(program, options, limits, dumps)?;
+    shortfall::require_fixed_timing(&design, options)?;
+    if !meets_ii(&schedule, options) {
+        return Err(shortfall::missed_ii(
+            &design,
+            &schedule,
+            options,
+            working_clock(program, &schedule, options, limits),
+        ));
     }
-    Err(shortfall::missed_ii(&design, &schedule, options, working_clock(program, &schedule, options, limits)))
+    schedule.latency += shortfall::padding(&design, &schedule, options)?;
+    Ok((design, schedule))
 }
 
-fn meets(schedule: &Schedule, options: &Options) -> bool {
-    options.ii.is_none_or(|wanted| schedule.ii <= wanted)
+fn meets_ii(schedule: &Schedule, options: &Options) -> bool {
+    options.ii.is_none_or(|wanted| schedule.run_ii() <= wanted.into())
 }
 
-/// Automatic sharing lengthens the recurrences that it touches, so it is given up if the II is then missed.
-fn best_effort(
+/// Forwards the writes to the memories that limit an II, and copies a RAM whose reads miss the one asked for.
+fn fastest(
     program: &Program,
     options: &Options,
     limits: &Limits,
     dumps: &mut Dumps,
 ) -> Result<(Design, Schedule), Diagnostic> {
+    let mut remedies = Remedies::default();
+    let mut best = best_effort(program, options, &remedies, limits, dumps)?;
+    let mut next = remedies.after(&best.0, &best.1, options);
+    for _ in 0..MOST_REMEDIES {
+        if next == remedies {
+            break;
+        }
+        let mut texts = dumps.afresh();
+        let Ok((design, schedule)) = best_effort(program, options, &next, limits, &mut texts) else { break };
+        (remedies, next) = (next.clone(), next.after(&design, &schedule, options));
+        if slowness(&design, &schedule) < slowness(&best.0, &best.1) {
+            best = (design, schedule);
+            dumps.replace_with(texts);
+        }
+    }
+    Ok(best)
+}
+
+/// The II. With variable timing, the sum of those of all that repeats.
+fn slowness(design: &Design, schedule: &Schedule) -> u64 {
+    let timed =
+        design.controller.as_ref().zip(schedule.controller.as_ref()).filter(|_| !design.has_fixed_timing());
+    timed.map_or(schedule.run_ii(), |(controller, timing)| {
+        let transitions = controller.flow.transitions.iter().zip(&timing.intervals);
+        transitions.filter(|(transition, _)| transition.depth > 0).map(|(_, &cycles)| u64::from(cycles)).sum()
+    })
+}
+
+impl Remedies {
+    /// What to try after these have given `schedule`.
+    fn after(&self, design: &Design, schedule: &Schedule, options: &Options) -> Remedies {
+        let mut next = self.clone();
+        if !options.speeds_up_memories || options.ii.is_some() && meets_ii(schedule, options) {
+            return next;
+        }
+        let is_write_port = |kind: &UnitKind| matches!(kind, UnitKind::WritePort(_));
+        let mut forward = |memory: Span| {
+            let rounds = self.forwarding.get(&memory).map_or(1, |rounds| rounds + 1);
+            next.forwarding.insert(memory, rounds.min(MOST_ROUNDS_FORWARDED));
+        };
+        for limit in schedule.limits() {
+            match limit {
+                Limit::Recurrence { nodes, .. } => {
+                    let callees = nodes
+                        .iter()
+                        .filter_map(|&id| design.top[id].kind.call())
+                        .map(|call| design.callee(call));
+                    callees.filter(|unit| is_write_port(&unit.kind)).for_each(|unit| forward(unit.span));
+                }
+                Limit::Decision => design
+                    .units
+                    .iter()
+                    .filter(|unit| is_write_port(&unit.kind))
+                    .for_each(|unit| forward(unit.span)),
+                &Limit::Unit(id)
+                    if let (UnitKind::ReadPort(_), Some(ii)) = (&design.units[id].kind, options.ii) =>
+                {
+                    let (unit, reads) = (
+                        &design.units[id],
+                        design.calls.iter().filter(|call| call.unit == id).count() as u32,
+                    );
+                    next.read_copies.insert(unit.span, reads.div_ceil(ii).max(unit.copies + 1).min(reads));
+                }
+                _ => {}
+            }
+        }
+        next
+    }
+}
+
+/// Automatic sharing lengthens the recurrences and paths that it touches, so it is given up if a figure is then missed.
+fn best_effort(
+    program: &Program,
+    options: &Options,
+    remedies: &Remedies,
+    limits: &Limits,
+    dumps: &mut Dumps,
+) -> Result<(Design, Schedule), Diagnostic> {
     let mut attempt = |sharing: &Options| {
-        let mut design = lower::lower(program, limits, dumps)?;
+        let mut design =
+            lower::lower(program, options.speeds_up_memories.then_some(&remedies.forwarding), limits, dumps)?;
+        for unit in design.units.iter_mut().filter(|unit| matches!(unit.kind, UnitKind::ReadPort(_))) {
+            unit.copies = remedies.read_copies.get(&unit.span).copied().unwrap_or(1);
+        }
         let shared = optimise::run(&mut design, sharing, dumps)?;
         split::run(&mut design, options, limits, dumps)?;
         schedule::infer(&design, options, limits, dumps).map(|schedule| (design, schedule, shared))
     };
+    let is_late = |schedule: &Schedule| options.latency.is_some_and(|wanted| schedule.run_latency() > wanted);
     let (design, schedule, _) = match attempt(options)? {
-        (_, schedule, true) if !meets(&schedule, options) => {
+        (_, schedule, true) if !meets_ii(&schedule, options) || is_late(&schedule) => {
             attempt(&Options { ii: None, ..options.clone() })?
         }
         first => first,
@@ -61,7 +167,7 @@ fn working_clock(program: &Program, schedule: &Schedule, options: &Options, limi
     let clocks = std::iter::successors(Some(estimate), |mhz| Some(0.8 * mhz)).map(f64::floor);
     clocks.take(CLOCKS_TRIED).take_while(|&mhz| mhz >= 1.0).find(|&clock_mhz| {
         let slower = Options { clock_mhz, ..options.clone() };
-        best_effort(program, &slower, limits, &mut Dumps::default())
-            .is_ok_and(|(_, schedule)| meets(&schedule, &slower))
+        fastest(program, &slower, limits, &mut Dumps::default())
+            .is_ok_and(|(_, schedule)| meets_ii(&schedule, &slower))
     })
 }

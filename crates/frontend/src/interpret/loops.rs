@@ -21,6 +21,12 @@ impl<'a> Machine<'a> {
         self.max_iterations = iterations;
     }
 
+    /// How many iterations the last run made.
+    #[doc(hidden)]
+    pub fn iterations(&self) -> u64 {
+        self.iterations
+    }
+
     #[inline(never)]
     pub(super) fn run_loop(&mut self, form: Loop<'a>, step: &Step) -> Result<Integers, Diagnostic> {
         let results = match form {

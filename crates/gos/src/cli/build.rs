@@ -7,7 +7,7 @@ use gos::output::{depfile, is_stdout};
 use gos::{Design, Diagnostic, Dump, Error};
 use serde_json::json;
 
-use super::flags::{BuildFlags, DesignFlags};
+use super::flags::{self, BuildFlags, DesignFlags};
 use super::{Console, Failure, Outcome};
 
 const EXAMPLES: &str = "\
@@ -64,10 +64,11 @@ pub fn run(args: &Args, console: &Console) -> Outcome {
     write(args, &design, &files, &dumps)?;
 
     let (module, ii, latency, least) = (build.module(), build.ii(), build.latency(), build.ii_is_least());
+    let loops: String = build.loop_summaries().iter().map(|line| format!("\n  {line}")).collect();
     let doubt =
         if least { "" } else { " (a smaller II is not ruled out; `--max-solver-effort` bounds the search)" };
     Ok(console.summary(
-        &format!("{module}: II {ii}, latency {latency}{doubt}"),
+        &format!("{module}: {}{doubt}{loops}", flags::timing(&build)),
         &json!({"kind": "build", "module": module, "ii": ii, "latency": latency, "ii_is_least": least}),
         files.iter().any(|(path, _)| is_stdout(path)),
     )?)

@@ -43,6 +43,9 @@ pub struct BuildFlags {
     /// Accept a run at least every N cycles, and spend the slack on sharing [default: as often as possible]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
     ii: Option<u32>,
+    /// Give each result exactly N cycles after its run [default: as soon as possible]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
+    latency: Option<u64>,
     /// The clock to aim for
     #[arg(long, value_name = "MHZ", default_value_t = 100.0, value_parser = parse_clock)]
     clock: f64,
@@ -128,7 +131,13 @@ impl BuildFlags {
 
     /// `compiler`, with these choices. The module has a name only if `--module` gives one.
     pub fn apply(&self, compiler: Compiler) -> Result<Compiler, Error> {
-        let compiler = self.style.apply(compiler).ii(self.ii).clock_mhz(self.clock).monitors(self.monitors);
+        let compiler = self
+            .style
+            .apply(compiler)
+            .ii(self.ii)
+            .latency(self.latency)
+            .clock_mhz(self.clock)
+            .monitors(self.monitors);
         let compiler = self.module.iter().fold(compiler, |compiler, name| compiler.module(name));
         self.skip_pass.iter().try_fold(compiler, |compiler, name| compiler.skip_pass(name))
     }
@@ -173,6 +182,14 @@ impl RunFlags {
         };
         console.report(&runs.warnings, &runs.sources);
         Ok((design, runs))
+    }
+}
+
+/// The II and the latency, in words.
+pub fn timing(build: &Build) -> String {
+    match (build.has_fixed_timing(), build.ii(), build.latency()) {
+        (true, ii, latency) => format!("II {ii}, latency {latency}"),
+        (false, ii, latency) => format!("variable timing, II at least {ii}, latency at least {latency}"),
     }
 }
 

@@ -79,7 +79,7 @@ pub fn run(args: &Args, console: &Console) -> Outcome {
     let (runs, cycles) = (summary.runs, summary.cycles);
     let agree = if runs == 1 { "run agrees" } else { "runs agree" };
     Ok(console.summary(
-        &format!("{runs} {agree} with the interpreter: II {ii}, latency {latency}, {cycles} cycles"),
+        &format!("{runs} {agree} with the interpreter: {}, {cycles} cycles", flags::timing(&build)),
         &json!({"kind": "sim", "runs": runs, "cycles": cycles, "ii": ii, "latency": latency}),
         args.vcd.as_deref().is_some_and(is_stdout),
     )?)

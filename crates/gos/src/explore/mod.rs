@@ -4,9 +4,10 @@ mod area;
 mod plot;
 mod table;
 
+use gos_backend::internal::report::Timing;
 use serde::Serialize;
 
-use crate::{Compiler, Design, Error};
+use crate::{Compiler, Design, Diagnostic, Error};
 pub use area::Area;
 pub use plot::plot;
 
@@ -63,6 +64,11 @@ impl Point {
     }
 }
 
+fn too_slow() -> Diagnostic {
+    Diagnostic::error("a run takes more than 2^32 cycles, which is too many to compare")
+        .help("explore it with fewer iterations")
+}
+
 impl Sweep {
     /// How often [`Compiler::explore`] reports progress.
     pub fn builds(&self) -> usize {
@@ -81,12 +87,16 @@ impl Sweep {
             let (mut least, mut last_verilog) = (0, String::new());
             for ii in std::iter::once(None).chain(self.iis.iter().copied().map(Some)) {
                 progress();
-                if ii.is_some_and(|ii| ii < least) {
+                if ii.is_some_and(|ii| u64::from(ii) < least) {
                     continue;
                 }
                 let compiled = compiler.clone().clock_mhz(clock_mhz).ii(ii).build(design)?.compiled;
                 let (report, is_new) = (&compiled.report, compiled.verilog != last_verilog);
-                least = ii.map_or(report.ii, |_| least);
+                // No II can be asked of a design with variable timing.
+                least =
+                    ii.map_or(if report.timing == Timing::Fixed { report.ii } else { u64::MAX }, |_| least);
+                let [cycles_apart, latency] = [report.ii, report.latency].map(u32::try_from);
+                let (cycles_apart, latency) = cycles_apart.ok().zip(latency.ok()).ok_or_else(too_slow)?;
                 if !is_new || report.critical_path.estimated_mhz < clock_mhz.floor() {
                     continue;
                 }
@@ -97,10 +107,10 @@ impl Sweep {
                 let point = Point {
                     clock_mhz,
                     ii_asked: ii,
-                    ii: report.ii,
-                    latency: report.latency,
-                    latency_ns: f64::from(report.latency) * 1000.0 / clock_mhz,
-                    throughput: clock_mhz / f64::from(report.ii),
+                    ii: cycles_apart,
+                    latency,
+                    latency_ns: f64::from(latency) * 1000.0 / clock_mhz,
+                    throughput: clock_mhz / f64::from(cycles_apart),
                     area,
                 };
                 if !front.iter().any(|known| known.is_as_good_as(&point)) {

@@ -55,7 +55,7 @@ impl<'a> Timing<'a> {
             }
             BinderKind::Parameter => matching(
                 "Taken",
-                &|kind| matches!(kind, Kind::Input(port) if design.inputs[*port as usize].span == declared.span),
+                &|kind| matches!(kind, Kind::Input(port) if design.inputs.get(*port as usize).is_some_and(|input| input.span == declared.span)),
             ),
             BinderKind::Let => self.of_value(binder),
             _ => Vec::new(),

@@ -64,7 +64,7 @@ impl Engine {
     }
 
     /// Decides the first `cycles` cycles.
-    pub fn unroll(&self, model: usize, cycles: u32) -> Result<Answer, Diagnostic> {
+    pub fn unroll(&self, model: usize, cycles: u64) -> Result<Answer, Diagnostic> {
         let decide = format!("read {model}.aig; strash; frames -F {cycles} -i; orpos; iprove");
         match self.ask(&decide, "\nUNSATISFIABLE", "\nSATISFIABLE")? {
             Answer::Fails => {}

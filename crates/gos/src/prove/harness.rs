@@ -14,8 +14,8 @@ struct Control<'a> {
 struct Results<'a> {
     subject: Side<'a>,
     reference: Side<'a>,
-    runs: u32,
-    last_cycle: u32,
+    runs: u64,
+    last_cycle: u64,
 }
 
 /// One build, with its inputs and its outputs each packed into a bus.
@@ -46,7 +46,7 @@ pub fn control(subject: &Report) -> String {
 }
 
 /// The harness, and how many cycles of it to check.
-pub fn results(subject: &Report, reference: &Report, runs: u32) -> (String, u32) {
+pub fn results(subject: &Report, reference: &Report, runs: u64) -> (String, u64) {
     let last_result = |report: &Report| 1 + (runs - 1) * report.ii + report.latency;
     let last_cycle = last_result(subject).max(last_result(reference)) + 1;
     let harness = Results { subject: Side::new(subject), reference: Side::new(reference), runs, last_cycle };

@@ -114,7 +114,7 @@ impl Proof {
     /// results equal those of the plain build.
     pub fn results(&self, runs: u32) -> Result<Verdict, Diagnostic> {
         let runs = runs.clamp(1, MOST_RUNS);
-        let (harness, cycles) = harness::results(&self.subject.report, &self.reference.report, runs);
+        let (harness, cycles) = harness::results(&self.subject.report, &self.reference.report, runs.into());
         let engine = self.engine(&[&self.subject.verilog, &self.reference.verilog, &harness])?;
         // With the pattern fixed the control is constant, and both sides are often the very same gates.
         let patterns: Vec<Option<u32>> = (1..1 << runs).map(Some).collect();

@@ -99,7 +99,7 @@ fn label(part: &Part) -> String {
 
 fn verdict(Compiled { design, schedule, .. }: &Compiled) -> String {
     let cause = match &schedule.limit {
-        Limit::Nothing => return "A run starts in every cycle.".into(),
+        Limit::Nothing | Limit::Decision | Limit::InnerLoops => return "A run starts in every cycle.".into(),
         Limit::Unit(unit) => {
             format!("the uses of {} take turns", super::shorten(&design.units[*unit].name, 40))
         }

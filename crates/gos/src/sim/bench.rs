@@ -66,7 +66,7 @@ pub(super) fn write(
         outputs: output_bus.fields,
         piece_bits: PIECE_BITS,
         seed: simulation.seed as u32,
-        patience: u64::from(report.latency) + u64::from(report.ii) + 200,
+        patience: report.latency + report.ii + 200 + dut.extra_cycles,
     };
     let clock = match simulation.simulator {
         Simulator::Icarus => IcarusClock { top: TOP, waveform: simulation.waveform.is_some() }.render(),

@@ -76,6 +76,15 @@ impl<'a> Judge<'a> {
                 self.finished = Some(cycle);
                 Ok(())
             }
+            // What a dropped run wrote to a memory may make a later loop go on for ever.
+            _ if rest.contains("stopped answering")
+                && self.resets > 1
+                && self.dut.has_memory
+                && !self.dut.is_fixed() =>
+            {
+                self.finished = Some(cycle);
+                Ok(())
+            }
             _ => Err(Diagnostic::error(rest.trim())),
         };
         let after_reset = if self.resets > 1 { ", after a reset" } else { "" };
@@ -97,7 +106,7 @@ impl<'a> Judge<'a> {
     fn accept(&mut self, cycle: u64, waited: u64) -> Result<(), Diagnostic> {
         let (run, ii) = (self.starts.len(), self.dut.report.ii);
         if !self.dut.is_axis() {
-            if waited >= u64::from(ii) {
+            if waited >= ii && self.dut.is_fixed() {
                 return Err(Diagnostic::error(format!(
                     "run {} waited {waited} cycles, but the II is {ii}",
                     run + 1
@@ -122,7 +131,7 @@ impl<'a> Judge<'a> {
             if last != if is_last(run) { "1" } else { "0" } {
                 return Err(Diagnostic::error(format!("run {} has the wrong tlast", run + 1)));
             }
-        } else if cycle - start != u64::from(latency) {
+        } else if cycle - start < latency || cycle - start > latency && self.dut.is_fixed() {
             let message =
                 format!("run {} took {} cycles, but the latency is {latency}", run + 1, cycle - start);
             return Err(Diagnostic::error(message));
@@ -138,8 +147,10 @@ impl<'a> Judge<'a> {
     }
 
     fn reset(&mut self, cycle: u64) -> Result<(), Diagnostic> {
-        let latency = u64::from(self.dut.report.latency);
-        if !self.dut.is_axis() && self.starts.get(self.delivered).is_some_and(|start| start + latency < cycle)
+        let latency = self.dut.report.latency;
+        if !self.dut.is_axis()
+            && self.dut.is_fixed()
+            && self.starts.get(self.delivered).is_some_and(|start| start + latency < cycle)
         {
             return Err(Diagnostic::error(format!("run {} gave no result", self.delivered + 1)));
         }
@@ -149,10 +160,13 @@ impl<'a> Judge<'a> {
         Ok(())
     }
 
-    /// At full rate, a run comes exactly one II after the run before.
+    /// At full rate, a run comes exactly one II after the run before; with variable timing, no sooner.
     fn check_rate(&self, run: usize, distance: u64) -> Result<(), Diagnostic> {
         let ii = self.dut.report.ii;
-        if self.resets == 1 && (1..self.steady).contains(&run) && distance != u64::from(ii) {
+        if self.resets == 1
+            && (1..self.steady).contains(&run)
+            && (distance < ii || distance > ii && self.dut.is_fixed())
+        {
             let message =
                 format!("run {} came {distance} cycles after run {run}, but the II is {ii}", run + 1);
             return Err(Diagnostic::error(message));

@@ -25,7 +25,7 @@ use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use gos_backend::Interface;
-use gos_backend::internal::report::Report;
+use gos_backend::internal::report::{Report, Timing};
 use gos_frontend::Diagnostic;
 
 use judge::Judge;
@@ -46,9 +46,15 @@ pub(crate) struct Dut<'a> {
     pub ports: &'a Ports,
     /// A reset does not restore memories, so later results cannot be foreseen.
     pub has_memory: bool,
+    /// With variable timing, the most cycles that the iterations of one run can take.
+    pub extra_cycles: u64,
 }
 
 impl Dut<'_> {
+    fn is_fixed(&self) -> bool {
+        self.report.timing == Timing::Fixed
+    }
+
     fn is_axis(&self) -> bool {
         self.interface == Interface::Axis
     }
@@ -90,6 +96,7 @@ impl Simulation<'_> {
     ) -> Result<Summary, Error> {
         build.require_externs(externs)?;
         let Build { ref compiled, interface, ref ports, has_memory, .. } = *build;
+        let extra_cycles = build.most_cycles_in_loops(inputs)?;
         let dut = Dut {
             verilog: &compiled.verilog,
             report: &compiled.report,
@@ -97,6 +104,7 @@ impl Simulation<'_> {
             externs,
             ports,
             has_memory,
+            extra_cycles,
         };
         self.run_dut(&dut, inputs, results)
     }

@@ -54,7 +54,7 @@ impl Line {
 impl Script {
     /// All the runs; then, if there are `resets`, the first few that many times cut off, and once whole.
     pub fn plan(dut: &Dut, runs: usize, resets: usize, seed: u64) -> Self {
-        let (ii, latency) = (dut.report.ii, dut.report.latency);
+        let (ii, latency) = pace(dut);
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
         let steady = (runs / 4).max(4).min(runs);
         let offer = |run| Line::at_once(Action::Offer { run });
@@ -79,9 +79,16 @@ impl Script {
     }
 }
 
+/// The II and the latency by which bubbles, stalls and resets are timed.
+fn pace(dut: &Dut) -> (u32, u32) {
+    // The least figures say little of a run with variable timing, and resets should also fall deep into its loops.
+    let more = if dut.is_fixed() { 0 } else { 12 };
+    [dut.report.ii, dut.report.latency].map(|cycles| (cycles + more).min(1 << 24) as u32).into()
+}
+
 /// Offers `runs` with random bubbles and, where the interface allows them, stalls.
 fn disturbed(lines: &mut Vec<Line>, runs: std::ops::Range<usize>, dut: &Dut, rng: &mut impl RngExt) {
-    let (ii, latency) = (dut.report.ii, dut.report.latency);
+    let (ii, latency) = pace(dut);
     let mut sink = Sink::Eager;
     for run in runs.clone() {
         // Long waits are rarer in deep pipelines, so that the cycles per run stay few.

@@ -68,6 +68,11 @@ pub enum Kind {
         /// What a reset leaves in them; `None` for data.
         reset: Option<UBig>,
     },
+    /// A register of a kernel. Its inputs are the data and the enable of each store, of which one at most is enabled.
+    Variable {
+        /// What a reset leaves in it; `None` if it is written before it is read.
+        reset: Option<UBig>,
+    },
     /// A δ router. Its inputs are its clients' questions, and its wire has a bit for each [`Kind::Grant`].
     Router(Box<Router>),
     /// High when a client's call has reached a port. Its input is the router.

@@ -33,6 +33,7 @@
 //!
 //! 1. `top` builds the module with abstract control. `translate` reads each graph as operators and `delay_lines`,
 //!    and `units` joins the clients of each copy through `multiplex` and `router`.
+//!    With loops, `kernel` builds the controller and the registers in place of `top`.
 //! 2. `control` turns pulses into a chain of registers, and phases into a ring or a counter.
 //! 3. `sweep` drops what nothing reads, and `keep` marks what synthesis must not merge.
 //!
@@ -42,6 +43,7 @@ mod cell;
 mod control;
 mod delay_lines;
 mod keep;
+mod kernel;
 mod monitors;
 mod multiplex;
 mod netlist;
@@ -83,6 +85,8 @@ pub struct Circuit {
     pub graph: DiGraph<Cell, u32>,
     /// Runs start at multiples of this many cycles.
     pub ii: u32,
+    /// In a kernel, until the sweep, the wire that is high as a transition starts.
+    pub start: Option<CellId>,
     /// The ports that carry data.
     pub ports: Ports,
     /// The copies of units.
@@ -116,7 +120,11 @@ pub fn build(
     type Rewrite = fn(&mut Circuit);
     let passes: [(Pass, Rewrite, bool); 6] = [
         (Pass::CIRCUIT, |_| (), true),
-        (Pass::STATIC_CONTROL, control::make_static, options.control == Control::Static),
+        (
+            Pass::STATIC_CONTROL,
+            control::make_static,
+            options.control == Control::Static && design.controller.is_none(),
+        ),
         (Pass::CHAIN, control::build_chain, true),
         (Pass::PHASE, control::build_phase, true),
         (Pass::SWEEP, sweep::run, true),
@@ -160,6 +168,7 @@ impl Circuit {
     pub fn register_bits(&self) -> u64 {
         let bits = |cell: &Cell| match cell.kind {
             Kind::Register { depth, .. } => u64::from(depth) * u64::from(cell.width),
+            Kind::Variable { .. } => cell.width.into(),
             _ => 0,
         };
         self.graph.node_weights().map(bits).sum()

@@ -18,6 +18,15 @@ pub fn add(net: &mut Netlist, units: &Units, latency: u32) {
     }
 }
 
+/// `heads` has the flip-flops of the controller.
+pub fn add_to_kernel(net: &mut Netlist, units: &Units, heads: &[CellId]) {
+    watch(net, heads, Rule::Exclusive, "the controller is at two heads at once".into());
+    for copy in units.copies.iter().filter(|copy| copy.starts.len() > 1) {
+        let (name, questions) = (copy.site.origin.name.as_deref().unwrap_or_default(), copy.questions(net));
+        watch(net, &questions, Rule::Exclusive, format!("{name} is asked two questions at once"));
+    }
+}
+
 fn watch(net: &mut Netlist, wires: &[CellId], rule: Rule, fault: String) {
     let site = Site { place: Place::Boundary, origin: Origin::default() };
     let watched = net.op(Op::Concat, wires, wires.len() as u32, &site.named("watched"));

@@ -14,7 +14,7 @@ pub struct Source {
     pub wire: CellId,
     /// The cycle of the run in which it is read.
     pub cycle: u32,
-    /// The router's pulse for that, where the port comes after the question.
+    /// The pulse for that, where the port comes after the question or the call is guarded.
     pub grant: Option<CellId>,
 }
 
@@ -57,7 +57,8 @@ fn any_is_read(net: &mut Netlist, sources: &[&Source], site: &Site) -> CellId {
     }
     let strobe = |source: &&Source| {
         let pulse = source.pulse(net);
-        net.strobe(source.cycle, pulse)
+        // The phase does not say which region a transition passes.
+        if net.circuit.start.is_some() { pulse } else { net.strobe(source.cycle, pulse) }
     };
     let strobes: Inputs = sources.iter().map(strobe).collect();
     net.op(Op::Or, &strobes, 1, site)

@@ -71,6 +71,25 @@ impl Netlist {
         self.cell(Kind::Pulse(cycle), &[], 1, &Site::control("run"))
     }
 
+    /// High when a transition is in this cycle and `guard`, a predicate of the kernel, is set for it.
+    pub fn guarded_pulse(&mut self, cycle: u32, guard: CellId, site: &Site) -> CellId {
+        // A predicate is made from the heads, so it needs a pulse only after registers that a reset does not clear.
+        if cycle == 0 {
+            return guard;
+        }
+        let conditions = [self.pulse(cycle), guard];
+        self.op(Op::And, &conditions, 1, site)
+    }
+
+    /// A pulse, so many cycles later.
+    pub fn delayed(&mut self, pulse: CellId, cycles: u32, site: &Site) -> CellId {
+        if cycles == 0 {
+            pulse
+        } else {
+            self.cell(Kind::Register { depth: cycles, reset: Some(UBig::ZERO) }, &[pulse], 1, site)
+        }
+    }
+
     /// A pulse that may also be high for a run that is not there, which is enough to steer data.
     pub fn strobe(&mut self, cycle: u32, pulse: CellId) -> CellId {
         match cycle {

@@ -6,23 +6,32 @@ use super::netlist::Netlist;
 use super::{CellId, Inputs, Kind, Router, Site};
 use crate::internal::schedule::UnitTiming;
 
-/// Builds the router of a copy, and gives its pulses. A question steers the ports of its own cycle, so a copy
-/// with no later port needs no tags, and neither does one with a single client.
-pub fn route(
-    net: &mut Netlist,
-    starts: &[u32],
-    timing: &UnitTiming,
-    site: &Site,
-) -> BTreeMap<u32, Vec<CellId>> {
+/// The cycles after a question in which a unit has a port, in order.
+pub fn later_ports(timing: &UnitTiming) -> Vec<u32> {
     let mut ports: Vec<u32> =
         timing.inputs.iter().chain(&timing.outputs).copied().filter(|&cycle| cycle > 0).collect();
     ports.sort_unstable();
     ports.dedup();
+    ports
+}
+
+/// Builds the router of a copy, and gives its grants. A question steers the ports of its own cycle, so a copy
+/// with no later port needs no tags, and neither does one with a single client. `guarded` has the questions of a
+/// kernel's clients; any other asks in every run.
+pub fn route(
+    net: &mut Netlist,
+    starts: &[u32],
+    guarded: Option<&Inputs>,
+    timing: &UnitTiming,
+    site: &Site,
+) -> BTreeMap<u32, Vec<CellId>> {
+    let ports = later_ports(timing);
     let (&[_, _, ..], Some(&last)) = (starts, ports.last()) else { return BTreeMap::new() };
     let clients = starts.len() as u32;
     // A tag leaves the queue a cycle before its last port, so that every pulse comes from a register.
-    let depth = most_within(starts, last - 1, net.circuit.ii);
-    let questions: Inputs = starts.iter().map(|&start| net.pulse(start)).collect();
+    let depth = if guarded.is_some() { last - 1 } else { most_within(starts, last - 1, net.circuit.ii) };
+    let questions =
+        guarded.cloned().unwrap_or_else(|| starts.iter().map(|&start| net.pulse(start)).collect());
     let kind = Kind::Router(Box::new(Router { clients, ports: ports.clone(), depth }));
     let router = net.circuit.add(kind, &questions, clients * ports.len() as u32, &site.suffixed("turns"));
     let mut grant = |bit, cycle| {

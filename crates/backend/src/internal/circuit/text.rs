@@ -52,6 +52,13 @@ impl Circuit {
                 let reset = reset.as_ref().map(|bits| format!(" (reset {bits})")).unwrap_or_default();
                 (format!("register{depth}{reset}"), &["", "enable "])
             }
+            Kind::Variable { reset } => {
+                let reset = reset.as_ref().map(|bits| format!(" (reset {bits})")).unwrap_or_default();
+                let store = |store: &[CellId]| {
+                    format!("{} if {}", self.wire_text(store[0]), self.wire_text(store[1]))
+                };
+                return format!("variable{reset} {}", list(self.inputs(id).chunks_exact(2).map(store)));
+            }
             Kind::Router(router) => {
                 let Router { ports, depth, .. } = &**router;
                 (format!("router (ports after {}; queue of {depth})", list(ports)), &[])

@@ -9,7 +9,7 @@ use super::delay_lines::{Activations, Stored, Tap};
 use super::netlist::Netlist;
 use super::translate::{self, Boundary};
 use super::units::Units;
-use super::{CellId, Circuit, Kind, Place, Ports, Site, monitors};
+use super::{CellId, Circuit, Kind, Place, Ports, Site, kernel, monitors};
 use crate::internal::dataflow::{self, Design, NodeId, Origin, StateId};
 use crate::internal::options::Options;
 use crate::internal::schedule::Schedule;
@@ -19,26 +19,52 @@ pub fn build(design: &Design, schedule: &Schedule, options: &Options) -> Circuit
     let mut net = Netlist::new(Circuit {
         graph: DiGraph::new(),
         ii: schedule.ii,
+        start: None,
         ports: Ports::for_design(design, &options.module),
         instances: Vec::new(),
         states: IndexVec::new(),
         memories: design.memories.clone(),
         externs: Vec::new(),
     });
-    let mut top = Top::new(&mut net, design, schedule);
-    translate::graph(
-        &mut net,
-        &design.top,
-        &schedule.top,
-        &Activations::new(vec![0], schedule.ii, None),
-        &mut top,
-    );
+    if let Some(controller) = &design.controller {
+        kernel::build(&mut net, design, controller, schedule, options);
+        return net.circuit;
+    }
+    let mut top = Top::new(&mut net, design, schedule, options);
+    let activations = Activations::new(vec![0], schedule.ii, None);
+    translate::graph(&mut net, &design.top, &schedule.top, &activations, &mut top);
     top.units.steer(&mut net);
     if options.monitors {
         monitors::add(&mut net, &top.units, schedule.latency);
     }
-    top.outputs(&mut net);
+    let (ready, valid) = (net.ready(), net.pulse(schedule.latency));
+    outputs(&mut net, ready, valid, top.results);
     net.circuit
+}
+
+pub fn parameter(net: &mut Netlist, at: u32) -> CellId {
+    let input = net.circuit.ports.inputs[at as usize].clone();
+    net.input(&input.port, input.width)
+}
+
+/// Drives the output ports. `results` has the number and the wire of each integer.
+pub fn outputs(net: &mut Netlist, ready: CellId, valid: CellId, mut results: Vec<(u32, CellId)>) {
+    let site = Site { place: Place::Boundary, origin: Origin::default() };
+    let mut drivers = vec![("in_ready".into(), ready), ("out_valid".into(), valid)];
+    results.sort_unstable();
+    let mut results = results.into_iter().map(|(_, wire)| wire);
+    for output in net.circuit.ports.outputs.clone() {
+        let (mut parts, mut filled) = (Vec::new(), 0);
+        while filled < output.width {
+            let part = results.next().expect("the integers of the result fill its ports");
+            filled += net.width(part);
+            parts.push(part);
+        }
+        drivers.push((output.port, net.op(Op::Concat, &parts, output.width, &site.named("result"))));
+    }
+    for (port, driver) in drivers {
+        net.cell(Kind::Output(port.into()), &[driver], net.width(driver), &site);
+    }
 }
 
 /// The boundary of the top graph.
@@ -52,7 +78,7 @@ struct Top<'a> {
 }
 
 impl<'a> Top<'a> {
-    fn new(net: &mut Netlist, design: &'a Design, schedule: &'a Schedule) -> Self {
+    fn new(net: &mut Netlist, design: &'a Design, schedule: &'a Schedule, options: &Options) -> Self {
         let register = |state: &dataflow::State| {
             let site = Site {
                 place: Place::State,
@@ -83,38 +109,15 @@ impl<'a> Top<'a> {
             }
         }
         net.circuit.states = states.iter().map(|state| Some(state.register)).collect();
-        let units = Units::new(net, design, schedule);
+        let units = Units::new(net, design, schedule, options);
         Top { latency: schedule.latency, units, states, always_stored, results: Vec::new() }
-    }
-
-    fn outputs(mut self, net: &mut Netlist) {
-        let site = Site { place: Place::Boundary, origin: Origin::default() };
-        let mut drivers =
-            vec![("in_ready".into(), net.ready()), ("out_valid".into(), net.pulse(self.latency))];
-        self.results.sort_unstable();
-        let mut results = self.results.into_iter().map(|(_, wire)| wire);
-        for output in net.circuit.ports.outputs.clone() {
-            let (mut parts, mut filled) = (Vec::new(), 0);
-            while filled < output.width {
-                let part = results.next().expect("the integers of the result fill its ports");
-                filled += net.width(part);
-                parts.push(part);
-            }
-            drivers.push((output.port, net.op(Op::Concat, &parts, output.width, &site.named("result"))));
-        }
-        for (port, driver) in drivers {
-            net.cell(Kind::Output(port.into()), &[driver], net.width(driver), &site);
-        }
     }
 }
 
 impl Boundary for Top<'_> {
     fn source(&mut self, net: &mut Netlist, kind: &dataflow::Kind, cycle: u32) -> Tap {
         match *kind {
-            dataflow::Kind::Input(at) => {
-                let input = net.circuit.ports.inputs[at as usize].clone();
-                Tap { wire: net.input(&input.port, input.width), until: 0 }
-            }
+            dataflow::Kind::Input(at) => Tap { wire: parameter(net, at), until: 0 },
             // A state keeps what the run before left until this run stores it.
             dataflow::Kind::Load(state) => {
                 Tap { wire: self.states[state].register, until: self.states[state].cycle }
@@ -127,7 +130,7 @@ impl Boundary for Top<'_> {
     fn sink(&mut self, net: &mut Netlist, kind: &dataflow::Kind, operands: &[CellId], cycle: u32) {
         match *kind {
             dataflow::Kind::Output(at) => self.results.push((at, operands[0])),
-            dataflow::Kind::Send(call, at) => self.units.send(call, at, operands[0]),
+            dataflow::Kind::Send(call, at) => self.units.send(net, call, at, operands[0]),
             dataflow::Kind::Store(state) => {
                 let register = self.states[state].register;
                 let site = Site { place: Place::State, origin: net.circuit[register].origin.clone() };

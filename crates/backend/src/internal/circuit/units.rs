@@ -1,6 +1,6 @@
 //! The copies of units, and the pins through which their clients reach them.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use gos_frontend::core::{Extern, MemoryId};
@@ -10,10 +10,11 @@ use index_vec::{IndexVec, index_vec};
 use super::delay_lines::{Activations, Tap};
 use super::multiplex::{self, Source};
 use super::netlist::Netlist;
-use super::router::route;
+use super::router::{later_ports, route};
 use super::translate::{self, Boundary};
 use super::{CellId, Inputs, Instance, Kind, Place, Ram, RamPorts, Site, WritePort, has_go};
 use crate::internal::dataflow::{self, CallId, Design, Origin, Unit, UnitId, UnitKind};
+use crate::internal::options::{Control, Options};
 use crate::internal::schedule::{Schedule, UnitTiming};
 
 /// Every copy of a unit, while its clients are being built.
@@ -28,6 +29,8 @@ pub struct UnitCopy<'a> {
     pub timing: &'a UnitTiming,
     /// The cycle in which each client asks.
     pub starts: Vec<u32>,
+    /// In a kernel, each client's question: an alias, which is joined to its guard when that is sent.
+    guarded: Option<Inputs>,
     /// For each port after the question, by its cycle, the router's pulse for each client.
     pub grants: BTreeMap<u32, Vec<CellId>>,
     pub pins: Vec<Pin>,
@@ -51,19 +54,18 @@ pub struct Pin {
 
 impl<'a> Units<'a> {
     /// Builds the inside of every copy that is called, and its router.
-    pub fn new(net: &mut Netlist, design: &'a Design, schedule: &'a Schedule) -> Self {
+    pub fn new(net: &mut Netlist, design: &'a Design, schedule: &'a Schedule, options: &Options) -> Self {
         net.circuit.instances = instances(design, schedule);
         let mut clients = index_vec![(0, 0); design.calls.len()];
         let mut copies = Vec::new();
         for (at, instance) in net.circuit.instances.clone().into_iter().enumerate() {
             instance.calls.iter().enumerate().for_each(|(client, &call)| clients[call] = (at, client));
-            copies.push(UnitCopy::new(net, design, schedule, at, instance));
+            copies.push(UnitCopy::new(net, design, schedule, options.control, at, instance));
         }
         let mut write_ports: WritePorts = index_vec![None; design.memories.len()];
         for copy in &copies {
             if let UnitKind::WritePort(memory) = copy.unit.kind {
-                let collides = copies.iter().any(|other| other.reads_during(copy, memory, schedule.ii));
-                write_ports[memory] = Some((copy.write_port(net), collides));
+                write_ports[memory] = Some((copy.write_port(net), schedule.collisions[memory]));
             }
         }
         for (at, copy) in copies.iter_mut().enumerate() {
@@ -76,11 +78,16 @@ impl<'a> Units<'a> {
         self.copies[self.clients[call].0].outputs[output as usize]
     }
 
-    pub fn send(&mut self, call: CallId, input: u32, wire: CellId) {
+    pub fn send(&mut self, net: &mut Netlist, call: CallId, input: u32, wire: CellId) {
         let (copy, client) = self.clients[call];
         let copy = &mut self.copies[copy];
+        let question = copy.guarded.as_ref().map(|questions| questions[client]);
+        if let Some(question) = question.filter(|_| copy.unit.guard == Some(input)) {
+            let pulse = net.guarded_pulse(copy.starts[client], wire, &copy.site.suffixed("asked"));
+            return net.circuit.connect(question, &[pulse]);
+        }
         let offset = copy.timing.inputs[input as usize];
-        let grant = copy.grants.get(&offset).map(|grants| grants[client]);
+        let grant = copy.grants.get(&offset).map(|grants| grants[client]).or(question);
         let source = Source { wire, cycle: copy.starts[client] + offset, grant };
         copy.pins[copy.pin_of[input as usize]].sources.push(source);
     }
@@ -120,6 +127,7 @@ impl<'a> UnitCopy<'a> {
         net: &mut Netlist,
         design: &'a Design,
         schedule: &'a Schedule,
+        control: Control,
         at: usize,
         instance: Instance,
     ) -> Self {
@@ -137,12 +145,37 @@ impl<'a> UnitCopy<'a> {
             });
         }
         let starts: Vec<u32> = instance.calls.iter().map(|&call| schedule.calls[call].cycle).collect();
-        let grants = route(net, &starts, timing, &site);
-        UnitCopy { unit, timing, starts, grants, pins, pin_of, asks: Vec::new(), site, outputs: Vec::new() }
+        let question = |_| net.circuit.add(Kind::Alias, &[], 1, &site.suffixed("asked"));
+        let guarded: Option<Inputs> = unit.guard.map(|_| starts.iter().map(question).collect());
+        let grants = match &guarded {
+            // Without a router, each question has a chain of its own.
+            Some(questions) if control == Control::Static || questions.len() == 1 => {
+                let (mut pulses, mut cycle, site) = (questions.to_vec(), 0, site.suffixed("turn"));
+                let port = |port: u32| {
+                    let wait = port - std::mem::replace(&mut cycle, port);
+                    pulses.iter_mut().for_each(|pulse| *pulse = net.delayed(*pulse, wait, &site));
+                    (port, pulses.clone())
+                };
+                later_ports(timing).into_iter().map(port).collect()
+            }
+            _ => route(net, &starts, guarded.as_ref(), timing, &site),
+        };
+        UnitCopy {
+            unit,
+            timing,
+            starts,
+            guarded,
+            grants,
+            pins,
+            pin_of,
+            asks: Vec::new(),
+            site,
+            outputs: Vec::new(),
+        }
     }
 
     pub fn questions(&self, net: &mut Netlist) -> Inputs {
-        self.starts.iter().map(|&start| net.pulse(start)).collect()
+        self.guarded.clone().unwrap_or_else(|| self.starts.iter().map(|&start| net.pulse(start)).collect())
     }
 
     /// High when any client asks.
@@ -153,21 +186,9 @@ impl<'a> UnitCopy<'a> {
 
     /// A memory outlives a reset, so the runs that a reset drops must not write in it.
     fn write_port(&self, net: &mut Netlist) -> WritePort {
-        let pulses: Inputs =
-            self.starts.iter().map(|start| net.pulse(start + self.timing.inputs[2])).collect();
-        let conditions =
-            [net.op(Op::Or, &pulses, 1, &self.site.suffixed("go")), self.pins[2].wire, net.running()];
+        let conditions = [self.go(net), self.pins[2].wire, net.running()];
         let enable = net.all(&conditions, &self.site.suffixed("now"));
         WritePort { address: self.pins[0].wire, word: self.pins[1].wire, enable }
-    }
-
-    /// Whether this is a read port of `memory` that has a call in a cycle in which `writer` has one.
-    fn reads_during(&self, writer: &UnitCopy, memory: MemoryId, ii: u32) -> bool {
-        if !matches!(self.unit.kind, UnitKind::ReadPort(read) if read == memory) {
-            return false;
-        }
-        let writes: BTreeSet<u32> = writer.starts.iter().map(|start| start % ii).collect();
-        self.starts.iter().any(|start| writes.contains(&(start % ii)))
     }
 
     fn build_inside(&mut self, net: &mut Netlist, at: usize, write_ports: &WritePorts) {
@@ -216,9 +237,10 @@ impl<'a> UnitCopy<'a> {
 }
 
 impl Boundary for UnitCopy<'_> {
-    fn source(&mut self, _: &mut Netlist, kind: &dataflow::Kind, cycle: u32) -> Tap {
+    fn source(&mut self, net: &mut Netlist, kind: &dataflow::Kind, cycle: u32) -> Tap {
         let &dataflow::Kind::Input(at) = kind else { unreachable!("a unit has no {kind:?}") };
-        Tap { wire: self.pins[at as usize].wire, until: cycle }
+        // A guard has no pin, and nothing inside reads it.
+        Tap { wire: self.pins.get(at as usize).map_or_else(|| net.running(), |pin| pin.wire), until: cycle }
     }
 
     fn sink(&mut self, _: &mut Netlist, kind: &dataflow::Kind, operands: &[CellId], _: u32) {
@@ -238,9 +260,13 @@ fn pin_names(unit: &Unit) -> Vec<(String, usize)> {
             parameters.map(|each| (each.name.to_string(), each.stages.as_ref().map_or(1, Vec::len))).collect()
         }
         UnitKind::Logic(graph) => {
-            let mut names: Vec<_> = (0..unit.inputs.len()).map(|at| (format!("in{at}"), 1)).collect();
+            let mut names: Vec<_> = (0..unit.guard.map_or(unit.inputs.len(), |guard| guard as usize))
+                .map(|at| (format!("in{at}"), 1))
+                .collect();
             for node in &graph.nodes {
-                if let (dataflow::Kind::Input(at), Some(name)) = (&node.kind, &node.origin.name) {
+                if let (dataflow::Kind::Input(at), Some(name)) = (&node.kind, &node.origin.name)
+                    && unit.guard != Some(*at)
+                {
                     names[*at as usize].0 = name.to_string();
                 }
             }

@@ -40,7 +40,7 @@ impl Circuit {
 
     fn is_clocked(&self, id: CellId) -> bool {
         match self[id].kind {
-            Kind::Register { .. } | Kind::Router(_) | Kind::Ram(_) => true,
+            Kind::Register { .. } | Kind::Variable { .. } | Kind::Router(_) | Kind::Ram(_) => true,
             Kind::Extern(module) => self.externs[module].latency > 0,
             _ => false,
         }
@@ -55,6 +55,7 @@ impl Circuit {
             Kind::Op(op) => operation_fits(*op, inputs, width),
             Kind::Mux4 => inputs == [1, 1, width, width, width, width],
             Kind::Register { depth, .. } => *depth > 0 && (inputs == [width] || inputs == [width, 1]),
+            Kind::Variable { .. } => inputs.chunks(2).all(|store| store == [width, 1]),
             Kind::Router(router) => {
                 inputs == vec![1; router.clients as usize]
                     && width == router.clients * router.ports.len() as u32

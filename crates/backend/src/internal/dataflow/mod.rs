@@ -6,6 +6,7 @@
 //! comes back through an input, so each move of its arena is one port.
 
 mod builder;
+pub mod controller;
 mod evaluate;
 mod graph;
 mod recurrences;
@@ -19,9 +20,11 @@ use std::sync::Arc;
 use dashu_int::UBig;
 use gos_frontend::core::{Extern, Input, Memory, MemoryId};
 use gos_frontend::{Span, ValueType};
+use gos_inference::internal::clocked::{Address, History, RegionId};
 use index_vec::{IndexVec, define_index_type};
 
 pub use builder::{Builder, rebuild};
+pub use controller::Controller;
 pub use evaluate::Evaluator;
 pub use graph::{Graph, Kind, Node, NodeId, Operands, Origin};
 pub(crate) use recurrences::Carrier;
@@ -59,6 +62,8 @@ pub struct Design {
     pub states: IndexVec<StateId, State>,
     /// The block RAMs. One with no write port is a ROM, and may have several read ports.
     pub memories: IndexVec<MemoryId, Memory>,
+    /// What runs the top graph again and again, if the design has loops. It changes the meaning of its ports and states.
+    pub controller: Option<Controller>,
 }
 
 /// One integer of `state`.
@@ -89,6 +94,8 @@ pub struct Unit {
     pub inputs: Vec<u32>,
     /// The width of each output.
     pub outputs: Vec<u32>,
+    /// In a kernel, a last input that says whether the transition makes the call at all. It is read as the call starts.
+    pub guard: Option<u32>,
 }
 
 /// What is inside a [`Unit`].
@@ -115,6 +122,26 @@ pub struct Call {
     pub unit: UnitId,
     /// The source of it.
     pub span: Span,
+    /// Where in the program a guarded call is made.
+    pub region: Option<RegionId>,
+    /// For an access to a memory, what is known of every address that it may have.
+    pub address: Address,
+    /// For an access to a memory, the forwarded writes that it looks in or joins.
+    pub history: Option<History>,
+}
+
+impl State {
+    /// Its name without the compiler's remark, so that the history of a memory goes by the memory's name.
+    pub fn source_name(&self) -> &str {
+        self.name.split(' ').next().unwrap_or_default()
+    }
+}
+
+impl Call {
+    /// A call of which nothing more is known.
+    pub fn new(unit: UnitId, span: Span) -> Self {
+        Call { unit, span, region: None, address: Address::default(), history: None }
+    }
 }
 
 /// The bits of an address into `depth` words.
@@ -142,6 +169,16 @@ impl Design {
     /// The unit that a call runs on.
     pub fn callee(&self, call: CallId) -> &Unit {
         &self.units[self.calls[call].unit]
+    }
+
+    /// Whether every run takes equally long.
+    pub fn has_fixed_timing(&self) -> bool {
+        self.controller.as_ref().is_none_or(|controller| controller.flow.is_fixed())
+    }
+
+    /// A number for the register of a state, which in a kernel has several.
+    pub fn register(&self, state: StateId) -> usize {
+        self.controller.as_ref().map_or(state.index(), |controller| controller.ports[state].register.index())
     }
 
     /// The top graph, then the graph of each logic unit.

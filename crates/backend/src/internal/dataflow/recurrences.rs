@@ -5,12 +5,12 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 use rustc_hash::FxHashMap;
 
-use super::{CallId, Design, Kind, NodeId, StateId, UnitKind};
+use super::{CallId, Design, Kind, NodeId, UnitKind};
 
 /// What carries the value of a sink to the nodes that see it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Carrier {
-    State(StateId),
+    Register(usize),
     Call(CallId),
     Memory(MemoryId),
 }
@@ -42,8 +42,8 @@ impl Design {
         for (id, node) in self.top.nodes.iter_enumerated() {
             edges.extend(node.operands.iter().map(|operand| (operand.raw(), id.raw())));
             edges.extend(match node.kind {
-                Kind::Load(state) => Some((vertex(Carrier::State(state)), id.raw())),
-                Kind::Store(state) => Some((id.raw(), vertex(Carrier::State(state)))),
+                Kind::Load(state) => Some((vertex(Carrier::Register(self.register(state))), id.raw())),
+                Kind::Store(state) => Some((id.raw(), vertex(Carrier::Register(self.register(state))))),
                 Kind::Receive(call, _) => Some((vertex(Carrier::Call(call)), id.raw())),
                 Kind::Send(call, _) => Some((id.raw(), vertex(Carrier::Call(call)))),
                 _ => None,

@@ -27,6 +27,7 @@ pub fn design(top: Graph) -> Design {
         calls: IndexVec::new(),
         states: IndexVec::new(),
         memories: IndexVec::new(),
+        controller: None,
     }
 }
 

@@ -15,8 +15,10 @@
 use std::fmt::{self, Write};
 
 use gos_frontend::internal::op_name;
+use gos_inference::internal::clocked::{Affine, History};
 
-use super::{Design, Graph, Kind, NodeId, Unit, UnitId, UnitKind};
+use super::controller::{Controller, RegionId, Register, Transition};
+use super::{Call, CallId, Design, Graph, Kind, NodeId, Unit, UnitId, UnitKind};
 
 /// What is written beside the parts of a design.
 pub trait Margin {
@@ -37,7 +39,8 @@ impl fmt::Display for Design {
 impl Design {
     /// Writes the text form, with `margin` beside it.
     pub(crate) fn write(&self, out: &mut impl Write, margin: &impl Margin) -> fmt::Result {
-        for (id, state) in self.states.iter_enumerated() {
+        self.controller.iter().try_for_each(|controller| write_controller(out, controller))?;
+        for (id, state) in self.states.iter_enumerated().filter(|_| self.controller.is_none()) {
             writeln!(out, "state s{} {}: {} = {}", id.index(), state.name, state.width, state.reset)?;
         }
         for (id, memory) in self.memories.iter_enumerated() {
@@ -63,6 +66,7 @@ impl Design {
                 write_graph(out, graph, |node| margin.node(Some(id), node))?;
             }
         }
+        self.calls.iter_enumerated().try_for_each(|(id, call)| write_call(out, id, call))?;
         writeln!(out, "top:")?;
         write_graph(out, &self.top, |node| margin.node(None, node))
     }
@@ -71,6 +75,53 @@ impl Design {
 /// The items with commas between them.
 pub fn list(items: impl IntoIterator<Item = impl ToString>) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
+}
+
+fn write_controller(out: &mut impl Write, controller: &Controller) -> fmt::Result {
+    let region = |id: &RegionId| format!("r{}", id.index());
+    for (id, first) in controller.flow.heads.iter_enumerated() {
+        writeln!(
+            out,
+            "head h{} at {}, input {}",
+            id.index(),
+            region(first),
+            controller.first_head + id.raw()
+        )?;
+    }
+    for (id, Transition { from, to, regions, .. }) in controller.flow.transitions.iter_enumerated() {
+        let how = controller.decision(id).map_or("waiting for a run".into(), |output| {
+            format!("through {}, output {output}", list(regions.iter().map(region)))
+        });
+        writeln!(out, "transition t{}: h{} -> h{} {how}", id.index(), from.index(), to.index())?;
+    }
+    writeln!(out, "done: output {}", controller.done)?;
+    for (id, Register { state, is_persistent }) in controller.registers.iter_enumerated() {
+        let ports = controller.ports.iter_enumerated().filter(|(_, port)| port.register == id);
+        let ports = ports.map(|(state, port)| format!("s{} in {}", state.index(), region(&port.region)));
+        let results = (0..)
+            .zip(&controller.results)
+            .filter(|(_, shown)| **shown == Some(id))
+            .map(|(at, _): (u32, _)| format!("result {at}"));
+        let (uses, reset) = (
+            list(ports.chain(results)),
+            if *is_persistent { format!(" = {}", state.reset) } else { String::new() },
+        );
+        if !uses.is_empty() {
+            writeln!(out, "register {}: {}{reset}, used as {uses}", state.name, state.width)?;
+        }
+    }
+    Ok(())
+}
+
+fn write_call(out: &mut impl Write, id: CallId, Call { region, address, history, .. }: &Call) -> fmt::Result {
+    let mut facts = Vec::from_iter(region.map(|region| format!("in r{}", region.index())));
+    facts.extend(address.affine.map(|Affine { base, offset, bits, stride }| {
+        let growth = stride.map(|stride| format!(" + {}n", stride % (1 << bits))).unwrap_or_default();
+        format!("at a{base} + {}{growth} modulo 2^{bits}", offset % (1 << bits))
+    }));
+    facts.extend((address.ones != 0).then(|| format!("bits {:#b} set", address.ones)));
+    facts.extend(history.map(|History { number, depth }| format!("history {number} of depth {depth}")));
+    if facts.is_empty() { Ok(()) } else { writeln!(out, "call c{} {}", id.index(), list(facts)) }
 }
 
 fn signature(Unit { name, copies, inputs, outputs, .. }: &Unit) -> String {

@@ -20,11 +20,25 @@ impl Design {
 
     /// The first broken rule, if any. One is always a bug in the compiler.
     pub fn verify(&self) -> Result<(), String> {
-        let inputs: Vec<u32> = self.inputs.iter().map(|input| input.ty.width() as u32).collect();
+        let mut inputs: Vec<u32> = self.inputs.iter().map(|input| input.ty.width() as u32).collect();
         let scalars = self.result.iter().flat_map(|result| result.scalars());
-        let outputs: Vec<u32> = scalars.map(|(_, int)| int.width).collect();
+        let mut outputs: Vec<u32> = scalars.map(|(_, int)| int.width).collect();
         let mut required: Vec<Kind> = (0..outputs.len() as u32).map(Kind::Output).collect();
-        required.extend(self.states.indices().flat_map(|state| [Kind::Load(state), Kind::Store(state)]));
+        match &self.controller {
+            None => required
+                .extend(self.states.indices().flat_map(|state| [Kind::Load(state), Kind::Store(state)])),
+            Some(controller) => {
+                let transitions = &controller.flow.transitions;
+                inputs.resize(inputs.len() + controller.flow.heads.len(), 1);
+                outputs.resize(outputs.len() + 1 + transitions.len(), 1);
+                let shown = (0..)
+                    .zip(&controller.results)
+                    .filter(|(_, register)| register.is_none())
+                    .map(|(at, _)| at);
+                let decisions = transitions.indices().filter_map(|id| controller.decision(id));
+                required = shown.chain([controller.done]).chain(decisions).map(Kind::Output).collect();
+            }
+        }
         let port_width = |kind: &Kind| match *kind {
             Kind::Load(state) | Kind::Store(state) => Some(self.states.get(state)?.width),
             Kind::Send(call, at) => nth(&self.units.get(self.calls.get(call)?.unit)?.inputs, at),
@@ -67,6 +81,11 @@ impl Design {
             let unit = self.callee(*call);
             matches!(unit.kind, UnitKind::WritePort(_)) && sent[*call].count_ones() < unit.inputs.len()
         };
+        let is_unguarded =
+            |call: &CallId| self.callee(*call).guard.is_some_and(|guard| !sent[*call].bit(guard as usize));
+        if let Some(call) = self.calls.indices().find(is_unguarded) {
+            return Err(format!("c{} lacks its guard", call.index()));
+        }
         let partial = self.calls.indices().find(is_partial);
         partial.map_or(Ok(()), |call| Err(format!("the write c{} lacks a send", call.index())))
     }

@@ -70,7 +70,11 @@ pub fn contract(trace: &Trace, live: &IndexVec<NodeId, bool>) -> Contraction {
 fn contended(trace: &Trace, live: &IndexVec<NodeId, bool>) -> IndexVec<NodeId, Option<Owner>> {
     let owners = || trace.owners.iter_enumerated().map(|(id, owner)| owner.filter(|_| live[id]));
     let mut calls: IndexVec<CalleeId, u32> = index_vec![0; trace.callees.len()];
-    for call in owners().flatten().map(|owner| owner.call).collect::<FxHashSet<_>>() {
+    for call in owners()
+        .flatten()
+        .map(|owner| *trace.wholes.get(&owner.call).unwrap_or(&owner.call))
+        .collect::<FxHashSet<_>>()
+    {
         calls[trace.calls[call].0] += 1;
     }
     let take_turns = |callee| calls[callee] > trace.copies(callee);

@@ -9,13 +9,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::contract::{Contraction, contract};
 use super::liveness::live_nodes;
 use super::trace::{Body, CalleeId, Owner, Trace};
+use crate::internal::dataflow::controller::Port;
 use crate::internal::dataflow::{
-    Call, CallId, Design, Graph, Kind, NodeId, Operands, State, StateId, Unit, UnitId, UnitKind,
+    Call, CallId, Controller, Design, Graph, Kind, NodeId, Operands, Origin, StateId, Unit, UnitId, UnitKind,
     address_width,
 };
 
-pub fn fold(program: &Program, trace: &Trace) -> Design {
-    let live = live_nodes(trace);
+pub fn fold(program: &Program, trace: &Trace, controller: Option<Controller>) -> Design {
+    let live = live_nodes(trace, controller.as_ref());
     let design = Design {
         span: program.span,
         inputs: program.inputs.clone(),
@@ -25,6 +26,7 @@ pub fn fold(program: &Program, trace: &Trace) -> Design {
         calls: IndexVec::new(),
         states: IndexVec::new(),
         memories: IndexVec::new(),
+        controller,
     };
     let mut folder = Folder {
         program,
@@ -37,12 +39,16 @@ pub fn fold(program: &Program, trace: &Trace) -> Design {
         states: FxHashMap::default(),
         memories: FxHashMap::default(),
         sent: FxHashSet::default(),
+        ports: IndexVec::new(),
     };
     for id in live.indices().filter(|&id| live[id]) {
         folder.nodes[id] = match folder.contraction.owners[id] {
             Some(owner) => folder.shared_node(id, owner),
             None => Some(folder.top_node(id)),
         };
+    }
+    if let Some(controller) = &mut folder.design.controller {
+        controller.ports = folder.ports;
     }
     folder.design
 }
@@ -59,6 +65,7 @@ struct Folder<'a> {
     states: FxHashMap<StateId, StateId>,
     memories: FxHashMap<MemoryId, MemoryId>,
     sent: FxHashSet<(CallId, u32)>,
+    ports: IndexVec<StateId, Port>,
 }
 
 impl Folder<'_> {
@@ -102,14 +109,8 @@ impl Folder<'_> {
 
     fn state(&mut self, id: StateId) -> StateId {
         *self.states.entry(id).or_insert_with(|| {
-            let variable = &self.program.variables[self.trace.states[id]];
-            let reset = variable.reset.clone().unwrap_or_default();
-            self.design.states.push(State {
-                name: variable.name.clone(),
-                span: variable.span,
-                width: variable.width,
-                reset,
-            })
+            self.ports.extend(self.design.controller.iter().map(|controller| controller.ports[id]));
+            self.design.states.push(self.trace.states[id].state.clone())
         })
     }
 
@@ -126,7 +127,14 @@ impl Folder<'_> {
         }
         let (callee, span) = self.trace.calls[id];
         let unit = self.units.get(&callee).copied().unwrap_or_else(|| self.new_unit(callee));
-        let call = self.design.calls.push(Call { unit, span });
+        let (region, history) =
+            (self.trace.regions.get(&id).copied(), self.trace.histories.get(&id).copied());
+        let address = self.trace.addresses.get(&id).copied().unwrap_or_default();
+        let call = self.design.calls.push(Call { unit, span, region, address, history });
+        if let Some((guard, region)) = self.design.units[unit].guard.zip(region) {
+            let passes = self.in_top(self.trace.predicates[region]);
+            self.design.top.push(Kind::Send(call, guard), &[passes], 1, Origin { span, name: None });
+        }
         self.calls.insert(id, call);
         call
     }
@@ -137,7 +145,7 @@ impl Folder<'_> {
             let memory = &self.program.memories[memory];
             (address_width(memory.depth), memory.width)
         };
-        let (kind, inputs, outputs) = match callee.body {
+        let (mut kind, mut inputs, outputs) = match callee.body {
             Body::Logic => {
                 let inside = std::mem::take(&mut self.contraction.bodies[id]);
                 (UnitKind::Logic(inside.graph), inside.inputs, inside.outputs)
@@ -159,7 +167,12 @@ impl Folder<'_> {
             }
         };
         let (name, span, copies) = (callee.name.clone(), callee.span, self.trace.copies(id));
-        let unit = self.design.units.push(Unit { name, span, kind, copies, inputs, outputs });
+        let guard = self.design.controller.as_ref().map(|_| inputs.len() as u32);
+        inputs.extend(guard.map(|_| 1));
+        if let (Some(guard), UnitKind::Logic(graph)) = (guard, &mut kind) {
+            graph.push(Kind::Input(guard), &[], 1, Origin { span, name: Some("asked".into()) });
+        }
+        let unit = self.design.units.push(Unit { name, span, kind, copies, inputs, outputs, guard });
         self.units.insert(id, unit);
         unit
     }

@@ -3,10 +3,11 @@
 use dashu_int::UBig;
 use gos_frontend::core::{Memory, MemoryId};
 use gos_frontend::op::Op;
+use gos_inference::internal::clocked::History;
 use rustc_hash::FxHashMap;
 
 use super::trace::{Body, Callee, CalleeId, Copies, Cursor, Trace};
-use crate::internal::dataflow::{NodeId, Origin, address_width};
+use crate::internal::dataflow::{NodeId, address_width};
 
 pub struct MemoryPorts<'a> {
     memory: &'a Memory,
@@ -16,10 +17,13 @@ pub struct MemoryPorts<'a> {
     known: FxHashMap<NodeId, NodeId>,
     /// Whether `known` holds only on the branch that wrote.
     written: bool,
+    /// The history of each call, and how many have been made.
+    histories: Vec<Option<History>>,
+    calls: usize,
 }
 
 impl<'a> MemoryPorts<'a> {
-    pub fn new(trace: &mut Trace, id: MemoryId, memory: &'a Memory) -> Self {
+    pub fn new(trace: &mut Trace, id: MemoryId, memory: &'a Memory, histories: Vec<Option<History>>) -> Self {
         let mut port = |body| {
             trace.callees.push(Callee {
                 name: memory.name.clone(),
@@ -29,42 +33,69 @@ impl<'a> MemoryPorts<'a> {
             })
         };
         let (read, write) = (port(Body::ReadPort(id)), port(Body::WritePort(id)));
-        MemoryPorts { memory, read, write, known: FxHashMap::default(), written: false }
+        MemoryPorts { memory, read, write, known: FxHashMap::default(), written: false, histories, calls: 0 }
     }
 
-    pub fn fetch(&mut self, trace: &mut Trace, address: NodeId, origin: Origin) -> NodeId {
-        let mut cursor = Cursor::top(origin.clone());
-        let word = self.known.get(&address).copied().unwrap_or_else(|| {
-            let fitted = self.fit(trace, &mut cursor, address);
-            let word = trace.call_fixed(self.read, &[fitted], Some(self.memory.width), origin);
-            word.expect("a read port has a result")
-        });
+    /// The history of every access.
+    pub fn histories(&self) -> Vec<History> {
+        self.histories.iter().flatten().copied().collect()
+    }
+
+    pub fn next_history(&self) -> Option<History> {
+        self.histories.get(self.calls).copied().flatten()
+    }
+
+    pub fn known(&self, address: NodeId) -> Option<NodeId> {
+        self.known.get(&address).copied()
+    }
+
+    /// Gives the address as the RAM takes it, and the RAM's word.
+    pub fn read(&mut self, trace: &mut Trace, cursor: &mut Cursor, address: NodeId) -> (NodeId, NodeId) {
+        let fitted = self.fit(trace, cursor, address);
+        let word = trace.call_fixed(self.read, &[fitted], Some(self.memory.width), cursor.origin.clone());
+        self.count_call(trace);
+        (fitted, word.expect("a read port has a result"))
+    }
+
+    /// Remembers the word at an address, and gives it, or zero if the address is out of range.
+    pub fn found(&mut self, trace: &mut Trace, cursor: &mut Cursor, address: NodeId, word: NodeId) -> NodeId {
         self.known.insert(address, word);
-        let Some(in_range) = self.in_range(trace, &mut cursor, address) else { return word };
+        let Some(in_range) = self.in_range(trace, cursor, address) else { return word };
         let zero = trace.constant(UBig::ZERO, self.memory.width, cursor.origin.span);
-        trace.select(&mut cursor, in_range, word, zero)
+        trace.select(cursor, in_range, word, zero)
     }
 
-    /// Writes `word` where every one of `guards` is set.
-    pub fn put(
+    /// Writes `word` where every one of `guards` is set. Gives the address as the RAM takes it, and the enable.
+    pub fn write(
         &mut self,
         trace: &mut Trace,
+        cursor: &mut Cursor,
         address: NodeId,
         word: NodeId,
         mut guards: Vec<NodeId>,
-        origin: Origin,
-    ) {
-        let mut cursor = Cursor::top(origin.clone());
-        guards.extend(self.in_range(trace, &mut cursor, address));
+    ) -> (NodeId, NodeId) {
+        guards.extend(self.in_range(trace, cursor, address));
         let enable = match guards[..] {
-            [] => trace.constant(UBig::ONE, 1, origin.span),
+            [] => trace.constant(UBig::ONE, 1, cursor.origin.span),
             [only] => only,
-            _ => trace.op(&mut cursor, Op::And, &guards, 1),
+            _ => trace.op(cursor, Op::And, &guards, 1),
         };
-        let fitted = self.fit(trace, &mut cursor, address);
-        trace.call_fixed(self.write, &[fitted, word, enable], None, origin);
+        let fitted = self.fit(trace, cursor, address);
+        trace.call_fixed(self.write, &[fitted, word, enable], None, cursor.origin.clone());
+        self.count_call(trace);
         self.known = FxHashMap::from_iter([(address, word)]);
         self.written = true;
+        (fitted, enable)
+    }
+
+    fn count_call(&mut self, trace: &mut Trace) {
+        trace.histories.extend(self.next_history().map(|history| (trace.calls.last_idx(), history)));
+        self.calls += 1;
+    }
+
+    /// Another region may be reached in other ways.
+    pub fn forget(&mut self) {
+        self.known.clear();
     }
 
     /// Forgets what is known only because a branch was taken.

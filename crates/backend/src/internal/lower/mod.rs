@@ -31,12 +31,19 @@
 //! # Phases
 //!
 //! 1. `unfold` makes the trace. `store` and `memory` keep the variables, and `sharing` gives each call its callee.
-//! 2. `liveness` finds the nodes that some result needs.
-//! 3. `contract` makes one graph of the operators of each callee, with its inputs and outputs.
-//! 4. `fold` builds the design, with sends and receives in place of the owned nodes.
+//!    A loop's body is run once, and a loop cuts the trace into regions.
+//! 2. `addresses` finds what tells the accesses to a memory apart, and `forwarding` which of them share a history.
+//! 3. With loops, `heads` cuts the control flow into transitions, and `kernel` makes one graph that can make any.
+//! 4. `liveness` finds the nodes that some result needs.
+//! 5. `contract` makes one graph of the operators of each callee, with its inputs and outputs.
+//! 6. `fold` builds the design, with sends and receives in place of the owned nodes.
 
+mod addresses;
 mod contract;
 mod fold;
+mod forwarding;
+mod heads;
+mod kernel;
 mod liveness;
 mod memory;
 mod positions;
@@ -47,13 +54,58 @@ mod unfold;
 
 use gos_frontend::core::Program;
 use gos_frontend::{Diagnostic, Limits};
+use gos_inference::internal::clocked::Address;
+use rustc_hash::FxHashMap;
 
-use crate::internal::dataflow::Design;
+use self::addresses::Addresses;
+pub use self::forwarding::Forwarding;
+use self::forwarding::Histories;
+use self::trace::Trace;
+use crate::internal::dataflow::{CallId, Design};
 use crate::internal::pass::{Dumps, Pass};
 
-/// The dataflow design of a closed program.
-pub fn lower(program: &Program, limits: &Limits, dumps: &mut Dumps) -> Result<Design, Diagnostic> {
-    let design = fold::fold(program, &unfold::unfold(program, limits)?);
+/// A memory with more accesses than this keeps them all in order, since the work on them is quadratic.
+const MOST_ACCESSES_COMPARED: usize = 256;
+
+/// The dataflow design of a closed program. With `forwarding`, it also says what is known of each address.
+pub fn lower(
+    program: &Program,
+    forwarding: Option<&Forwarding>,
+    limits: &Limits,
+    dumps: &mut Dumps,
+) -> Result<Design, Diagnostic> {
+    let analysed = |histories: &Histories| {
+        let mut trace = unfold::unfold(program, histories, limits)?;
+        let order = (trace.flow.regions.len() > 1).then(|| heads::cut(&mut trace.flow));
+        if forwarding.is_some() {
+            trace.addresses = addresses(&trace);
+        }
+        Ok::<_, Diagnostic>((trace, order))
+    };
+    let (mut trace, mut order) = analysed(&Histories::default())?;
+    if let Some(forwarding) = forwarding.filter(|forwarding| !forwarding.is_empty()) {
+        (trace, order) = analysed(&forwarding::histories(&trace, forwarding))?;
+    }
+    let design = match order {
+        None => fold::fold(program, &trace, None),
+        Some(order) => {
+            let (kernel, controller) =
+                kernel::convert(&trace, &order, program.inputs.len() as u32, program.span);
+            fold::fold(program, &kernel, Some(controller))
+        }
+    };
     design.finish_pass(Pass::LOWER, dumps)?;
     Ok(design)
+}
+
+fn addresses(trace: &Trace) -> FxHashMap<CallId, Address> {
+    let mut addresses = Addresses::new(trace);
+    let accesses = trace
+        .accesses_by_memory()
+        .into_values()
+        .filter(|calls| calls.len() <= MOST_ACCESSES_COMPARED)
+        .flatten();
+    accesses
+        .map(|(call, send)| (call, addresses.of(trace.graph[send].operands[0], trace.region_of(send))))
+        .collect()
 }

@@ -2,61 +2,90 @@
 
 use std::collections::BTreeMap;
 
-use gos_frontend::core::VariableId;
-use index_vec::{IndexVec, define_index_type};
+use index_vec::IndexVec;
+use rustc_hash::FxHashMap;
 
-use crate::internal::dataflow::{CallId, NodeId};
-
-define_index_type! {
-    /// One evaluation of a `new`, or a state.
-    pub struct LocationId = u32;
-}
-
-pub struct Location {
-    pub variable: VariableId,
-    /// The shared call that made it.
-    pub call: Option<CallId>,
-    pub value: NodeId,
-}
+use crate::internal::dataflow::{CallId, NodeId, StateId};
 
 #[derive(Default)]
 pub struct Store {
-    pub locations: IndexVec<LocationId, Location>,
-    /// Each write, with the value that it replaced.
-    journal: Vec<(LocationId, NodeId)>,
+    /// The shared call that made each variable.
+    makers: IndexVec<StateId, Option<CallId>>,
+    /// What the current region has written.
+    written: FxHashMap<StateId, NodeId>,
+    /// What it found in the variables that it has read before that.
+    found: FxHashMap<StateId, NodeId>,
+    /// Each of its writes, with the one that it replaced.
+    journal: Vec<(StateId, Option<NodeId>)>,
 }
 
-/// A point of the run.
+/// A point of the current region.
 #[derive(Clone, Copy)]
 pub struct Checkpoint {
-    locations: usize,
+    variables: usize,
     writes: usize,
 }
 
+impl Checkpoint {
+    pub const START_OF_REGION: Checkpoint = Checkpoint { variables: usize::MAX, writes: 0 };
+}
+
 impl Store {
-    pub fn write(&mut self, location: LocationId, value: NodeId) {
-        self.journal.push((location, std::mem::replace(&mut self.locations[location].value, value)));
+    pub fn add(&mut self, maker: Option<CallId>) {
+        self.makers.push(maker);
+    }
+
+    pub fn maker(&self, variable: StateId) -> Option<CallId> {
+        self.makers[variable]
+    }
+
+    /// `None` if the region has yet to load it.
+    pub fn value(&self, variable: StateId) -> Option<NodeId> {
+        self.written.get(&variable).or_else(|| self.found.get(&variable)).copied()
+    }
+
+    pub fn found(&mut self, variable: StateId, load: NodeId) {
+        self.found.insert(variable, load);
+    }
+
+    pub fn write(&mut self, variable: StateId, value: NodeId) {
+        self.journal.push((variable, self.written.insert(variable, value)));
+    }
+
+    /// A write that the end of a branch does not take back. The other branch reads a memory after this one's writes.
+    pub fn write_for_good(&mut self, variable: StateId, value: NodeId) {
+        self.written.insert(variable, value);
     }
 
     pub fn checkpoint(&self) -> Checkpoint {
-        Checkpoint { locations: self.locations.len(), writes: self.journal.len() }
+        Checkpoint { variables: self.makers.len(), writes: self.journal.len() }
     }
 
-    /// What the locations that were there at `checkpoint`, and have been written since, hold now.
-    pub fn written_since(&self, checkpoint: Checkpoint) -> BTreeMap<LocationId, NodeId> {
-        let locations = self.journal[checkpoint.writes..].iter().map(|&(location, _)| location);
-        locations
-            .filter(|&location| location < checkpoint.locations)
-            .map(|location| (location, self.locations[location].value))
+    /// What the variables that were there at `checkpoint`, and have been written since, hold now.
+    pub fn written_since(&self, checkpoint: Checkpoint) -> BTreeMap<StateId, NodeId> {
+        let variables = self.journal[checkpoint.writes..].iter().map(|&(variable, _)| variable);
+        variables
+            .filter(|&variable| variable < checkpoint.variables)
+            .map(|variable| (variable, self.written[&variable]))
             .collect()
     }
 
     /// Takes back the writes since `checkpoint`, and gives what they had left.
-    pub fn undo(&mut self, checkpoint: Checkpoint) -> BTreeMap<LocationId, NodeId> {
+    pub fn undo(&mut self, checkpoint: Checkpoint) -> BTreeMap<StateId, NodeId> {
         let written = self.written_since(checkpoint);
-        for (location, replaced) in self.journal.drain(checkpoint.writes..).rev() {
-            self.locations[location].value = replaced;
+        for (variable, replaced) in self.journal.drain(checkpoint.writes..).rev() {
+            match replaced {
+                Some(value) => self.written.insert(variable, value),
+                None => self.written.remove(&variable),
+            };
         }
         written
+    }
+
+    /// Ends the region, and gives what it has changed.
+    pub fn flush(&mut self) -> BTreeMap<StateId, NodeId> {
+        let (found, written) = (std::mem::take(&mut self.found), std::mem::take(&mut self.written));
+        self.journal.clear();
+        written.into_iter().filter(|(variable, value)| found.get(variable) != Some(value)).collect()
     }
 }

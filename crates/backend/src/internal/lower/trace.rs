@@ -1,15 +1,18 @@
 //! One run with every shared call written out, and a record of which operations are the same circuit.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use dashu_int::UBig;
 use gos_frontend::Span;
-use gos_frontend::core::{ExternId, MemoryId, VariableId};
+use gos_frontend::core::{ExternId, MemoryId};
 use gos_frontend::op::Op;
+use gos_inference::internal::clocked::{Address, History};
 use index_vec::{IndexVec, define_index_type};
 use rustc_hash::FxHashMap;
 
 use super::positions::StepId;
+use crate::internal::dataflow::controller::{Flow, Region, RegionId, Register};
 use crate::internal::dataflow::{CallId, Graph, Kind, NodeId, Origin, StateId};
 
 define_index_type! {
@@ -22,6 +25,7 @@ define_index_type! {
 }
 
 /// Something that calls take turns on.
+#[derive(Clone)]
 pub struct Callee {
     pub name: Arc<str>,
     pub span: Span,
@@ -61,15 +65,35 @@ pub struct Trace {
     pub owners: IndexVec<NodeId, Option<Owner>>,
     pub callees: IndexVec<CalleeId, Callee>,
     pub calls: IndexVec<CallId, (CalleeId, Span)>,
-    pub states: IndexVec<StateId, VariableId>,
+    /// The variables. Each region loads and stores them for itself; in a kernel, these are the ports of registers.
+    pub states: IndexVec<StateId, Register>,
+    pub flow: Flow,
+    pub extents: IndexVec<RegionId, Extent>,
+    /// What is known of the accesses to memories.
+    pub addresses: FxHashMap<CallId, Address>,
+    pub histories: FxHashMap<CallId, History>,
+    /// In a kernel, whether the transition passes each region, and the region of each call.
+    pub predicates: IndexVec<RegionId, NodeId>,
+    pub regions: FxHashMap<CallId, RegionId>,
+    /// In a kernel, the call of a shared circuit that each call is a part of. One with a loop in it has several.
+    pub wholes: FxHashMap<CallId, CallId>,
     /// The parameter for which each call passes a value.
     pub passed_as: FxHashMap<(CallId, NodeId), Arc<str>>,
     operators: FxHashMap<OperatorKey, OperatorId>,
     constants: FxHashMap<(UBig, u32), NodeId>,
 }
 
+/// The nodes of a region, and how it ends.
+pub struct Extent {
+    first: NodeId,
+    /// What chooses between two successors.
+    pub guard: Option<NodeId>,
+    /// An earlier region that makes this one's calls, before it is known whether they are needed.
+    pub speculated_in: Option<RegionId>,
+}
+
 /// Nodes are one operator if the same step made them and they compute the same function.
-#[derive(PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 struct OperatorKey {
     callee: CalleeId,
     step: StepId,
@@ -104,6 +128,51 @@ impl Cursor {
 }
 
 impl Trace {
+    /// A trace with the same callees and calls.
+    pub fn without_nodes(&self) -> Trace {
+        Trace {
+            callees: self.callees.clone(),
+            calls: self.calls.clone(),
+            addresses: self.addresses.clone(),
+            histories: self.histories.clone(),
+            operators: self.operators.clone(),
+            ..Trace::default()
+        }
+    }
+
+    pub fn start_region(&mut self) -> RegionId {
+        self.extents.push(Extent { first: self.graph.nodes.len_idx(), guard: None, speculated_in: None });
+        self.flow.regions.push(Region::default())
+    }
+
+    /// The region that new nodes go in.
+    pub fn region(&self) -> RegionId {
+        self.extents.last_idx()
+    }
+
+    pub fn region_of(&self, node: NodeId) -> RegionId {
+        RegionId::new(self.extents.raw.partition_point(|extent| extent.first <= node) - 1)
+    }
+
+    pub fn nodes_of(&self, region: RegionId) -> impl Iterator<Item = NodeId> + use<> {
+        let end = self.extents.get(region + 1).map_or(self.graph.nodes.len_idx(), |next| next.first);
+        (self.extents[region].first.index()..end.index()).map(NodeId::new)
+    }
+
+    /// The calls of each memory's ports in program order, each with the send of its address.
+    pub fn accesses_by_memory(&self) -> BTreeMap<MemoryId, Vec<(CallId, NodeId)>> {
+        let mut accesses: BTreeMap<MemoryId, Vec<_>> = BTreeMap::new();
+        for (id, node) in self.graph.nodes.iter_enumerated() {
+            if let Kind::Send(call, 0) = node.kind
+                && let Body::ReadPort(memory) | Body::WritePort(memory) =
+                    self.callees[self.calls[call].0].body
+            {
+                accesses.entry(memory).or_default().push((call, id));
+            }
+        }
+        accesses
+    }
+
     pub fn width(&self, node: NodeId) -> u32 {
         self.graph[node].width
     }
@@ -169,10 +238,10 @@ impl Trace {
         }
     }
 
-    /// The addresses, words and enables of the memory writes from this node on.
+    /// The addresses, words and enables of the memory writes of the current region from this node on.
     pub fn sent_to_memory_since(&self, first: NodeId) -> impl Iterator<Item = NodeId> {
         let writes = |call: CallId| matches!(self.callees[self.calls[call].0].body, Body::WritePort(_));
-        let nodes = self.graph.nodes.raw[first.index()..].iter();
+        let nodes = self.graph.nodes.raw[first.max(self.extents[self.region()].first).index()..].iter();
         nodes
             .filter(move |node| matches!(node.kind, Kind::Send(call, _) if writes(call)))
             .map(|node| node.operands[0])

@@ -39,7 +39,8 @@ struct Operand {
 }
 
 pub fn run(design: &mut Design, ii: u32) {
-    if ii <= 1 {
+    // The slack of a design with loops lies between its runs, where no operation can use it.
+    if ii <= 1 || design.controller.is_some() {
         return;
     }
     let graph = &design.top;
@@ -59,7 +60,7 @@ pub fn run(design: &mut Design, ii: u32) {
     design.top = rebuild(graph, |builder, id, _| {
         let (&(unit, binding, each), node) = (served_by.get(&id)?, &graph[id]);
         let call = *calls.entry(each.nodes[0]).or_insert_with(|| {
-            let call = design.calls.push(Call { unit, span: node.origin.span });
+            let call = design.calls.push(Call::new(unit, node.origin.span));
             for (port, (at, width)) in (0..).zip(binding.inputs()) {
                 let value =
                     builder.resize(builder.moved(each.operands[at]), width, extends_sign(graph, each));
@@ -184,6 +185,7 @@ impl Binding {
             copies: (self.uses.len() as u32).div_ceil(ii),
             inputs,
             outputs: vec![self.width; self.ops.len()],
+            guard: None,
         }
     }
 }

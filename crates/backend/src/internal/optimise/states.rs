@@ -8,28 +8,30 @@ use crate::internal::dataflow::{Builder, Design, Graph, Kind, Node, NodeId, Stat
 
 /// Where a store would write back what was loaded, clears its enable instead.
 pub fn find_enables(design: &mut Design) {
-    let graph = &design.top;
+    let (old, graph) = (&*design, &design.top);
     let uses = graph.use_counts();
     design.top = rebuild(graph, |builder, id, operands| {
         let Kind::Store(state) = graph[id].kind else { return None };
-        let (value, changes) = Update { graph, uses: &uses, state }.of(builder, graph[id].operands[0]);
+        let (value, changes) = Update { design: old, uses: &uses, register: old.register(state) }
+            .of(builder, graph[id].operands[0]);
         let enable = builder.binary(Op::And, operands[1], changes);
         Some(builder.node(Kind::Store(state), &[value, enable], graph[id].width))
     });
 }
 
 struct Update<'a> {
-    graph: &'a Graph,
+    design: &'a Design,
     uses: &'a IndexVec<NodeId, u32>,
-    state: StateId,
+    register: usize,
 }
 
 impl Update<'_> {
     /// A value and a bit. The old node is that value where the bit is set, and otherwise the state's load.
     fn of(&self, builder: &mut Builder, old: NodeId) -> (NodeId, NodeId) {
-        let node = &self.graph[old];
+        let node = &self.design.top[old];
         if node.op() != Some(Op::Select) || self.uses[old] > 1 {
-            let changes = node.kind != Kind::Load(self.state);
+            let changes =
+                !matches!(node.kind, Kind::Load(state) if self.design.register(state) == self.register);
             return (builder.moved(old), builder.constant(changes.into(), 1));
         }
         let guard = builder.moved(node.operands[0]);
@@ -51,7 +53,7 @@ impl Update<'_> {
 pub fn choose_polarity(design: &mut Design) {
     let graph = &design.top;
     let inverted = better_inverted(graph, design.states.len());
-    if !inverted.iter().any(|&inverted| inverted) {
+    if design.controller.is_some() || !inverted.iter().any(|&inverted| inverted) {
         return;
     }
     for (state, _) in design.states.iter_mut().zip(&inverted).filter(|(_, inverted)| **inverted) {
@@ -98,7 +100,7 @@ fn better_inverted(graph: &Graph, states: usize) -> IndexVec<StateId, bool> {
 /// Replaces each state that keeps its reset value, or that no result depends on, by that value.
 pub fn remove_idle(design: &mut Design) {
     let needed = needed_states(design);
-    if needed.iter().all(|&needed| needed) {
+    if design.controller.is_some() || needed.iter().all(|&needed| needed) {
         return;
     }
     let old_states = std::mem::take(&mut design.states);

@@ -1,6 +1,7 @@
 //! The figures of a build, as `--report` writes them.
 
 mod bus;
+mod loops;
 mod path;
 
 use gos_frontend::Sources;
@@ -8,10 +9,11 @@ use serde::Serialize;
 
 pub use crate::internal::circuit::{InputPort, OutputPort};
 pub use bus::{Bus, Field};
+pub use loops::LoopFigures;
 pub use path::{CriticalPath, PathStep};
 
 use crate::internal::circuit::Circuit;
-use crate::internal::dataflow::{CallId, Design};
+use crate::internal::dataflow::{CallId, Design, StateId};
 use crate::internal::options::Options;
 use crate::internal::schedule::{Limit, Schedule};
 
@@ -20,16 +22,20 @@ use crate::internal::schedule::{Limit, Schedule};
 pub struct Report {
     /// The name of the module.
     pub module: String,
-    /// The cycles between runs.
-    pub ii: u32,
-    /// The cycles from accepting a run to its result.
-    pub latency: u32,
+    /// Whether every run takes equally long.
+    pub timing: Timing,
+    /// The cycles between runs; with variable timing, the fewest.
+    pub ii: u64,
+    /// The cycles from accepting a run to its result; with variable timing, the fewest.
+    pub latency: u64,
     /// The parameters.
     pub inputs: Vec<InputPort>,
     /// The result.
     pub outputs: Vec<OutputPort>,
     /// The circuits that several calls take turns on.
     pub shared: Vec<Shared>,
+    /// The loops that stay loops.
+    pub loops: Vec<LoopFigures>,
     /// The cycles that stand for the unit interval of their stages, as an exact fraction.
     pub run_length: String,
     /// What keeps the II from being smaller; `None` at an II of 1.
@@ -40,6 +46,16 @@ pub struct Report {
     pub register_bits: u64,
     /// The slowest cycle, by the delay model.
     pub critical_path: CriticalPath,
+}
+
+/// Whether every run takes equally long.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Timing {
+    /// It does.
+    Fixed,
+    /// A run takes the time of the iterations that it makes.
+    Variable,
 }
 
 /// One copy of a shared circuit.
@@ -79,13 +95,15 @@ impl Report {
             });
         Report {
             module: options.module.clone(),
-            ii: schedule.ii,
-            latency: schedule.latency,
+            timing: if design.has_fixed_timing() { Timing::Fixed } else { Timing::Variable },
+            ii: schedule.run_ii(),
+            latency: schedule.run_latency(),
+            loops: loops::of(design, schedule, sources),
             inputs: circuit.ports.inputs.clone(),
             outputs: circuit.ports.outputs.clone(),
             shared: shared.collect(),
             run_length: schedule.run_length.to_string(),
-            limit: describe(&schedule.limit, design),
+            limit: describe(&schedule.limit, design).filter(|_| schedule.run_ii() > 1),
             ii_is_least: schedule.ii_is_least,
             register_bits: circuit.register_bits(),
             critical_path: path::critical_path(design, schedule, sources, options),
@@ -99,6 +117,8 @@ const STATES_NAMED: usize = 4;
 fn describe(limit: &Limit, design: &Design) -> Option<String> {
     Some(match limit {
         Limit::Nothing => return None,
+        Limit::Decision => "the time that its condition takes".into(),
+        Limit::InnerLoops => "the loops inside it".into(),
         Limit::Unit(unit) => {
             let unit = &design.units[*unit];
             match unit.kind.port_name() {
@@ -111,8 +131,9 @@ fn describe(limit: &Limit, design: &Design) -> Option<String> {
             format!("the loop through {}", memory.map_or("memory", |memory| &memory.name))
         }
         Limit::Recurrence { states, .. } => {
-            let names: Vec<&str> =
-                states.iter().take(STATES_NAMED).map(|&state| &*design.states[state].name).collect();
+            let name = |&state: &StateId| design.states[state].source_name();
+            let mut names: Vec<&str> = states.iter().take(STATES_NAMED).map(name).collect();
+            names.dedup();
             format!(
                 "the loop through {}{}",
                 names.join(", "),

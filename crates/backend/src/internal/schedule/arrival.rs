@@ -34,7 +34,9 @@ pub fn estimate(design: &Design, costs: &Costs, schedule: &mut Schedule) {
             (&Kind::Send(call, port), _) => {
                 let unit = design.calls[call].unit;
                 sent[unit][port as usize] = sent[unit][port as usize].max(start_ps);
-                delay = design.units[unit].kind.graph().map_or_else(|| costs.before_fixed(unit), |_| 0);
+                let is_fixed =
+                    design.units[unit].kind.graph().is_none() && design.units[unit].guard != Some(port);
+                delay = if is_fixed { costs.before_fixed(unit) } else { 0 };
             }
             (&Kind::Receive(call, port), _) => match design.callee(call) {
                 unit if unit.kind.graph().is_none() => delay = costs.after_fixed(unit),

@@ -4,7 +4,8 @@ use gos_frontend::core::Extern;
 use gos_inference::internal::clocked::{Cost, Picoseconds, Reservation};
 use index_vec::{IndexVec, index_vec};
 
-use crate::internal::dataflow::{Design, Graph, Kind, NodeId, Unit, UnitId, UnitKind};
+use crate::internal::dataflow::controller::RegisterId;
+use crate::internal::dataflow::{Controller, Design, Graph, Kind, NodeId, StateId, Unit, UnitId, UnitKind};
 use crate::internal::delay::DelayModel;
 use crate::internal::options::Options;
 
@@ -16,6 +17,11 @@ pub struct Costs {
     pub budget: u32,
     /// The delay of the multiplexer before each unit.
     routers: IndexVec<UnitId, u32>,
+    guards: IndexVec<UnitId, Option<u32>>,
+    /// In a kernel, the delay of the multiplexer before the register of each store.
+    stores: IndexVec<StateId, u32>,
+    /// The outputs up to this one are the result.
+    last_result: u32,
 }
 
 /// The ports of an extern or a memory.
@@ -31,7 +37,18 @@ impl Costs {
         design.calls.iter().for_each(|call| calls[call.unit] += 1);
         let router = |(unit, calls): (&Unit, u32)| model.router(calls.div_ceil(unit.copies));
         let routers = design.units.iter().zip(calls).map(router).collect();
-        Costs { budget: model.budget(options.clock_mhz), model, routers }
+        Costs {
+            budget: model.budget(options.clock_mhz),
+            routers,
+            guards: design.units.iter().map(|unit| unit.guard).collect(),
+            stores: design
+                .controller
+                .as_ref()
+                .map(|controller| store_delays(design, controller, &model))
+                .unwrap_or_default(),
+            last_result: design.controller.as_ref().map_or(u32::MAX, |controller| controller.done),
+            model,
+        }
     }
 
     pub fn period(&self) -> Picoseconds {
@@ -41,7 +58,9 @@ impl Costs {
     /// The estimated delay of a node of the top graph, or of a logic unit. It may be more than a cycle.
     pub fn delay(&self, graph: &Graph, unit: Option<UnitId>, id: NodeId) -> u32 {
         match (&graph[id].kind, unit) {
+            (&Kind::Input(at), Some(unit)) if self.guards[unit] == Some(at) => 0,
             (Kind::Input(_), Some(unit)) => self.routers[unit],
+            (&Kind::Store(state), _) if let Some(&delay) = self.stores.get(state) => delay,
             _ => self.model.node(graph, id),
         }
     }
@@ -52,12 +71,17 @@ impl Costs {
     }
 
     pub fn step(&self, graph: &Graph, unit: Option<UnitId>, id: NodeId) -> Cost {
-        let in_top = unit.is_none();
+        let pinned = match (&graph[id].kind, unit) {
+            (Kind::Input(_), None) => Some(0),
+            // A guard steers the other inputs, so it comes straight from a register.
+            (&Kind::Input(at), Some(unit)) if self.guards[unit] == Some(at) => Some(WIRING_PS),
+            _ => None,
+        };
         Cost {
             delay: self.within_a_cycle(self.delay(graph, unit, id)),
             bits: graph[id].width,
-            pinned: (in_top && matches!(graph[id].kind, Kind::Input(_))).then_some(0),
-            is_result: in_top && matches!(graph[id].kind, Kind::Output(_)),
+            pinned,
+            is_result: unit.is_none() && matches!(graph[id].kind, Kind::Output(at) if at <= self.last_result),
         }
     }
 
@@ -78,7 +102,13 @@ impl Costs {
     pub fn fixed_ports(&self, id: UnitId, unit: &Unit) -> FixedPorts {
         let (latency, reads) = match &unit.kind {
             UnitKind::Extern(module) => (module.latency, reads(module)),
-            _ => (1, vec![Read { cycle: 0, reaches_output: false }; unit.inputs.len()]),
+            _ => (
+                1,
+                vec![
+                    Read { cycle: 0, reaches_output: false };
+                    unit.inputs.len() - usize::from(unit.guard.is_some())
+                ],
+            ),
         };
         let pinned = |cycle: u32, phase, delay| Cost {
             delay,
@@ -91,10 +121,28 @@ impl Costs {
         let through = if reads.iter().any(|read| read.reaches_output) { self.before_fixed(id) } else { 0 };
         let ready = WIRING_PS + self.within_a_cycle(through + self.after_fixed(unit));
         FixedPorts {
-            inputs: reads.iter().map(|read| pinned(read.cycle, phase(read), setup)).collect(),
+            inputs: reads
+                .iter()
+                .map(|read| pinned(read.cycle, phase(read), setup))
+                .chain(unit.guard.map(|_| pinned(0, WIRING_PS, 1)))
+                .collect(),
             outputs: vec![pinned(latency, ready, 1); unit.outputs.len()],
         }
     }
+}
+
+/// One constant can set or reset the flip-flops of a register that has no reset, and needs no multiplexer.
+fn store_delays(design: &Design, controller: &Controller, model: &DelayModel) -> IndexVec<StateId, u32> {
+    let mut sources: IndexVec<RegisterId, (u32, u32)> =
+        controller.registers.iter().map(|register| (0, register.is_persistent.into())).collect();
+    for node in &design.top.nodes {
+        if let Kind::Store(state) = node.kind {
+            let (values, constants) = &mut sources[controller.ports[state].register];
+            *(if design.top.constant(node.operands[0]).is_some() { constants } else { values }) += 1;
+        }
+    }
+    let delay = |(values, constants): (u32, u32)| model.router(values + constants.saturating_sub(1));
+    controller.ports.iter().map(|port| delay(sources[port.register])).collect()
 }
 
 /// When an extern or a memory reads an input of its unit.

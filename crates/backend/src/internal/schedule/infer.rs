@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::costs::Costs;
 use super::term::{Steps, Translation, translate};
-use super::{Limit, Placement, Schedule, Time, UnitTiming, arrival};
+use super::{ControllerTiming, Limit, Placement, Schedule, Time, UnitTiming, arrival};
 use crate::internal::dataflow::{CallId, Design, Kind, NodeId, UnitId, UnitKind};
 use crate::internal::options::Options;
 use crate::internal::pass::{Dumps, Pass};
@@ -35,16 +35,24 @@ pub fn infer(
     let reading = Reading { design, translation: &translation, timetable: &solution.timetable };
     let (top, calls) = (reading.times(&translation.top), reading.calls());
     let is_result = |id: &NodeId| match design.top[*id].kind {
-        Kind::Output(_) => true,
-        Kind::Send(call, _) => matches!(design.callee(call).kind, UnitKind::WritePort(_)),
+        Kind::Output(at) => design.controller.as_ref().is_none_or(|controller| at <= controller.done),
+        Kind::Send(call, _) => {
+            design.controller.is_none() && matches!(design.callee(call).kind, UnitKind::WritePort(_))
+        }
         _ => false,
     };
+    let timing = |controller| {
+        let limits = solution.limits.iter().map(|limit| reading.limit(limit)).collect();
+        ControllerTiming::new(controller, typing.intervals.clone(), limits)
+    };
     let mut schedule = Schedule {
+        controller: design.controller.as_ref().map(timing).transpose()?,
+        collisions: solution.collisions[..design.memories.len()].iter().copied().collect(),
         ii: solution.timetable.ii,
         latency: top.indices().filter(is_result).map(|id| top[id].cycle + 1).max().unwrap_or(1),
         budget_ps: costs.budget,
         units: reading.units(&calls),
-        limit: reading.limit(&solution.limit),
+        limit: if design.controller.is_some() { Limit::InnerLoops } else { reading.limit(&solution.limit) },
         ii_is_least: solution.least,
         stages: translation.calls.iter().map(stage).collect(),
         run_length: RBig::from(typing.duration) / RBig::from(costs.period() * TICKS_PER_PS),
@@ -100,6 +108,7 @@ impl Reading<'_> {
     fn limit(&self, limit: &clocked::Limit) -> Limit {
         match limit {
             clocked::Limit::Nothing => Limit::Nothing,
+            clocked::Limit::Decision => Limit::Decision,
             clocked::Limit::Resource(name) => {
                 let unit = self
                     .translation
@@ -124,7 +133,7 @@ impl Reading<'_> {
         let loaded =
             |&id: &NodeId| if let Kind::Load(state) = design.top[id].kind { Some(state) } else { None };
         let span = match design.top[nodes[0]].kind {
-            Kind::Load(state) => design.states[state].span,
+            Kind::Load(state) | Kind::Store(state) => design.states[state].span,
             Kind::Send(call, _) | Kind::Receive(call, _) => design.callee(call).span,
             _ => design.span,
         };

@@ -2,19 +2,23 @@
 
 mod arrival;
 mod costs;
+mod cycles;
 mod infer;
+mod kernel;
 pub(crate) mod shortfall;
 mod term;
 mod text;
 
 use dashu_ratio::RBig;
 use gos_frontend::Span;
+use gos_frontend::core::MemoryId;
 use gos_inference::semiring::Stage;
 use index_vec::IndexVec;
 
 use crate::internal::dataflow::{CallId, Design, Graph, NodeId, StateId, Unit, UnitId};
 
 pub use infer::infer;
+pub use kernel::ControllerTiming;
 
 /// The solved derivation of a [`Design`], read in cycles from the start of a run.
 ///
@@ -43,9 +47,28 @@ pub struct Schedule {
     pub stages: IndexVec<CallId, Stage>,
     /// The cycles that the whole run takes in that derivation.
     pub run_length: RBig,
+    /// For each memory, whether a read needs the old word in a cycle that may write it.
+    pub collisions: IndexVec<MemoryId, bool>,
+    /// For a kernel. All else then counts from the start of a transition, and `ii` is 1.
+    pub controller: Option<ControllerTiming>,
 }
 
 impl Schedule {
+    /// The fewest cycles between the starts of two whole runs.
+    pub fn run_ii(&self) -> u64 {
+        self.controller.as_ref().map_or(self.ii.into(), |timing| timing.ii)
+    }
+
+    /// The fewest cycles from accepting a whole run to its result.
+    pub fn run_latency(&self) -> u64 {
+        self.controller.as_ref().map_or(0, |timing| timing.last_transition) + u64::from(self.latency)
+    }
+
+    /// What limits the II, or in a kernel the transitions that repeat.
+    pub fn limits(&self) -> impl Iterator<Item = &Limit> {
+        self.controller.iter().flat_map(|timing| &timing.limits).chain([&self.limit])
+    }
+
     /// The graph of each logic unit of `design` and then its top graph, each with the times of its nodes.
     pub fn graphs<'a>(
         &'a self,
@@ -104,6 +127,10 @@ pub enum Limit {
     Nothing,
     /// The calls of a unit take turns.
     Unit(UnitId),
+    /// It is not known any sooner whether a loop goes round again.
+    Decision,
+    /// A run or an iteration waits for the loops inside it.
+    InnerLoops,
     /// A run needs what the run before stored.
     Recurrence {
         /// The states on the recurrence; empty where it runs through memories only.

@@ -1,5 +1,8 @@
 //! Messages for a schedule that misses the II or the clock that was asked for.
 
+use std::cmp::Reverse;
+
+use gos_frontend::diagnostic::count;
 use gos_frontend::{Diagnostic, Span};
 
 use super::{Limit, Schedule};
@@ -9,6 +12,9 @@ use crate::internal::options::Options;
 
 /// More places than this bury the message.
 const MOST_LABELS: usize = 8;
+
+/// The most cycles that `--latency` adds.
+const MOST_PADDING: u64 = 1 << 15;
 
 fn nanoseconds(ps: u64) -> String {
     format!("{:.1} ns", ps as f64 / 1000.0)
@@ -27,7 +33,8 @@ pub fn missed_ii(
         Limit::Recurrence { states, nodes, span } => {
             slow_recurrence(design, schedule, options, (states, nodes, *span))
         }
-        Limit::Nothing => (
+        Limit::InnerLoops => long_loops(design, schedule, wanted),
+        Limit::Nothing | Limit::Decision => (
             Diagnostic::error(format!("`--ii {wanted}` cannot be met")).label(design.span, ""),
             String::new(),
         ),
@@ -38,7 +45,68 @@ pub fn missed_ii(
         );
     }
     let slower = working_clock.map(|mhz| format!(" or `--clock {mhz}`")).unwrap_or_default();
-    error.help(format!("`--ii {}`{slower} would work{other_ways}", schedule.ii))
+    error.help(format!("`--ii {}`{slower} would work{other_ways}", schedule.run_ii()))
+}
+
+/// Refuses `--ii` and `--latency` for a design whose runs differ in length.
+pub fn require_fixed_timing(design: &Design, options: &Options) -> Result<(), Diagnostic> {
+    let flag = options.ii.map(|_| "--ii").or(options.latency.map(|_| "--latency"));
+    let mut loops = design.controller.iter().flat_map(|controller| &controller.flow.loops);
+    let (Some(flag), Some(each)) = (flag, loops.find(|each| each.trips.is_none() || each.is_conditional))
+    else {
+        return Ok(());
+    };
+    let cause = match (each.is_while, each.trips) {
+        (true, _) => "how often this goes round depends on the data",
+        (_, None) => "its bounds are run-time values",
+        _ => "a run-time `if` decides whether this runs",
+    };
+    Err(Diagnostic::error(format!("`{flag}` needs fixed timing, and this design's is variable"))
+        .label(each.span, cause)
+        .help(format!(
+            "leave out `{flag}`, or write a `share for` with constant bounds and put the `if` inside it"
+        )))
+}
+
+/// The cycles by which the result must wait, to have the latency asked for.
+pub fn padding(design: &Design, schedule: &Schedule, options: &Options) -> Result<u32, Diagnostic> {
+    let (least, Some(wanted)) = (schedule.run_latency(), options.latency) else { return Ok(0) };
+    let refusal = |message: String| Diagnostic::error(message).label(design.span, "");
+    match wanted.checked_sub(least) {
+        Some(cycles) if cycles <= MOST_PADDING => Ok(cycles as u32),
+        Some(_) => Err(refusal(format!("`--latency {wanted}` is too far above the least possible, {least}"))
+            .note("the result waits in a register for each cycle between the two")
+            .help(format!("ask for at most {}", least + MOST_PADDING))),
+        None => Err(refusal(format!(
+            "`--latency {wanted}` cannot be met at {} MHz: the least possible is {least}",
+            options.clock_mhz
+        ))
+        .help(format!(
+            "`--latency {least}` would work; a slower `--clock` or fewer shared circuits may allow less"
+        ))),
+    }
+}
+
+fn long_loops(design: &Design, schedule: &Schedule, wanted: u32) -> (Diagnostic, String) {
+    let mut error = Diagnostic::error(format!(
+        "`--ii {wanted}` cannot be met: with its loops a run needs {} cycles",
+        schedule.run_ii()
+    ));
+    let timed = design.controller.iter().zip(&schedule.controller);
+    let mut loops: Vec<_> =
+        timed.flat_map(|(controller, timing)| controller.flow.loops.iter().zip(&timing.trips)).collect();
+    loops.sort_by_key(|&(each, &cycles)| Reverse(each.trips.unwrap_or(1).saturating_mul(cycles)));
+    for (each, &cycles) in loops.into_iter().take(MOST_LABELS) {
+        error = error.label(
+            each.span,
+            format!(
+                "goes round {} times, in {} each",
+                each.trips.unwrap_or(1),
+                count(cycles as usize, "cycle")
+            ),
+        );
+    }
+    (error.label(design.span, ""), "; or build more copies of a loop's body with `share[k] for`".into())
 }
 
 fn busy_unit(design: &Design, id: UnitId, wanted: u32, needed: u32) -> (Diagnostic, String) {
@@ -95,7 +163,7 @@ fn slow_recurrence(
     let called = |id: NodeId| design.top[id].kind.call().map(|call| &design.calls[call]);
     let name = match (states.first(), called(nodes[0])) {
         (_, Some(call)) => &design.units[call.unit].name,
-        (Some(&state), None) => &design.states[state].name,
+        (Some(&state), None) => design.states[state].source_name(),
         (None, None) => "the store",
     };
     let (wanted, mhz) = (options.ii.unwrap_or(schedule.ii), options.clock_mhz);
@@ -123,6 +191,19 @@ fn slow_recurrence(
     }
     for (place, (span, delay)) in (1..).zip(operations) {
         error = error.label(span, format!("operation {place} takes {}", nanoseconds(delay)));
+    }
+    let reads = nodes
+        .iter()
+        .filter_map(|&id| called(id))
+        .filter(|call| matches!(design.units[call.unit].kind, UnitKind::ReadPort(_)));
+    let reads = reads.count();
+    if reads >= wanted as usize {
+        let note = format!(
+            "a RAM gives its word a cycle after it gets the address, so with {} on it the loop needs more than {} at any clock",
+            count(reads, "read"),
+            count(reads, "cycle")
+        );
+        return (error.note(note), "; so might an array in `state`, which is read at once".into());
     }
     let besides = if calls > 0 { format!(" besides its {calls} calls") } else { String::new() };
     let (delay, budget) = (nanoseconds(logic_on(schedule, nodes)), nanoseconds(schedule.budget_ps.into()));

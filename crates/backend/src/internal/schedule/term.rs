@@ -7,13 +7,14 @@ use std::sync::Arc;
 
 use gos_frontend::Span;
 use gos_frontend::core::{Ground, MemoryId, ParameterType, Signature};
-use gos_inference::internal::clocked::{Access, Clocking, Cost};
+use gos_inference::internal::clocked::{Access, Clocking, Cost, Effect, Store};
 use gos_inference::term::{self, BinderId, Constant, Register, Role, Source, Term};
 use index_vec::{IndexVec, index_vec};
 
 use super::costs::{Costs, WIRING_PS, reservation};
+use super::kernel;
 use crate::internal::dataflow::{
-    CallId, Design, Graph, Kind, NodeId, Origin, StateId, Unit, UnitId, UnitKind,
+    Call, CallId, Design, Graph, Kind, NodeId, Origin, State, StateId, Unit, UnitId, UnitKind,
 };
 
 /// The step of each node of a graph; for a send or receive, the argument of its call.
@@ -84,13 +85,22 @@ pub fn translate(design: &Design, costs: &Costs) -> Translation {
         arguments.extend(body);
         units.push(circuit);
     }
-    let states: IndexVec<StateId, [BinderId; 2]> =
-        design.states.iter().map(|state| translator.term.variable(&state.name, state.span)).collect();
+    // The order of a register's many ports is left to the automaton, so there the two halves are not one variable.
+    let halves = |state: &State| match design.controller {
+        None => translator.term.variable(&state.name, state.span),
+        Some(_) => [Role::Reader, Role::Acceptor]
+            .map(|role| translator.term.binder(state.name.clone(), state.span, role)),
+    };
+    let states: IndexVec<StateId, [BinderId; 2]> = design.states.iter().map(halves).collect();
     let mut ports = Vec::new();
     let (run, top, calls) = translator.run(&units, &states, &mut ports);
     translator.order_memories(&calls);
 
     let Translator { mut term, mut clocking, .. } = translator;
+    clocking.automaton = design
+        .controller
+        .as_ref()
+        .map(|controller| kernel::automaton(design, controller, &top, &calls, &mut clocking.stores));
     arguments.push(term.lambda(units.iter().flatten().map(|circuit| circuit.name).collect(), run));
     let share = term.constant(Constant::Share, &arguments, design.span);
     let share = term.lambda(states.raw.concat(), share);
@@ -300,20 +310,27 @@ impl Translator<'_> {
             Some(place) => block.steps[place] = step,
             None => block.steps.push(step),
         }
-        // A reset after a run's result must not lose what that run wrote to a memory.
-        self.costing(step, Cost { is_result: matches!(unit.kind, UnitKind::WritePort(_)), ..Cost::default() })
+        // A reset after a run's result must not lose what that run wrote to a memory. A kernel awaits that as an access.
+        let is_result = matches!(unit.kind, UnitKind::WritePort(_)) && self.design.controller.is_none();
+        self.costing(step, Cost { is_result, ..Cost::default() })
     }
 
     fn order_memories(&mut self, calls: &IndexVec<CallId, term::NodeId>) {
-        let mut accesses: IndexVec<MemoryId, Vec<Access>> =
-            index_vec![Vec::new(); self.design.memories.len()];
-        for (id, call) in self.design.calls.iter_enumerated() {
-            let kind = &self.design.units[call.unit].kind;
-            if let UnitKind::ReadPort(memory) | UnitKind::WritePort(memory) = *kind {
-                accesses[memory]
-                    .push(Access { call: calls[id], writes: matches!(kind, UnitKind::WritePort(_)) });
-            }
+        let mut stores: IndexVec<MemoryId, Store> = index_vec![Store::default(); self.design.memories.len()];
+        for (id, &Call { unit, region, address, history, .. }) in self.design.calls.iter_enumerated() {
+            let (memory, effect) = match self.design.units[unit].kind {
+                UnitKind::ReadPort(memory) => (memory, Effect::Read),
+                UnitKind::WritePort(memory) => (memory, Effect::Write),
+                _ => continue,
+            };
+            let plain = Access::new(calls[id], effect);
+            stores[memory].accesses.push(Access {
+                region: region.unwrap_or(plain.region),
+                address,
+                history,
+                ..plain
+            });
         }
-        self.clocking.memories = accesses.raw;
+        self.clocking.stores = stores.raw;
     }
 }

@@ -19,7 +19,7 @@ impl Schedule {
     /// The text form of this schedule of `design`.
     pub fn text(&self, design: &Design) -> String {
         let limit = match &self.limit {
-            Limit::Nothing => String::new(),
+            Limit::Nothing | Limit::Decision | Limit::InnerLoops => String::new(),
             Limit::Unit(unit) => format!(", set by u{}", unit.index()),
             Limit::Recurrence { nodes, .. } => {
                 format!(", set by the recurrence {}", list(nodes.iter().map(|id| format!("v{}", id.index()))))
@@ -27,6 +27,9 @@ impl Schedule {
         };
         let mut text =
             format!("latency {}, {} ps a cycle, ii {}{limit}\n", self.latency, self.budget_ps, self.ii);
+        for (id, interval) in self.controller.iter().flat_map(|timing| timing.intervals.iter_enumerated()) {
+            let _ = writeln!(text, "t{}: interval {interval}", id.index());
+        }
         for (id, timing) in self.units.iter_enumerated() {
             let (inputs, outputs) = (list(&timing.inputs), list(&timing.outputs));
             let _ = writeln!(text, "u{}: inputs in cycles ({inputs}), outputs in ({outputs})", id.index());

@@ -73,8 +73,9 @@ fn add_read_port(design: &mut Design, memory: MemoryId, origin: &Origin) -> Call
         copies: 1,
         inputs: vec![address_width(*depth)],
         outputs: vec![*width],
+        guard: None,
     });
-    design.calls.push(Call { unit, span: origin.span })
+    design.calls.push(Call::new(unit, origin.span))
 }
 
 /// The word at an index, or zero past the last. The test is left for the cutting that follows.

@@ -115,7 +115,11 @@ impl Body<'_, '_> {
     fn declare_ahead(&mut self, order: &[CellId]) {
         let declaration = |&id: &CellId| {
             let cell = &self.circuit[id];
-            let keyword = if matches!(cell.kind, Kind::Register { depth: 1, .. }) { "reg" } else { "wire" };
+            let keyword = if matches!(cell.kind, Kind::Register { depth: 1, .. } | Kind::Variable { .. }) {
+                "reg"
+            } else {
+                "wire"
+            };
             self.ahead[id.index()].then(|| format!("{keyword} {}{};", range(cell.width), self.wires.name(id)))
         };
         let declarations: Vec<String> = order.iter().filter_map(declaration).collect();
@@ -152,6 +156,7 @@ impl Body<'_, '_> {
             Kind::Op(op) => self.operation(id, *op, &inputs),
             Kind::Grant { bit, .. } => self.operation(id, Op::Slice { low: *bit }, &inputs),
             Kind::Register { depth, reset } => self.register(id, *depth, reset.as_ref(), &inputs),
+            Kind::Variable { reset } => self.variable(id, reset.as_ref(), &inputs),
             Kind::Mux4 => {
                 let module = format!("{} #({})", self.helpers.mux4(), circuit[id].width);
                 let pins = ["low", "high", "a", "b", "c", "d"].into_iter().zip(self.wires.each(&inputs));
@@ -229,6 +234,20 @@ impl Body<'_, '_> {
         if depth > 1 {
             self.assign(id, &part(&register, whole, whole - width, width));
         }
+    }
+
+    fn variable(&mut self, id: CellId, reset: Option<&UBig>, stores: &[CellId]) {
+        let (name, width) = (self.wires.name(id).to_string(), self.circuit[id].width);
+        if !self.ahead[id.index()] {
+            self.line(&format!("reg {}{name};", range(width)));
+        }
+        let reset = reset.map(|bits| format!("if (rst) {name} <= {};", literal(bits.clone(), width)));
+        let store = |store: &[CellId]| {
+            format!("if ({}) {name} <= {};", self.wires.all(store[1]), self.wires.all(store[0]))
+        };
+        let cases: Vec<String> = reset.into_iter().chain(stores.chunks(2).map(store)).collect();
+        let gap = if cases.len() > 1 { "\n    " } else { " " };
+        self.line(&format!("always @(posedge clk){gap}{}", cases.join("\n    else ")));
     }
 
     /// Instantiates a module of this file, whose port `output` drives the cell's wire.

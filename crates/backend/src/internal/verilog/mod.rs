@@ -20,7 +20,7 @@ pub use names::module_name;
 
 use crate::internal::circuit::Circuit;
 use crate::internal::options::{Interface, Options};
-use crate::internal::report::Report;
+use crate::internal::report::{Report, Timing};
 use helpers::Helpers;
 use names::{Namespace, inert};
 use stream::Adapter;

@@ -29,7 +29,8 @@ impl Monitors {
     /// The monitor cells of a circuit, checked against a record of the accepted runs that is their own.
     pub fn of_circuit(wires: &mut Wires) -> Option<Monitors> {
         let circuit = wires.circuit;
-        let span = circuit.monitored_cycles()?;
+        circuit.monitors().next()?;
+        let span = circuit.monitored_cycles().unwrap_or(1);
         let [armed, past, runs, phase] =
             ["armed", "past", "runs", "phase"].map(|name| wires.scope.numbered(&format!("monitor_{name}")));
         let (ring, mut assertions) = (Ring(circuit.ii), Vec::new());

@@ -8,7 +8,7 @@ use crate::internal::report::{Bus, Report};
 
 /// The cycles from a result's leaving the core to its credit's being spent again: one in the queue, and one in
 /// the count of credits.
-const CREDIT_DELAY: u32 = 2;
+const CREDIT_DELAY: u64 = 2;
 
 #[derive(Template)]
 #[template(path = "stream_adapter.v", escape = "none")]
@@ -28,7 +28,8 @@ impl<'a> Adapter<'a> {
             report,
             core,
             label,
-            queue: Ring((report.latency + CREDIT_DELAY).div_ceil(report.ii).max(2)),
+            // A slower run is also followed later by the next, so the least figures give the most runs in flight.
+            queue: Ring((report.latency + CREDIT_DELAY).div_ceil(report.ii).max(2) as u32),
             inputs: report.input_bus(),
             outputs: report.output_bus(),
         }

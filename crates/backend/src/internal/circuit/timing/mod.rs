@@ -146,7 +146,7 @@ impl Comparison<'_> {
             _ => return Err(format!("the ports of `{name}` are not those that are called")),
         };
         let pulses = self.pulses(&writes);
-        let collides = reads.iter().any(|&(_, cycle)| pulses.level(cycle) != Some(false));
+        let collides = self.schedule.collisions[ram.memory];
         require(ram.reads_during_write || !collides, || format!("`{name}` is read while it is written"))?;
         let gate =
             self.tracer.control.gate(enable).filter(|gate| *gate.activity == pulses && gate.is_low_in_reset);

@@ -40,7 +40,7 @@ impl<'a> Unfolder<'a> {
                 self.sharing.leave();
                 results
             }
-            Binding::Value(_) | Binding::Location(_) => unreachable!("a name is bound to a λ"),
+            Binding::Value(_) | Binding::Variable(_) => unreachable!("a name is bound to a λ"),
         }
     }
 
@@ -52,25 +52,35 @@ impl<'a> Unfolder<'a> {
         step: StepId,
         nth: usize,
     ) -> Closure<'a> {
-        Closure { lambda, body: self.positions.child(step, nth), frame }
+        Closure {
+            lambda,
+            body: self.positions.child(step, nth),
+            frame,
+            may_loop: self.may_loop(&lambda.body, frame),
+        }
     }
 
     /// An argument that does not touch the store gives the same every time, so it is built once.
     fn run_argument(&mut self, closure: Closure<'a>, passed: Vec<Binding<'a>>, span: Span) -> Values {
         let (lambda, home) = (closure.body, &self.frames[closure.frame]);
-        if let Some(results) = home.evaluated.get(&lambda) {
+        if let Some(results) = home.evaluated.get(&(lambda, self.trace.region())) {
             return Ok(results.clone());
         }
         let call = home.call.map(|call| self.sharing.enter_argument(&mut self.trace, call, lambda, span));
         let (is_ground, accesses) = (passed.is_empty(), self.accesses);
         let results = self.enter(closure, call, passed)?;
         if is_ground && self.accesses == accesses {
-            self.frames[closure.frame].evaluated.insert(lambda, results.clone());
+            self.frames[closure.frame].evaluated.insert((lambda, self.trace.region()), results.clone());
         }
         Ok(results)
     }
 
-    fn enter(&mut self, closure: Closure<'a>, call: Option<CallId>, passed: Vec<Binding<'a>>) -> Values {
+    pub(super) fn enter(
+        &mut self,
+        closure: Closure<'a>,
+        call: Option<CallId>,
+        passed: Vec<Binding<'a>>,
+    ) -> Values {
         let keys = closure.lambda.parameters.iter().flat_map(|parameter| match parameter {
             Parameter::Value(values) => values.iter().copied().map(Key::Value).collect(),
             Parameter::Name(name) => vec![Key::Name(*name)],

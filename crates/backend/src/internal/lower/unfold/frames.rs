@@ -4,9 +4,9 @@ use gos_frontend::core::{Lambda, NameId, ValueId, VariableId};
 use index_vec::define_index_type;
 use rustc_hash::FxHashMap;
 
-use crate::internal::dataflow::{CallId, NodeId};
+use crate::internal::dataflow::controller::RegionId;
+use crate::internal::dataflow::{CallId, NodeId, StateId};
 use crate::internal::lower::positions::BlockId;
-use crate::internal::lower::store::LocationId;
 
 define_index_type! {
     pub struct FrameId = u32;
@@ -19,8 +19,8 @@ pub struct Frame<'a> {
     /// The shared call that it is a part of.
     pub call: Option<CallId>,
     pub bound: FxHashMap<Key, Binding<'a>>,
-    /// The results of its arguments that have run without touching the store.
-    pub evaluated: FxHashMap<BlockId, Vec<NodeId>>,
+    /// The results of its arguments that have run without touching the store, in each region.
+    pub evaluated: FxHashMap<(BlockId, RegionId), Vec<NodeId>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -33,7 +33,7 @@ pub enum Key {
 #[derive(Clone, Copy)]
 pub enum Binding<'a> {
     Value(NodeId),
-    Location(LocationId),
+    Variable(StateId),
     Closure(Closure<'a>),
     Shared(Closure<'a>, u32),
 }
@@ -43,4 +43,6 @@ pub struct Closure<'a> {
     pub lambda: &'a Lambda,
     pub body: BlockId,
     pub frame: FrameId,
+    /// Whether running it may meet a loop.
+    pub may_loop: bool,
 }

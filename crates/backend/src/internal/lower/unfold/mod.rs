@@ -3,21 +3,28 @@
 mod calls;
 mod control;
 mod frames;
+mod loops;
+mod memories;
+mod regions;
 
-use dashu_int::UBig;
 use gos_frontend::core::{Action, Block, MemoryId, Parameter, Program, Step, ValueId, Variable, VariableId};
+use gos_frontend::internal::{Loop, has_loops};
 use gos_frontend::op::Op;
 use gos_frontend::{Diagnostic, Limits, Span, with_stack};
 use index_vec::IndexVec;
+use rustc_hash::FxHashMap;
 
 use self::control::Fence;
 use self::frames::{Binding, Frame, FrameId, Key};
+use self::memories::Entry;
+use super::forwarding::Histories;
 use super::memory::MemoryPorts;
 use super::positions::{BlockId, MAIN, Positions, StepId};
 use super::sharing::Sharing;
-use super::store::{Location, LocationId, Store};
+use super::store::Store;
 use super::trace::{Cursor, Trace};
-use crate::internal::dataflow::{Kind, NodeId, Origin};
+use crate::internal::dataflow::controller::Register;
+use crate::internal::dataflow::{Kind, NodeId, Origin, State, StateId};
 
 /// What a step of unfolding counts for against the limit, since it leaves nodes behind.
 const STEP_COST: u64 = 10;
@@ -33,6 +40,11 @@ struct Unfolder<'a> {
     /// The guard of each enclosing `if`, and whether this is the branch where it is set.
     branches: Vec<(NodeId, bool)>,
     fence: Option<Fence>,
+    /// The registers of each history of each memory.
+    entries: FxHashMap<(MemoryId, u32), Vec<Entry>>,
+    has_loops: bool,
+    /// How many of the enclosing `if`s are control flow.
+    conditions: u32,
     /// How many reads and writes of the store there have been.
     accesses: u64,
     steps: u64,
@@ -41,10 +53,12 @@ struct Unfolder<'a> {
 
 type Values = Result<Vec<NodeId>, Diagnostic>;
 
-pub fn unfold(program: &Program, limits: &Limits) -> Result<Trace, Diagnostic> {
+pub fn unfold(program: &Program, histories: &Histories, limits: &Limits) -> Result<Trace, Diagnostic> {
     let mut trace = Trace::default();
-    let memories =
-        program.memories.iter_enumerated().map(|(id, memory)| MemoryPorts::new(&mut trace, id, memory));
+    trace.start_region();
+    let memories = program.memories.iter_enumerated().map(|(id, memory)| {
+        MemoryPorts::new(&mut trace, id, memory, histories.get(&id).cloned().unwrap_or_default())
+    });
     let mut unfolder = Unfolder {
         program,
         memories: memories.collect(),
@@ -55,6 +69,9 @@ pub fn unfold(program: &Program, limits: &Limits) -> Result<Trace, Diagnostic> {
         sharing: Sharing::default(),
         branches: Vec::new(),
         fence: None,
+        entries: FxHashMap::default(),
+        has_loops: has_loops(program),
+        conditions: 0,
         accesses: 0,
         steps: 0,
         step_limit: limits.steps,
@@ -67,18 +84,21 @@ impl<'a> Unfolder<'a> {
     fn run(&mut self) -> Result<(), Diagnostic> {
         let frame = self.frames.push(Frame::default());
         self.bind_inputs(frame);
-        let locations = self.load_states(frame);
+        let mut lasting = self.declare_states(frame);
+        lasting.extend(self.declare_histories());
+        lasting.iter().for_each(|&state| _ = self.read(state));
         let results = self.block(&self.program.main.body, MAIN, frame)?;
         for (port, result) in (0..).zip(results) {
             let mut cursor = Cursor::top(Origin { span: self.program.span, name: None });
             self.trace.node(&mut cursor, Kind::Output(port), &[result], self.trace.width(result));
         }
-        for (state, location) in self.trace.states.indices().zip(locations) {
-            let Location { variable, value, .. } = self.store.locations[location];
-            let mut cursor =
-                Cursor::top(self.variable_origin(variable, self.program.variables[variable].span));
-            let always = self.trace.constant(UBig::ONE, 1, cursor.origin.span);
-            self.trace.node(&mut cursor, Kind::Store(state), &[value, always], self.trace.width(value));
+        if self.trace.flow.regions.len() > 1 {
+            self.leave_variables();
+            return Ok(());
+        }
+        for state in lasting {
+            let value = self.read(state);
+            self.store_node(state, value);
         }
         Ok(())
     }
@@ -105,40 +125,39 @@ impl<'a> Unfolder<'a> {
         }
     }
 
-    fn load_states(&mut self, frame: FrameId) -> Vec<LocationId> {
+    fn declare_states(&mut self, frame: FrameId) -> Vec<StateId> {
         let states =
             self.program.variables.iter_enumerated().filter(|(_, variable)| variable.reset.is_some());
-        let load = |(id, variable): (VariableId, &Variable)| {
-            let state = self.trace.states.push(id);
-            let mut cursor = Cursor::top(self.variable_origin(id, variable.span));
-            let value = self.trace.node(&mut cursor, Kind::Load(state), &[], variable.width);
-            self.allocate(frame, id, value)
-        };
-        states.map(load).collect()
+        states.map(|(id, _)| self.allocate(frame, id)).collect()
     }
 
-    fn allocate(&mut self, frame: FrameId, variable: VariableId, value: NodeId) -> LocationId {
-        let location = self.store.locations.push(Location { variable, call: self.frames[frame].call, value });
-        self.bind(frame, Key::Variable(variable), Binding::Location(location));
-        location
-    }
-
-    fn variable_origin(&self, variable: VariableId, span: Span) -> Origin {
-        Origin { span, name: Some(self.program.variables[variable].name.clone()) }
+    fn allocate(&mut self, frame: FrameId, id: VariableId) -> StateId {
+        let Variable { name, span, width, reset } = self.program.variables[id].clone();
+        let (is_persistent, reset) = (reset.is_some(), reset.unwrap_or_default());
+        let variable = self.declare(
+            Register { state: State { name, span, width, reset }, is_persistent },
+            self.frames[frame].call,
+        );
+        self.bind(frame, Key::Variable(id), Binding::Variable(variable));
+        variable
     }
 
     fn bind(&mut self, frame: FrameId, key: Key, binding: Binding<'a>) {
         self.frames[frame].bound.insert(key, binding);
     }
 
-    fn lookup(&self, frame: FrameId, key: Key) -> Binding<'a> {
+    fn find(&self, frame: FrameId, key: Key) -> Option<Binding<'a>> {
         let mut frames = std::iter::successors(Some(frame), |&frame| self.frames[frame].parent);
-        *frames.find_map(|frame| self.frames[frame].bound.get(&key)).expect("core terms are well scoped")
+        frames.find_map(|frame| self.frames[frame].bound.get(&key)).copied()
     }
 
-    fn location(&self, frame: FrameId, variable: VariableId) -> LocationId {
-        let Binding::Location(location) = self.lookup(frame, Key::Variable(variable)) else { unreachable!() };
-        location
+    fn lookup(&self, frame: FrameId, key: Key) -> Binding<'a> {
+        self.find(frame, key).expect("core terms are well scoped")
+    }
+
+    fn variable(&self, frame: FrameId, id: VariableId) -> StateId {
+        let Binding::Variable(variable) = self.lookup(frame, Key::Variable(id)) else { unreachable!() };
+        variable
     }
 
     fn value(&mut self, frame: FrameId, id: ValueId, span: Span) -> NodeId {
@@ -190,6 +209,13 @@ impl<'a> Unfolder<'a> {
         if matches!(step.action, Action::Read(_) | Action::Write(..) | Action::Fetch(..) | Action::Put(..)) {
             self.accesses += 1;
         }
+        match Loop::of(self.program, step) {
+            Some(Loop::For(shared)) => return self.repeat_for(frame, id, step.span, shared),
+            Some(Loop::While { condition, body }) => {
+                return self.repeat_while(frame, id, step.span, [condition, body]).map(|()| Vec::new());
+            }
+            None => {}
+        }
         match &step.action {
             Action::Op(op, operands) => {
                 let operands: Vec<NodeId> =
@@ -203,12 +229,12 @@ impl<'a> Unfolder<'a> {
             }
             Action::If(guard, branches) => return self.branch(cursor, frame, (*guard, id), branches),
             Action::Read(variable) => {
-                let value = self.store.locations[self.location(frame, *variable)].value;
+                let value = self.read(self.variable(frame, *variable));
                 return Ok(vec![self.behind_fence(cursor, value)]);
             }
             Action::Fetch(memory, at) => {
                 let at = self.operand(cursor, frame, *at);
-                return Ok(vec![self.memories[*memory].fetch(&mut self.trace, at, cursor.origin.clone())]);
+                return Ok(vec![self.fetch(*memory, at, cursor.origin.clone())]);
             }
             Action::Share { name, copies, circuit } => {
                 let closure = self.closure(circuit, frame, id, 0);
@@ -221,17 +247,17 @@ impl<'a> Unfolder<'a> {
             }
             Action::New(variable, value) => {
                 let value = self.value(frame, *value, step.span);
-                self.allocate(frame, *variable, value);
+                let variable = self.allocate(frame, *variable);
+                self.store.write(variable, value);
             }
             Action::Write(variable, value) => {
                 let value = self.operand(cursor, frame, *value);
                 self.trace.name_if_unnamed(value, &self.program.variables[*variable].name);
-                self.store.write(self.location(frame, *variable), value);
+                self.store.write(self.variable(frame, *variable), value);
             }
             Action::Put(memory, at, word) => {
                 let (at, word) = (self.operand(cursor, frame, *at), self.operand(cursor, frame, *word));
-                let guards = self.guards(step.span);
-                self.memories[*memory].put(&mut self.trace, at, word, guards, cursor.origin.clone());
+                self.put(*memory, at, word, cursor.origin.clone());
             }
         }
         Ok(Vec::new())

@@ -1,0 +1,143 @@
+//! The control of a design with loops.
+//!
+//! Such a design's top graph is a *kernel*: one run of it makes one transition of an automaton. Besides the parameters
+//! it has an input for each head, which is set if the transition starts there. Besides the results it has an output
+//! for each transition, which is set if that is the one being made, and one that says that the run is done. What
+//! outlives a transition is in registers, each with any number of loads and stores.
+
+use gos_frontend::Span;
+pub use gos_inference::internal::clocked::{HeadId, RegionId, Transition, TransitionId};
+use index_vec::{IndexVec, define_index_type};
+use smallvec::SmallVec;
+
+use super::{Origin, State, StateId};
+
+define_index_type! {
+    /// A [`Register`].
+    pub struct RegisterId = u32;
+}
+define_index_type! {
+    /// A [`Loop`].
+    pub struct LoopId = u32;
+}
+
+/// The head at which each run starts.
+pub const START: HeadId = HeadId::from_raw_unchecked(0);
+
+/// The automaton around a kernel, and the kernel's registers.
+#[derive(Clone, Debug)]
+pub struct Controller {
+    /// The program's control flow.
+    pub flow: Flow,
+    /// The input of the kernel for the first head. The others follow.
+    pub first_head: u32,
+    /// The output of the kernel that says that the run is done. Those of the transitions follow.
+    pub done: u32,
+    /// The registers.
+    pub registers: IndexVec<RegisterId, Register>,
+    /// Each state of the design is one load or one store of a register.
+    pub ports: IndexVec<StateId, Port>,
+    /// For each integer of the result, the register that shows it. The kernel has an output only for the others.
+    pub results: Vec<Option<RegisterId>>,
+}
+
+/// A variable or a value that lasts from one transition to another.
+#[derive(Clone, Debug)]
+pub struct Register {
+    /// Its name and width.
+    pub state: State,
+    /// Whether it lasts from run to run, and so needs its reset.
+    pub is_persistent: bool,
+}
+
+/// One load or store of a [`Register`]. The loads of a transition see what earlier ones left.
+#[derive(Clone, Copy, Debug)]
+pub struct Port {
+    /// Which.
+    pub register: RegisterId,
+    /// Where in the program.
+    pub region: RegionId,
+}
+
+/// The basic blocks of a program, and the ways through them from head to head.
+#[derive(Clone, Debug, Default)]
+pub struct Flow {
+    /// In program order. The run starts with the first and ends with the last.
+    pub regions: IndexVec<RegionId, Region>,
+    /// Each loop, before those inside it.
+    pub loops: IndexVec<LoopId, Loop>,
+    /// The region of each head.
+    pub heads: IndexVec<HeadId, RegionId>,
+    /// The transitions.
+    pub transitions: IndexVec<TransitionId, Transition>,
+    /// The last region of each transition; `None` for the one that waits for a run.
+    pub exits: IndexVec<TransitionId, Option<RegionId>>,
+}
+
+/// A basic block.
+#[derive(Clone, Debug, Default)]
+pub struct Region {
+    /// Where control goes next: after a branch, first if the guard is set and second if it is clear.
+    pub successors: SmallVec<[RegionId; 2]>,
+    /// Its number, if transitions start here.
+    pub head: Option<HeadId>,
+}
+
+/// A loop that stays one.
+#[derive(Clone, Debug)]
+pub struct Loop {
+    /// Its header.
+    pub span: Span,
+    /// Whether it is a `while`.
+    pub is_while: bool,
+    /// How often it goes round, if that is constant.
+    pub trips: Option<u64>,
+    /// Whether a run may pass it by.
+    pub is_conditional: bool,
+    /// The copies of the body that one trip passes.
+    pub copies: u32,
+    /// Its regions. Control enters at the first, and leaves for the one after the last.
+    pub regions: std::ops::Range<RegionId>,
+}
+
+impl Register {
+    /// Its name and its declaration.
+    pub fn origin(&self) -> Origin {
+        Origin { span: self.state.span, name: Some(self.state.name.clone()) }
+    }
+}
+
+impl Controller {
+    /// The output of the kernel that decides on a transition.
+    pub fn decision(&self, id: TransitionId) -> Option<u32> {
+        self.flow.exits[id].map(|_| self.done + 1 + id.raw())
+    }
+
+    /// The transition that an output of the kernel decides on.
+    pub fn decided_by(&self, output: u32) -> Option<TransitionId> {
+        output.checked_sub(self.done + 1).map(TransitionId::from_raw)
+    }
+
+    /// The head that an input of the kernel stands for.
+    pub fn head_of(&self, input: u32) -> Option<HeadId> {
+        input.checked_sub(self.first_head).map(HeadId::from_raw)
+    }
+}
+
+impl Flow {
+    /// Whether every run makes the same transitions, as the text shows it.
+    pub fn is_fixed(&self) -> bool {
+        self.loops.iter().all(|each| each.trips.is_some() && !each.is_conditional)
+    }
+
+    /// Whether a loop has none inside it.
+    pub fn is_innermost(&self, id: LoopId) -> bool {
+        self.loops.get(id + 1).is_none_or(|next| !self.loops[id].regions.contains(&next.regions.start))
+    }
+
+    /// The transition from one iteration of an innermost loop to the next.
+    pub fn iteration(&self, id: LoopId) -> Option<TransitionId> {
+        let head = self.regions[self.loops[id].regions.start].head;
+        self.transitions.position(|transition| transition.is_iteration && Some(transition.from) == head)
+    }
+}

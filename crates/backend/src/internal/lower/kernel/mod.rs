@@ -1,0 +1,220 @@
+//! If-conversion: turns a trace with control flow into a kernel, one run of which makes one transition.
+//!
+//! Each region is built once, with a predicate that says whether the transition passes it. A value that another region
+//! made is a wire where no head can lie between the two, a register where one must, and otherwise a select of both.
+//!
+//! ```text
+//! share for i in 0..4 with t = x do t + t
+//!
+//! region   head    predicate           work                  stores
+//! 0        start   p0 = input start                          i := 0, t := x  if p0
+//! 1        loop    p1 = input loop     last = (i == 3)       i := i + 1, t := t + t  if p1
+//! 2                p2 = p1 and last    the result is t
+//!
+//! transitions:  start → loop  if p0;   loop → loop  if p1 and not last;   loop → start  if p2
+//! ```
+
+mod registers;
+mod values;
+
+use std::collections::BTreeMap;
+
+use gos_frontend::Span;
+use gos_frontend::op::Op;
+use index_vec::{IndexVec, index_vec};
+use rustc_hash::FxHashMap;
+
+use self::values::{Reaching, Variable};
+use super::heads::Order;
+use super::trace::{Body, Cursor, Owner, Trace};
+use crate::internal::dataflow::controller::{Controller, Flow, Port, RegionId, Register, RegisterId};
+use crate::internal::dataflow::{CallId, Kind, NodeId, Origin, StateId};
+
+/// The input of a memory's write port that says whether to write.
+const WRITE_ENABLE: u32 = 2;
+
+struct Converter<'a> {
+    old: &'a Trace,
+    flow: &'a Flow,
+    order: &'a Order,
+    new: Trace,
+    span: Span,
+    /// What each node of the old trace is in its own region.
+    copies: IndexVec<NodeId, Option<NodeId>>,
+    /// The value that each region leaves in each variable that it sets, in the old trace.
+    assignments: FxHashMap<StateId, BTreeMap<RegionId, NodeId>>,
+    reaching: FxHashMap<(Variable, RegionId), Reaching>,
+    /// Wiring and loads, which each region that needs them has for itself.
+    local_wiring: FxHashMap<(NodeId, RegionId), NodeId>,
+    loads: FxHashMap<(RegisterId, RegionId), NodeId>,
+    edges: FxHashMap<(RegionId, RegionId), NodeId>,
+    variables: IndexVec<RegisterId, Variable>,
+    register_of: FxHashMap<Variable, RegisterId>,
+    registers: IndexVec<RegisterId, Register>,
+    ports: IndexVec<StateId, Port>,
+    /// The part of each call of a shared circuit that lies in each region.
+    parts: FxHashMap<(CallId, RegionId), CallId>,
+}
+
+/// The kernel of `old`, whose flow has been cut. The top definition, at `span`, has so many parameters.
+pub fn convert(old: &Trace, order: &Order, parameters: u32, span: Span) -> (Trace, Controller) {
+    let mut assignments: FxHashMap<StateId, BTreeMap<RegionId, NodeId>> = FxHashMap::default();
+    for (id, node) in old.graph.nodes.iter_enumerated() {
+        if let Kind::Store(state) = node.kind {
+            assignments.entry(state).or_default().insert(old.region_of(id), node.operands[0]);
+        }
+    }
+    let (reaching, local_wiring, loads, edges, variables, register_of, registers, ports, parts) =
+        Default::default();
+    let mut converter = Converter {
+        old,
+        flow: &old.flow,
+        order,
+        new: old.without_nodes(),
+        span,
+        copies: index_vec![None; old.graph.nodes.len()],
+        assignments,
+        reaching,
+        local_wiring,
+        loads,
+        edges,
+        variables,
+        register_of,
+        registers,
+        ports,
+        parts,
+    };
+    converter.new.predicates = index_vec![NodeId::new(0); old.flow.regions.len()];
+    for &region in &order.regions {
+        converter.region(region, parameters);
+    }
+    let results = converter.results();
+    let done = results.len() as u32;
+    converter.decisions(done);
+    converter.stores(&results);
+    let Converter { new, registers, ports, .. } = converter;
+    (new, Controller { flow: old.flow.clone(), first_head: parameters, done, registers, ports, results })
+}
+
+impl Converter<'_> {
+    /// A node that no shared circuit owns, at the place of the innermost loop around a region.
+    fn control(&mut self, region: RegionId, name: &str, kind: Kind, operands: &[NodeId]) -> NodeId {
+        let span = self
+            .flow
+            .loops
+            .iter()
+            .rfind(|each| each.regions.contains(&region))
+            .map_or(self.span, |each| each.span);
+        self.new.node(&mut Cursor::top(Origin { span, name: Some(name.into()) }), kind, operands, 1)
+    }
+
+    fn gate(&mut self, region: RegionId, name: &str, op: Op, operands: &[NodeId]) -> NodeId {
+        match operands {
+            &[only] if op != Op::Not => only,
+            _ => self.control(region, name, Kind::Op(op), operands),
+        }
+    }
+
+    fn region(&mut self, region: RegionId, parameters: u32) {
+        self.new.predicates[region] = match self.flow.regions[region].head {
+            Some(head) => self.control(
+                region,
+                &format!("at head {}", head.index()),
+                Kind::Input(parameters + head.raw()),
+                &[],
+            ),
+            None => {
+                let edges: Vec<NodeId> =
+                    self.order.predecessors[region].iter().map(|&from| self.edge(from, region)).collect();
+                self.gate(region, "passes", Op::Or, &edges)
+            }
+        };
+        for id in self.old.nodes_of(region) {
+            if !matches!(
+                self.old.graph[id].kind,
+                Kind::Const(_) | Kind::Load(_) | Kind::Store(_) | Kind::Output(_)
+            ) {
+                self.copies[id] = Some(self.copy(id, region));
+            }
+        }
+    }
+
+    /// Set if the transition goes from one region to the other.
+    fn edge(&mut self, from: RegionId, to: RegionId) -> NodeId {
+        let (passes, Some(guard)) = (self.new.predicates[from], self.old.extents[from].guard) else {
+            return self.new.predicates[from];
+        };
+        if let Some(&edge) = self.edges.get(&(from, to)) {
+            return edge;
+        }
+        let mut holds = self.value(guard, from);
+        if self.flow.regions[from].successors[0] != to {
+            holds = self.gate(from, "otherwise", Op::Not, &[holds]);
+        }
+        let name = if to <= from { "repeats" } else { "passes" };
+        let edge = self.gate(from, name, Op::And, &[passes, holds]);
+        self.edges.insert((from, to), edge);
+        edge
+    }
+
+    fn copy(&mut self, id: NodeId, region: RegionId) -> NodeId {
+        let (old, node) = (self.old, &self.old.graph[id]);
+        let mut operands: Vec<NodeId> =
+            node.operands.iter().map(|&operand| self.value(operand, region)).collect();
+        let asks_in = old.extents[region].speculated_in.unwrap_or(region);
+        if let Some(call) = node.kind.call() {
+            self.new.regions.insert(call, asks_in);
+            let writes = matches!(old.callees[old.calls[call].0].body, Body::WritePort(_));
+            if writes && asks_in != region && node.kind == Kind::Send(call, WRITE_ENABLE) {
+                operands[0] =
+                    self.gate(region, "writes", Op::And, &[operands[0], self.new.predicates[region]]);
+            }
+        }
+        let owner = old.owners[id].map(|Owner { call, operator }| {
+            let part =
+                *self.parts.entry((call, region)).or_insert_with(|| self.new.calls.push(old.calls[call]));
+            self.new.regions.insert(part, asks_in);
+            self.new.wholes.insert(part, call);
+            for (&was, &is) in node.operands.iter().zip(&operands) {
+                self.new
+                    .passed_as
+                    .extend(old.passed_as.get(&(call, was)).map(|name| ((part, is), name.clone())));
+            }
+            Owner { call: part, operator }
+        });
+        self.new.owners.push(owner);
+        self.new.graph.push(node.kind.clone(), &operands, node.width, node.origin.clone())
+    }
+
+    /// Adds an output for each integer of the result that no register shows.
+    fn results(&mut self) -> Vec<Option<RegisterId>> {
+        let (old, last) = (self.old, self.flow.regions.last_idx());
+        let outputs =
+            old.nodes_of(last).map(|id| &old.graph[id]).filter(|node| matches!(node.kind, Kind::Output(_)));
+        let left: FxHashMap<NodeId, StateId> = self.final_values();
+        let result = |node: &crate::internal::dataflow::Node| {
+            let holder = self.holder(node.operands[0], last, &left);
+            if holder.is_none() {
+                let value = self.value(node.operands[0], last);
+                self.new.node(&mut Cursor::top(node.origin.clone()), node.kind.clone(), &[value], node.width);
+            }
+            holder.map(|variable| self.register(variable))
+        };
+        outputs.map(result).collect()
+    }
+
+    fn decisions(&mut self, done: u32) {
+        let (flow, last) = (self.flow, self.flow.regions.last_idx());
+        self.control(last, "done", Kind::Output(done), &[self.new.predicates[last]]);
+        for ((id, transition), &exit) in flow.transitions.iter_enumerated().zip(&flow.exits) {
+            let Some(exit) = exit else { continue };
+            let mut conditions = vec![self.edge(exit, flow.heads[transition.to])];
+            conditions.extend(
+                (self.order.origins[exit].len() > 1)
+                    .then(|| self.new.predicates[flow.heads[transition.from]]),
+            );
+            let is_made = self.gate(exit, "jumps", Op::And, &conditions);
+            self.control(exit, "jumps", Kind::Output(done + 1 + id.raw()), &[is_made]);
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! Reads and writes of a memory, with the registers from which recent writes are forwarded.
+
+use dashu_int::UBig;
+use gos_frontend::core::MemoryId;
+use gos_frontend::op::Op;
+use gos_inference::internal::clocked::History;
+
+use super::Unfolder;
+use crate::internal::dataflow::controller::Register;
+use crate::internal::dataflow::{NodeId, Origin, State, StateId, address_width};
+use crate::internal::lower::trace::Cursor;
+
+/// One write of a history: whether there has been one, its address and its word.
+pub type Entry = [StateId; 3];
+
+impl Unfolder<'_> {
+    /// Declares the registers of every history, the latest write first.
+    pub(super) fn declare_histories(&mut self) -> Vec<StateId> {
+        let mut declared = Vec::new();
+        for (id, memory) in self.program.memories.iter_enumerated() {
+            for History { number, depth } in self.memories[id].histories() {
+                if self.entries.contains_key(&(id, number)) {
+                    continue;
+                }
+                let parts = [
+                    ("was_written", 1),
+                    ("last_address", address_width(memory.depth)),
+                    ("last_word", memory.width),
+                ];
+                let mut variable = |(part, width)| {
+                    let state = State {
+                        name: format!("{} {part}", memory.name).into(),
+                        span: memory.span,
+                        width,
+                        reset: UBig::ZERO,
+                    };
+                    self.declare(Register { state, is_persistent: true }, None)
+                };
+                let entries: Vec<Entry> = (0..depth).map(|_| parts.map(&mut variable)).collect();
+                declared.extend(entries.iter().flatten());
+                self.entries.insert((id, number), entries);
+            }
+        }
+        declared
+    }
+
+    /// The history of a memory's next access.
+    fn next_entries(&self, memory: MemoryId) -> Vec<Entry> {
+        self.memories[memory]
+            .next_history()
+            .map_or_else(Vec::new, |history| self.entries[&(memory, history.number)].clone())
+    }
+
+    pub(super) fn fetch(&mut self, memory: MemoryId, address: NodeId, origin: Origin) -> NodeId {
+        let mut cursor = Cursor::top(origin);
+        let word = self.memories[memory].known(address).unwrap_or_else(|| {
+            let entries = self.next_entries(memory);
+            let (fitted, mut word) = self.memories[memory].read(&mut self.trace, &mut cursor, address);
+            for entry in entries.into_iter().rev() {
+                let [is_valid, written_at, written] = entry.map(|variable| self.read(variable));
+                let is_same = self.trace.op(&mut cursor, Op::Eq, &[fitted, written_at], 1);
+                let is_stale = self.trace.op(&mut cursor, Op::And, &[is_valid, is_same], 1);
+                word = self.trace.select(&mut cursor, is_stale, written, word);
+            }
+            word
+        });
+        self.memories[memory].found(&mut self.trace, &mut cursor, address, word)
+    }
+
+    pub(super) fn put(&mut self, memory: MemoryId, address: NodeId, word: NodeId, origin: Origin) {
+        let (guards, entries) = (self.guards(origin.span), self.next_entries(memory));
+        let mut cursor = Cursor::top(origin);
+        let (fitted, enable) =
+            self.memories[memory].write(&mut self.trace, &mut cursor, address, word, guards);
+        if entries.is_empty() {
+            return;
+        }
+        let mut incoming = [self.trace.constant(UBig::ONE, 1, cursor.origin.span), fitted, word];
+        for entry in entries {
+            let outgoing = entry.map(|variable| self.read(variable));
+            for ((variable, new), old) in entry.into_iter().zip(incoming).zip(outgoing) {
+                let always = self.trace.graph.constant(enable).is_some_and(UBig::is_one);
+                let value = if always { new } else { self.trace.select(&mut cursor, enable, new, old) };
+                self.store.write_for_good(variable, value);
+            }
+            incoming = outgoing;
+        }
+    }
+}
