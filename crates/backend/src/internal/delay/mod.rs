@@ -133,6 +133,11 @@ impl DelayModel {
         self.delays.memory
     }
 
+    /// The way to an input of a block RAM, and its setup time.
+    pub(crate) fn memory_port(&self) -> u32 {
+        self.lut()
+    }
+
     /// The time that an extern is assumed to need at each port, since its inside is unknown.
     pub fn extern_port(&self) -> u32 {
         2 * self.delays.lut

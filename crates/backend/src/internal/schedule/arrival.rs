@@ -36,7 +36,7 @@ pub fn estimate(design: &Design, costs: &Costs, schedule: &mut Schedule) {
                 sent[unit][port as usize] = sent[unit][port as usize].max(start_ps);
                 let is_fixed =
                     design.units[unit].kind.graph().is_none() && design.units[unit].guard != Some(port);
-                delay = if is_fixed { costs.before_fixed(unit) } else { 0 };
+                delay = if is_fixed { costs.before_fixed(unit, &design.units[unit]) } else { 0 };
             }
             (&Kind::Receive(call, port), _) => match design.callee(call) {
                 unit if unit.kind.graph().is_none() => delay = costs.after_fixed(unit),

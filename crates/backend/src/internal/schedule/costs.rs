@@ -86,8 +86,9 @@ impl Costs {
     }
 
     /// From a client's value to the register behind an input of an extern or a memory.
-    pub fn before_fixed(&self, unit: UnitId) -> u32 {
-        self.routers[unit] + self.model.extern_port()
+    pub fn before_fixed(&self, id: UnitId, unit: &Unit) -> u32 {
+        let is_extern = matches!(unit.kind, UnitKind::Extern(_));
+        self.routers[id] + if is_extern { self.model.extern_port() } else { self.model.memory_port() }
     }
 
     /// From the clock edge to the output of an extern or a memory.
@@ -115,10 +116,11 @@ impl Costs {
             pinned: Some(Picoseconds::from(cycle) * self.period() + phase),
             ..Cost::default()
         };
-        let setup = self.within_a_cycle(self.before_fixed(id));
+        let setup = self.within_a_cycle(self.before_fixed(id, unit));
         // What may reach the output comes from registers, or shared externs could close a loop of logic.
         let phase = |read: &Read| if read.reaches_output { WIRING_PS } else { self.period() - setup };
-        let through = if reads.iter().any(|read| read.reaches_output) { self.before_fixed(id) } else { 0 };
+        let through =
+            if reads.iter().any(|read| read.reaches_output) { self.before_fixed(id, unit) } else { 0 };
         let ready = WIRING_PS + self.within_a_cycle(through + self.after_fixed(unit));
         FixedPorts {
             inputs: reads

@@ -172,7 +172,7 @@ impl Converter<'_> {
         }
         let owner = old.owners[id].map(|Owner { call, operator }| {
             let part =
-                *self.parts.entry((call, region)).or_insert_with(|| self.new.calls.push(old.calls[call]));
+                *self.parts.entry((call, asks_in)).or_insert_with(|| self.new.calls.push(old.calls[call]));
             self.new.regions.insert(part, asks_in);
             self.new.wholes.insert(part, call);
             for (&was, &is) in node.operands.iter().zip(&operands) {
