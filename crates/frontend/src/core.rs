@@ -1,9 +1,10 @@
-//! The core term: what is left of a program when `def`s are copied, loops unrolled, constants folded,
+//! The core term: what is left of a program when `def`s are copied, plain `for`s unrolled, constants folded,
 //! and arrays and tuples split into integers.
 //!
 //! It is a simply typed λ-term with flat blocks. A value is in scope from the step that binds it to
 //! the end of its block, nested blocks and λs included; a constant is in scope everywhere. By-name
-//! identifiers are always applied to all their arguments.
+//! identifiers are always applied to all their arguments. A `while` or a `share for` is the application of a
+//! constant, whose name no source can spell and nothing binds.
 
 use std::sync::Arc;
 

@@ -23,6 +23,7 @@ pub struct Compiler {
     pub(crate) top: String,
     pub(crate) mode: Mode,
     pub(crate) limits: Limits,
+    pub(crate) max_iterations: u64,
     pub(crate) options: Options,
     /// Whether the module's name was chosen, and so must not give way to an extern's.
     pub(crate) is_named: bool,
@@ -31,7 +32,8 @@ pub struct Compiler {
 impl Default for Compiler {
     fn default() -> Self {
         let (limits, options) = Default::default();
-        Compiler { top: "main".into(), mode: Mode::Closed, limits, options, is_named: false }
+        let max_iterations = Self::DEFAULT_MAX_ITERATIONS;
+        Compiler { top: "main".into(), mode: Mode::Closed, limits, max_iterations, options, is_named: false }
     }
 }
 
@@ -57,6 +59,9 @@ impl Compiler {
 
 /// The limits. A design keeps those that it was read with, for all later work.
 impl Compiler {
+    /// The default of [`Compiler::max_iterations`].
+    pub const DEFAULT_MAX_ITERATIONS: u64 = gos_frontend::internal::DEFAULT_MAX_ITERATIONS;
+
     /// The most bytes in one file.
     pub fn max_file_size(mut self, bytes: u64) -> Self {
         self.limits.file_size = bytes;
@@ -72,6 +77,12 @@ impl Compiler {
     /// The most steps of elaboration.
     pub fn max_steps(mut self, steps: u64) -> Self {
         self.limits.steps = steps;
+        self
+    }
+
+    /// The most iterations that one run may make, of all its `while` and `share for` loops together.
+    pub fn max_iterations(mut self, iterations: u64) -> Self {
+        self.max_iterations = iterations;
         self
     }
 

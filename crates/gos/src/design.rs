@@ -24,17 +24,18 @@ pub struct Design {
     pub warnings: Vec<Diagnostic>,
     /// The bounds on work with it.
     pub limits: Limits,
+    pub(crate) max_iterations: u64,
     mode: Mode,
 }
 
 impl Design {
     pub(crate) fn read(root: Root, compiler: &Compiler) -> Result<Design, Error> {
-        let Compiler { mode, limits, .. } = *compiler;
+        let Compiler { mode, limits, max_iterations, .. } = *compiler;
         let Compilation { sources, paths, warnings, program } =
             gos_frontend::compile(root, &compiler.top, mode, &limits);
         let sources = Arc::new(sources);
         match program {
-            Ok(program) => Ok(Design { program, sources, paths, warnings, limits, mode }),
+            Ok(program) => Ok(Design { program, sources, paths, warnings, limits, max_iterations, mode }),
             Err(diagnostics) => Err(Error { sources, diagnostics }),
         }
     }
@@ -58,6 +59,7 @@ impl Design {
     /// The same, telling `progress` how many runs are done.
     pub fn run_with_progress(&self, runs: &Runs, progress: impl Fn(usize)) -> Result<Vec<Row>, Error> {
         let mut machine = Machine::new(self.closed()?, &self.limits);
+        machine.set_max_iterations(self.max_iterations);
         let ports = self.ports();
         let layouts: Vec<_> = ports.outputs.iter().map(|port| port.ty.scalars()).collect();
         let run = |(done, inputs): (usize, &Row)| {

@@ -33,8 +33,8 @@ impl Elaborator<'_> {
         Err(Failure::limit(
             Diagnostic::error(message)
                 .label(span, "the limit was reached here")
-                .note("every loop is unrolled, every `def` copied and every array split into its elements")
-                .help("make the loops and arrays smaller, or raise the limit with `--max-steps`"),
+                .note("every plain `for` is unrolled, every `def` copied and every array split into its elements")
+                .help("write `share for`, make the loops and arrays smaller, or raise the limit with `--max-steps`"),
         ))
     }
 

@@ -130,7 +130,7 @@ impl CoreBuilder {
     }
 
     /// The bits of a typed integer, if they never change.
-    fn bits<'v>(&'v self, value: &'v Value) -> Option<Bits<'v>> {
+    pub fn bits<'v>(&'v self, value: &'v Value) -> Option<Bits<'v>> {
         match value {
             Value::Known(ty, bits) => Some((bits, ty.width)),
             Value::Wire(wire) => {

@@ -14,6 +14,7 @@ use super::types::Type;
 use super::value::Value;
 use super::{Elaborator, Inlining};
 use crate::core::{self, Action, ExternId, ExternParameter, Lambda, WrittenSchedule};
+use crate::internal::is_loop_constant;
 use crate::shapes::Base;
 use crate::syntax::ast::{Extern, Parameter};
 use crate::{Diagnostic, Span};
@@ -143,7 +144,7 @@ impl<'a> Elaborator<'a> {
         }
         asked.sort();
         let evaluated = model.body.steps.iter().filter_map(|step| match step.action {
-            Action::Apply(name, _) => Some(name),
+            Action::Apply(name, _) if !is_loop_constant(&self.builder.program.names[name]) => Some(name),
             _ => None,
         });
         uses == asked.len() && evaluated.eq(asked.into_iter().map(|(_, name)| name))

@@ -6,8 +6,9 @@ use dashu_int::ops::BitTest;
 use super::Elaborator;
 use super::env::{Denotation, Env};
 use super::failure::{Result, refuse};
+use super::operators::require_integer;
 use super::spine::{Outcome, Spine};
-use super::terms::{check_pattern, known_number};
+use super::terms::check_pattern;
 use super::value::Value;
 use crate::Span;
 use crate::syntax::ast::{Fold, Range, TermId};
@@ -16,6 +17,9 @@ use crate::syntax::ast::{Fold, Range, TermId};
 const FUEL_PER_ITERATION: u64 = 4;
 
 pub const HALF_OPEN: &str = "a range stops before its upper bound, so make that greater than the lower one";
+
+const SHARE_IT: &str = "a plain `for` is unrolled: write `share for`, whose bounds may be run-time values";
+const FILL_IT: &str = "an array has a fixed length: make it the longest needed, and fill it with `share for`";
 
 impl<'a> Elaborator<'a> {
     /// Calls `iteration` with a frame for each index of a loop.
@@ -41,14 +45,23 @@ impl<'a> Elaborator<'a> {
         Span { end: self.ast[range.high].span.end, ..self.ast[range.low].span }
     }
 
-    fn bounds(&mut self, range: &Range, env: &Env<'a>) -> Result<(IBig, IBig)> {
-        let mut bound = |term| known_number(&self.spanned_value(term, env)?, "the bound of a loop");
+    /// `instead` says what to write if a bound is known only at run time.
+    fn bounds(&mut self, range: &Range, env: &Env<'a>, instead: &str) -> Result<(IBig, IBig)> {
+        let mut bound = |term| {
+            let bound = self.spanned_value(term, env)?;
+            require_integer(&bound, "the bound of a loop")?;
+            let message = "the bound of a loop must be known at compile time";
+            bound
+                .0
+                .number()
+                .map_or_else(|| refuse(message, bound.1, "this is known only at run time", instead), Ok)
+        };
         Ok((bound(range.low)?, bound(range.high)?))
     }
 
     #[inline(never)]
     pub(super) fn for_command(&mut self, range: &Range, command: TermId, env: &Env<'a>) -> Result<Outcome> {
-        let bounds = self.bounds(range, env)?;
+        let bounds = self.bounds(range, env, SHARE_IT)?;
         self.unroll(range, bounds, env, |this, env| this.eval(command, env, Spine::default()).map(drop))?;
         Ok(Outcome::Done)
     }
@@ -60,7 +73,7 @@ impl<'a> Elaborator<'a> {
         env: &Env<'a>,
         span: Span,
     ) -> Result<Value> {
-        let (low, high) = self.bounds(range, env)?;
+        let (low, high) = self.bounds(range, env, FILL_IT)?;
         if low >= high {
             let remark = format!("`{low}..{high}` has no index");
             return refuse("an array cannot be empty", self.range_span(range), remark, HALF_OPEN);
@@ -73,7 +86,7 @@ impl<'a> Elaborator<'a> {
     }
 
     pub(super) fn fold(&mut self, fold: &Fold, env: &Env<'a>) -> Result<Value> {
-        let bounds = self.bounds(&fold.range, env)?;
+        let bounds = self.bounds(&fold.range, env, SHARE_IT)?;
         let mut current = check_pattern(&fold.pattern, self.spanned_value(fold.initial, env)?)?.0;
         self.unroll(&fold.range, bounds, env, |this, env| {
             this.bind_pattern(&fold.pattern, Some(&current), env);

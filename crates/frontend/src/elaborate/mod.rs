@@ -1,7 +1,7 @@
 //! The elaborator: an online partial evaluator from the syntax tree to the core term.
 //!
-//! It runs all that is known at compile time: it inlines `def`s, unrolls loops, folds constants and splits arrays
-//! and tuples into integers. What is left, the residual program, is the core term.
+//! It runs all that is known at compile time: it inlines `def`s, unrolls plain `for`s, folds constants and splits
+//! arrays and tuples into integers. What is left, the residual program, is the core term.
 //!
 //! # Notation
 //!
@@ -73,16 +73,19 @@ mod builder;
 mod builtins;
 mod calls;
 mod casts;
+mod counters;
 mod declarations;
 mod effects;
 mod env;
 mod externs;
 mod failure;
+mod intervals;
 mod loops;
 mod memories;
 mod operators;
 mod phrase_types;
 mod residual;
+mod rolled_loops;
 mod share_types;
 mod shares;
 mod spine;

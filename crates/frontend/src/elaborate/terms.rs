@@ -11,6 +11,7 @@ use super::operators::require_integer;
 use super::spine::{Access, Outcome, Selector, Spine, Write};
 use super::types::Type;
 use super::value::{SpannedValue, Value};
+use crate::internal::LoopTerm;
 use crate::syntax::ast::{BinderKind, Binding, Link, Pattern, Statement, TermId, TermKind, TypeId};
 use crate::{Span, with_stack};
 
@@ -40,6 +41,9 @@ impl<'a> Elaborator<'a> {
 
     fn eval_kind(&mut self, term: TermId, env: &Env<'a>, spine: Spine<'_, 'a>) -> Result<Outcome> {
         let span = self.ast[term].span;
+        if let Some(written) = LoopTerm::of(self.ast, term) {
+            return self.rolled_loop(written, env);
+        }
         match &self.ast[term].kind {
             TermKind::Name(_) => self.name(term, env, spine),
             TermKind::Call(function, arguments) => self.call(*function, arguments, env, spine, span),
@@ -248,6 +252,6 @@ pub fn not_known<T>(what: &str, span: Span) -> Result<T> {
         format!("{what} must be known at compile time"),
         span,
         "this is known only at run time",
-        "compute it from literals, `const`s, loop indices, `len` and `width`, with no `!` and no shared circuit",
+        "compute it from literals, `const`s, indices of a plain `for`, `len` and `width`, with no `!` and no `share`",
     )
 }

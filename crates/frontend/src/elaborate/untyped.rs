@@ -11,6 +11,7 @@ use super::budget::FUEL_PER_WIRE;
 use super::builder::{BlockId, ROOT};
 use super::env::Site;
 use super::failure::{Result, refuse};
+use super::intervals::Interval;
 use super::types::{DEFAULT, Type};
 use super::value::{Value, Wire};
 use crate::op::{Op, number, wrap};
@@ -27,6 +28,8 @@ pub struct Pending {
     pub scope_block: BlockId,
     /// Whether it is always one of some compile-time integers.
     pub is_choice: bool,
+    /// Bounds on its values, if it meets no type.
+    pub interval: Option<Interval>,
     depth: u64,
     built: RefCell<Vec<(IntType, Coercion, Value)>>,
 }
@@ -35,6 +38,8 @@ pub struct Pending {
 pub enum PendingOp {
     /// A guard or an index, then the candidates.
     Choice(Op),
+    /// The index of a `share for`: its counter, then its least and greatest values, which must fit.
+    Counter,
     Binary(BinaryOp),
     Unary(UnaryOp),
     /// A wire from an outside component, which has whatever type it meets.
@@ -84,10 +89,20 @@ impl Elaborator<'_> {
             || operands.iter().filter_map(|v| if let Value::Pending(inner) = v { Some(inner) } else { None });
         let depth = inner().map(|inner| inner.depth + 1).max().unwrap_or(0);
         self.check_depth(depth, span)?;
-        let is_choice = matches!(op, PendingOp::Choice(_)) && inner().all(|inner| inner.is_choice);
+        let is_choice =
+            matches!(op, PendingOp::Choice(_) | PendingOp::Counter) && inner().all(|inner| inner.is_choice);
         let scope_block = operands.iter().map(Value::scope_block).max().unwrap_or(ROOT);
-        let built = RefCell::default();
-        Ok(Value::Pending(Rc::new(Pending { op, operands, span, scope_block, is_choice, depth, built })))
+        let (interval, built) = (Interval::of_pending(op, &operands, is_choice), RefCell::default());
+        Ok(Value::Pending(Rc::new(Pending {
+            op,
+            operands,
+            span,
+            scope_block,
+            is_choice,
+            interval,
+            depth,
+            built,
+        })))
     }
 
     /// Gives an integer this type, unless it has one.
@@ -134,6 +149,7 @@ impl Elaborator<'_> {
         let operand = |at: usize| (operands[at].clone(), span);
         match pending.op {
             PendingOp::Choice(op) => self.compute(op, &operands, ty, span),
+            PendingOp::Counter => self.resize(&operands[0], ty, span),
             PendingOp::Binary(op) => self.binary(op, &operand(0), &operand(1), span),
             PendingOp::Unary(op) => self.unary(op, &operand(0), span),
             PendingOp::Open => Ok(Value::Wire(Wire { ty, ..self.wire(&operands[0], span)? })),

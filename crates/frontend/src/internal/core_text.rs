@@ -8,6 +8,7 @@
 //! | `16'd3` | the constant 3, of 16 bits |
 //! | `total.2` | a variable, memory, extern or by-name identifier: its source name, and its index among its kind |
 //! | `fun(v0: 8, f.1: exp) { .. return v4 }` | a λ with a value parameter and a by-name one |
+//! | `share for v1..v2 if v3 with v4 do fun(..) {..}` | a loop that is entered if `v3` is set; its counter wraps |
 //! | `[v1, v2]` | the integers of one array or tuple |
 //! | `(val exp, [(1/2, 1/4)] exp) -> com` | a type: one parameter by value, and one with a written schedule |
 
@@ -15,6 +16,7 @@ use std::fmt::{Display, Write};
 
 use dashu_int::UBig;
 
+use super::{Loop, SharedFor};
 use crate::core::{
     Action, Argument, Block, ExternId, Ground, Lambda, MemoryId, NameId, Parameter, Program, Signature, Step,
     ValueId, VariableId,
@@ -184,6 +186,9 @@ impl Printer<'_> {
         if !step.results.is_empty() {
             self.enclosed("", &step.results, " = ", Self::bind_value);
         }
+        if let Some(form) = Loop::of(self.program, step) {
+            return self.rolled_loop(form);
+        }
         match &step.action {
             Action::Op(op, operands) => {
                 self.put(op_name(*op));
@@ -239,6 +244,34 @@ impl Printer<'_> {
                 self.put("put ");
                 self.memory(*memory);
                 self.enclosed(", ", [address, word], "", Self::value);
+            }
+        }
+    }
+
+    fn rolled_loop(&mut self, form: Loop) {
+        self.put(format_args!("{} ", form.keyword()));
+        match form {
+            Loop::While { condition, body } => {
+                self.block(&condition.body);
+                self.put(" do ");
+                self.block(&body.body);
+            }
+            Loop::For(SharedFor { copies, is_entered, low, high, initial, body }) => {
+                self.value(&low);
+                self.put("..");
+                self.value(&high);
+                if self.program.values[is_entered].constant.is_none() {
+                    self.enclosed(" if ", [&is_entered], "", Self::value);
+                }
+                if copies != 1 {
+                    self.put(format_args!(" copies {copies}"));
+                }
+                if !initial.is_empty() {
+                    self.put(" with ");
+                    self.aggregate(initial, Self::value);
+                }
+                self.put(" do ");
+                self.lambda(body);
             }
         }
     }

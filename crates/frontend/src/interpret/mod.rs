@@ -3,6 +3,7 @@
 //! No λ outlives the block that made it, so activations live on one stack, linked to their lexical parents.
 
 mod layout;
+pub(crate) mod loops;
 
 use dashu_int::UBig;
 use index_vec::{IndexVec, index_vec};
@@ -11,6 +12,7 @@ use smallvec::SmallVec;
 
 use self::layout::{Layout, Slot};
 use crate::core::{Action, Argument, Block, Lambda, MemoryId, Parameter, Program, Step, ValueId, VariableId};
+use crate::internal::Loop;
 use crate::op::{Bits, Op};
 use crate::{Diagnostic, Limits, Span, with_stack};
 
@@ -19,6 +21,9 @@ pub struct Machine<'a> {
     program: &'a Program,
     limit: u64,
     fuel_used: u64,
+    max_iterations: u64,
+    /// Those of all loops in this run.
+    iterations: u64,
     layout: Layout,
     states: IndexVec<VariableId, UBig>,
     /// The words written since power-up.
@@ -50,6 +55,8 @@ impl<'a> Machine<'a> {
             program,
             limit: limits.steps,
             fuel_used: 0,
+            max_iterations: loops::DEFAULT_MAX_ITERATIONS,
+            iterations: 0,
             layout: Layout::of(program),
             states: IndexVec::new(),
             memories: index_vec![FxHashMap::default(); program.memories.len()],
@@ -73,7 +80,7 @@ impl<'a> Machine<'a> {
     pub fn run(&mut self, inputs: &[UBig]) -> Result<Vec<UBig>, Diagnostic> {
         let program = self.program;
         assert_eq!(inputs.len(), program.main.parameters.len(), "a run takes one input for each parameter");
-        self.fuel_used = 0;
+        (self.fuel_used, self.iterations) = (0, 0);
         self.cells.clear();
         self.frames = vec![Frame { first_cell: 0, depth: 0, parent: 0 }];
         for (parameter, input) in program.main.parameters.iter().zip(inputs) {
@@ -152,6 +159,9 @@ impl<'a> Machine<'a> {
                 return one(op.apply(&operands, program.values[step.results[0]].width));
             }
             Action::Apply(name, arguments) => {
+                if let Some(form) = Loop::of(program, step) {
+                    return self.run_loop(form, step);
+                }
                 let Cell::Closure(lambda, frame) = self.cells[self.position(self.layout.names[*name])] else {
                     unreachable!("a name's cell holds a closure")
                 };
@@ -210,6 +220,16 @@ impl<'a> Machine<'a> {
                 }
             }
         }
+        self.activate(lambda, parent, first_cell)
+    }
+
+    /// Runs a λ whose parameters are in the cells from `first_cell` on.
+    fn activate(
+        &mut self,
+        lambda: &'a Lambda,
+        parent: usize,
+        first_cell: usize,
+    ) -> Result<Integers, Diagnostic> {
         self.frames.push(Frame { first_cell, depth: self.frames[parent].depth + 1, parent });
         let results = self.block(&lambda.body);
         self.frames.pop();

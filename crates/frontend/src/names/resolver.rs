@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::Names;
 use super::scope::Scope;
+use crate::internal::LoopTerm;
 use crate::load::Member;
 use crate::source::FileId;
 use crate::syntax::ast::*;
@@ -166,6 +167,9 @@ impl Resolver<'_> {
     }
 
     fn term(&mut self, term: TermId) {
+        if let Some(LoopTerm::For(shared)) = LoopTerm::of(self.ast, term) {
+            with_stack(|| self.terms(shared.copies));
+        }
         with_stack(|| match &self.ast[term].kind {
             TermKind::Name(name) => {
                 self.names.targets[term] = self.scope.find(*name);

@@ -59,7 +59,7 @@ impl<'a> Scope<'a> {
             return Diagnostic::error(format!("`{name}` uses itself, and there is no recursion"))
                 .label(span, "")
                 .label(ast[binder].span, "in scope only after its own definition")
-                .help("a circuit has a fixed size: repeat with `for i in 0..n with x = first do next`");
+                .help("repeat with `for i in 0..n with x = first do next`, or with `while`");
         }
         let error = Diagnostic::error(format!("cannot find `{name}`")).label(span, "not in scope");
         if let Some(binder) = ast.items.iter().map(Item::binder).find(is_named) {
@@ -69,6 +69,9 @@ impl<'a> Scope<'a> {
             } else {
                 error.label(defined, "defined in another file").help("import that file above this use")
             };
+        }
+        if name == "while" {
+            return error.help("a loop is written `while condition do command`");
         }
         if STANDARD_LIBRARY.contains(&format!("\ndef {name}(")) {
             return error.help("it is in the standard library: add `import \"std\"` above");

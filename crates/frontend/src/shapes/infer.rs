@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use super::mismatch::{Explainer, Role};
 use super::table::{COM, Class, EXP, Node, NodeId, Table, VAR};
 use super::{Shapes, too_large};
+use crate::internal::LoopTerm;
 use crate::names::{Builtin, Names, Target};
 use crate::syntax::MAX_ERRORS;
 use crate::syntax::ast::*;
@@ -186,6 +187,16 @@ impl Inference<'_> {
     }
 
     fn infer(&mut self, term: TermId) -> NodeId {
+        match LoopTerm::of(self.ast, term) {
+            Some(LoopTerm::While { condition, body, .. }) => {
+                self.values([condition]);
+                self.check(body, COM, Role::WhileBody);
+                return COM;
+            }
+            // The rest has the shapes of a plain `for`.
+            Some(LoopTerm::For(shared)) => _ = self.values(shared.copies),
+            None => {}
+        }
         match &self.ast[term].kind {
             TermKind::Name(_) | TermKind::Error => self.name(term),
             TermKind::Integer(_) | TermKind::Bool(_) => EXP,

@@ -24,6 +24,7 @@ pub enum Role {
     BeforeSemicolon,
     Parallel,
     LoopBody,
+    WhileBody,
     Other,
 }
 
@@ -132,6 +133,9 @@ impl Explainer<'_> {
             }
             (Node::Base(Exp), _, Role::LoopBody) => {
                 "carry a value with `for … with x = first do next`, or collect values with `[for … => x]`"
+            }
+            (Node::Base(Exp), _, Role::WhileBody) => {
+                "a `while` gives no value: keep one in a variable, made before it with `new`"
             }
             (Node::Base(Exp), _, Role::BeforeSemicolon) => {
                 "assign the value with `:=`, or name it with `let … in`"

@@ -9,6 +9,7 @@ use dashu_int::UBig;
 use index_vec::{IndexVec, define_index_type};
 use rustc_hash::FxHashMap;
 
+use super::loop_terms::LoopMark;
 use crate::source::Span;
 use crate::value_type::IntType;
 use crate::written_schedule::WrittenSchedule;
@@ -41,6 +42,7 @@ pub struct Ast {
     pub types: IndexVec<TypeId, Type>,
     /// Every place where a name is introduced.
     pub binders: IndexVec<BinderId, Binder>,
+    pub(super) loops: FxHashMap<TermId, LoopMark>,
     spellings: IndexVec<Symbol, Arc<str>>,
     symbols: FxHashMap<Arc<str>, Symbol>,
 }

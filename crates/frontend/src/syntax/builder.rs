@@ -8,6 +8,7 @@ use chumsky::span::SimpleSpan;
 use super::ast::*;
 use super::failure::Failure;
 use super::lexer::Lexed;
+use super::loop_terms::LoopMark;
 use super::token::{COMPARISON, Token, precedence};
 use super::{MAX_ERRORS, literal, too_deep};
 use crate::{Diagnostic, Limits, Span};
@@ -127,6 +128,19 @@ impl<'a> Builder<'a> {
         if is_comprehension {
             self.unbracketed.push(term);
         }
+        term
+    }
+
+    /// Adds a `while` or a `share for`, whose parts `kind` holds.
+    pub fn loop_term(&mut self, kind: TermKind, mark: LoopMark, span: Span) -> TermId {
+        if matches!(kind, TermKind::Comprehension(..)) {
+            let error =
+                Diagnostic::error("a `share for` cannot build an array with `=>`").label(mark.header, "");
+            self.report(error.help("remove `share`, or write each element to a variable after `do`"));
+            return self.term(TermKind::Error, span);
+        }
+        let term = self.term(kind, span);
+        self.ast.loops.insert(term, mark);
         term
     }
 

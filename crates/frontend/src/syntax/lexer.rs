@@ -2,8 +2,8 @@
 
 use logos::Logos;
 
-use super::MAX_ERRORS;
 use super::token::Token;
+use super::{MAX_ERRORS, loop_words};
 use crate::Diagnostic;
 use crate::source::{FileId, Span};
 
@@ -51,7 +51,11 @@ pub fn lex(text: &str, file: FileId) -> Result<Lexed<'_>, Vec<Diagnostic>> {
     if errors.is_empty() {
         errors = lexed.unmatched_brackets();
     }
-    if errors.is_empty() { Ok(lexed) } else { Err(errors) }
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+    loop_words::mark(&mut lexed);
+    Ok(lexed)
 }
 
 /// Explains why no token begins `rest`, which is at `span`.

@@ -6,6 +6,8 @@ mod failure;
 mod grammar;
 pub(crate) mod lexer;
 mod literal;
+pub(crate) mod loop_terms;
+mod loop_words;
 pub(crate) mod token;
 
 use crate::{Diagnostic, Limits, Span};

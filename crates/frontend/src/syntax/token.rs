@@ -24,6 +24,10 @@ macro_rules! tokens {
             #[token("//", rest_of_line)]
             #[token("/*", rest_of_comment)]
             Comment,
+            /// A `while` that begins a loop. Only `loop_words` makes this and the next.
+            While,
+            /// The `share` of a `share for`.
+            ShareLoop,
         }
 
         impl Token {
@@ -63,7 +67,7 @@ impl Token {
 
     /// Whether it is a reserved word.
     pub fn is_keyword(self) -> bool {
-        self as u8 <= Token::With as u8
+        self as u8 <= Token::With as u8 || self == Token::ShareLoop
     }
 
     /// Whether an item may begin with it.
@@ -75,7 +79,8 @@ impl Token {
     /// Whether a term may begin with it, but cannot go on with it.
     pub fn only_starts_term(self) -> bool {
         use Token::*;
-        matches!(self, Name | Integer | True | False | Skip | Let | New | If | For | Fun | Not | Tilde | Bang)
+        matches!(self, Name | Integer | True | False | Skip | Not | Tilde | Bang)
+            || matches!(self, Let | New | If | For | Fun | While | ShareLoop)
     }
 
     /// The infix operator that it spells.

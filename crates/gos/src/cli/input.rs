@@ -26,6 +26,10 @@ pub struct LimitFlags {
     #[arg(long, help_heading = "Limits", value_name = "N", value_parser = value_parser!(u64).range(1..))]
     #[arg(default_value_t = Limits::default().steps)]
     max_steps: u64,
+    /// The most iterations of `while` and `share for` loops in one run
+    #[arg(long, help_heading = "Limits", value_name = "N", value_parser = value_parser!(u64).range(1..))]
+    #[arg(default_value_t = Compiler::DEFAULT_MAX_ITERATIONS)]
+    max_iterations: u64,
     /// The most bits in one compile-time integer
     #[arg(long, help_heading = "Limits", value_name = "N", value_parser = value_parser!(u64).range(1..))]
     #[arg(default_value_t = Limits::default().constant_bits)]
@@ -43,6 +47,7 @@ impl LimitFlags {
             .max_file_size(self.max_file_size)
             .max_nesting(self.max_nesting)
             .max_steps(self.max_steps)
+            .max_iterations(self.max_iterations)
             .max_constant_bits(self.max_constant_bits)
             .max_solver_effort(self.max_solver_effort)
     }

@@ -8,6 +8,7 @@ use super::{Parse, Rule, binder, bracketed, index_of, list, many, nested, option
 use crate::Span;
 use crate::syntax::ast::*;
 use crate::syntax::failure::Construct;
+use crate::syntax::loop_terms::LoopMark;
 use crate::syntax::token::{COMPARISON, Token, precedence};
 
 type TermRule<'a> = Rule<'a, TermId>;
@@ -77,14 +78,28 @@ fn keyword_form<'a>(term: &TermRule<'a>, simple: &TermRule<'a>, types: &Types<'a
     let form = choice((
         choose.map(|((guard, then), otherwise)| TermKind::If(guard, then, otherwise)),
         function.then(term.clone()).map(|(parameters, body)| TermKind::Fun(parameters, body)),
-        for_loop(&term, simple),
+        for_loop(&term, simple).map(|(kind, _)| kind),
     ));
     let binds = unless(|token| Token::BINDING.contains(&token)).not();
-    node(form).or(binds.ignore_then(term)).boxed()
+    choice((node(form), rolled_loop(&term, simple), binds.ignore_then(term))).boxed()
 }
 
-/// The three forms that begin with `for`. The builder checks that `=>` is inside square brackets.
-fn for_loop<'a>(term: &TermRule<'a>, simple: &TermRule<'a>) -> Rule<'a, TermKind> {
+/// `while` and `share for`.
+fn rolled_loop<'a>(term: &TermRule<'a>, simple: &TermRule<'a>) -> TermRule<'a> {
+    let condition = just(Token::While).ignore_then(spanned(term.clone())).then_ignore(just(Token::Do));
+    let repeated = condition
+        .then(simple.clone())
+        .map(|((condition, at), body)| (None, (TermKind::If(condition, body, None), at)));
+    let copies = bracketed(Token::OpenBracket, term.clone()).or_not().map(Option::flatten);
+    let shared = just(Token::ShareLoop).ignore_then(copies).then(for_loop(term, simple));
+    repeated.or(shared).build(|builder, (copies, (kind, Span { end, .. })), span| {
+        builder.loop_term(kind, LoopMark { header: Span { end, ..span }, copies }, span)
+    })
+}
+
+/// The three forms that begin with `for`, and the place of the range. The builder checks that `=>` is inside
+/// square brackets.
+fn for_loop<'a>(term: &TermRule<'a>, simple: &TermRule<'a>) -> Rule<'a, (TermKind, Span)> {
     enum Body {
         Element(TermId),
         Command(TermId),
@@ -100,16 +115,14 @@ fn for_loop<'a>(term: &TermRule<'a>, simple: &TermRule<'a>) -> Rule<'a, TermKind
         each.clone().map(Body::Command),
         start.then(each).map(|((pattern, initial), next)| Body::Fold(pattern, initial, next)),
     ));
-    range
-        .then(body.boxed())
-        .map(|(range, body)| match body {
-            Body::Element(element) => TermKind::Comprehension(range, element),
-            Body::Command(command) => TermKind::For(range, command),
-            Body::Fold(pattern, initial, next) => {
-                TermKind::Fold(Box::new(Fold { range, pattern, initial, next }))
-            }
-        })
-        .boxed()
+    let kind = |range, body| match body {
+        Body::Element(element) => TermKind::Comprehension(range, element),
+        Body::Command(command) => TermKind::For(range, command),
+        Body::Fold(pattern, initial, next) => {
+            TermKind::Fold(Box::new(Fold { range, pattern, initial, next }))
+        }
+    };
+    spanned(range).then(body.boxed()).map(move |((range, at), body)| (kind(range, body), at)).boxed()
 }
 
 /// Operands joined by the operators whose precedence `admits` accepts.
