@@ -12,6 +12,8 @@ pub mod derivation;
 #[doc(hidden)]
 pub mod internal;
 mod least;
+mod options;
+mod ports;
 pub mod semiring;
 mod sizes;
 mod smt;
@@ -19,8 +21,10 @@ mod stages;
 mod store;
 pub mod term;
 mod translate;
+mod unfold;
 
-pub use check::{CheckOptions, Checked, Identifier, Resource, check, infer};
+pub use check::{Checked, Identifier, check, infer};
 pub use compat::clocked;
+pub use options::{CheckOptions, Resource};
 pub use stages::Method;
 pub use translate::translate;
