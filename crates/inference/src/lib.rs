@@ -12,6 +12,7 @@ pub mod derivation;
 #[doc(hidden)]
 pub mod internal;
 mod least;
+mod loops;
 mod options;
 mod ports;
 pub mod semiring;

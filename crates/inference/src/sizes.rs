@@ -8,6 +8,7 @@ use gos_frontend::{Diagnostic, Limits};
 
 use crate::constraints::{BoundId, Extent, System};
 use crate::least::{self, Fixpoint, Model, Overflow, Products};
+use crate::loops::{Loop, Trips};
 use crate::semiring::{Count, Semiring};
 use crate::term::{BinderId, Term};
 
@@ -16,19 +17,32 @@ pub struct Constrained<'a> {
     pub term: &'a Term,
     pub system: &'a System,
     pub fixpoint: Fixpoint<'a>,
+    /// The bound at which each loop uses its body.
+    pub loops: BTreeMap<BoundId, Trips>,
 }
 
 impl<'a> Constrained<'a> {
     pub fn new(term: &'a Term, system: &'a System) -> Self {
-        Constrained { term, system, fixpoint: Fixpoint::new(system) }
+        let loops =
+            Loop::all(term).map(|found| (system.positions[found.iteration].bound, found.trips)).collect();
+        Constrained { term, system, fixpoint: Fixpoint::new(system), loops }
+    }
+
+    /// The least model in which a single use is 1, all of whose bounds must `fit`.
+    pub fn least<S: Semiring>(&self, fits: impl Fn(&S) -> bool) -> Result<Model<S>, Diagnostic> {
+        let mut start = least::start(self.system, |_| S::one());
+        for (&bound, &trips) in &self.loops {
+            start[bound] = S::iterations(trips).ok_or_else(|| {
+                Diagnostic::error("this semiring has no bound for any number of uses")
+                    .label(self.system.bounds[bound].span, "the data decide how often this runs")
+                    .help("use `gos_inference::check`, or a semiring in which a sum can include its double")
+            })?;
+        }
+        self.sizes(start, fits)
     }
 
     /// The least model above `start`, all of whose bounds must `fit`.
-    pub fn sizes<S: Semiring>(
-        &self,
-        start: Model<S>,
-        fits: impl Fn(&S) -> bool,
-    ) -> Result<Model<S>, Diagnostic> {
+    fn sizes<S: Semiring>(&self, start: Model<S>, fits: impl Fn(&S) -> bool) -> Result<Model<S>, Diagnostic> {
         let model = self
             .fixpoint
             .solve(start, |_| true, |_, size| fits(size))
@@ -49,7 +63,7 @@ impl<'a> Constrained<'a> {
         Ok(model)
     }
 
-    /// The least counts that are no smaller than `minimums`.
+    /// The least counts that are no smaller than `minimums`, if all the iterations of a loop count as one.
     pub fn counts(
         &self,
         minimums: &BTreeMap<BoundId, usize>,

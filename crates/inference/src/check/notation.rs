@@ -6,7 +6,7 @@ use gos_frontend::core::Ground;
 use gos_frontend::with_stack;
 
 use crate::derivation::Typed;
-use crate::semiring::{Count, Schedule, Usage};
+use crate::semiring::{Schedule, Tally, Usage};
 
 /// A resource that can be printed.
 pub trait Notation: Display {
@@ -15,7 +15,11 @@ pub trait Notation: Display {
     }
 }
 
-impl Notation for Count {}
+impl Notation for Tally {
+    fn json(&self) -> String {
+        if *self == Tally::Many { format!("\"{self}\"") } else { self.to_string() }
+    }
+}
 
 impl Notation for Usage {
     fn json(&self) -> String {

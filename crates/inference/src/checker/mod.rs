@@ -1,5 +1,7 @@
 //! The exact checker. It reads a term and a derivation, and knows neither the constraints nor any solver.
 
+#[cfg(test)]
+mod loop_tests;
 mod rules;
 mod timing;
 
@@ -33,13 +35,14 @@ pub enum Rule {
     Contraction,
     /// A component keeps its written schedules, and elsewhere uses each argument.
     Component,
-    /// A constant uses each argument once, and those of `par` and the branches of `if` at one stage.
+    /// A constant uses each argument once, and those of `par` and the branches of `if` at one stage. A loop uses
+    /// its body once for each iteration.
     Constant,
     /// Each stage takes some time within the unit interval.
     Contractive,
     /// No operand fills the interval of its operator.
     Proper,
-    /// The first argument of `seq` or `if` ends before the second starts.
+    /// The first argument of `seq` or `if` ends before the second starts, and so does an iteration before the next.
     Sequence,
     /// A register is written once, before it is read.
     Register,

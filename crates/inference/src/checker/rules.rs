@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 
 use super::{Rule, Violation, require};
 use crate::derivation::{Derivation, Typed};
+use crate::loops::Loop;
 use crate::semiring::{self, Semiring};
 use crate::term::{BinderId, Constant, Head, NodeId, Role, Term, Visit};
 
@@ -177,7 +178,14 @@ impl<S: Semiring> Checker<'_, S> {
                 self.each_once(arguments)?;
                 self.require(bounds[left] == bounds[right], Rule::Constant, id)?;
             }
-            _ => self.each_once(arguments)?,
+            _ => match Loop::of(self.term, id) {
+                Some(Loop { iteration, trips }) => {
+                    self.each_once(&[arguments[0], arguments[2]])?;
+                    self.require(self.term.nodes[iteration].binders.is_empty(), Rule::Shape, id)?;
+                    self.require(bounds[iteration].is_iterations(trips), Rule::Constant, id)?;
+                }
+                None => self.each_once(arguments)?,
+            },
         }
         Ok(ground.unwrap_or(Ground::Com))
     }

@@ -2,80 +2,37 @@
 
 use std::cmp::Reverse;
 use std::fmt;
+use std::hash::Hash;
 
-use dashu_ratio::RBig;
+use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::Semiring;
+use super::series::{self, Progression, Series};
+use super::stage::fewest_pipelines;
+use super::{Semiring, Stage};
 
-/// The part of its parent's interval that one use takes.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Stage {
-    /// Its duration.
-    pub scale: RBig,
-    /// Its start.
-    pub phase: RBig,
-}
-
-impl Stage {
-    /// The identity: the whole interval.
-    pub const WHOLE: Stage = Stage { scale: RBig::ONE, phase: RBig::ZERO };
-
-    /// When it ends.
-    pub fn end(&self) -> RBig {
-        &self.phase + &self.scale
-    }
-
-    /// The product: where `inner` falls when its parent runs at this stage.
-    pub fn times(&self, inner: &Stage) -> Stage {
-        if *self == Stage::WHOLE {
-            return inner.clone();
-        }
-        Stage { scale: &self.scale * &inner.scale, phase: &self.phase + &self.scale * &inner.phase }
-    }
-
-    /// Whether it takes some time, and all of it within the unit interval.
-    pub fn is_contractive(&self) -> bool {
-        self.scale > RBig::ZERO && self.phase >= RBig::ZERO && self.end() <= RBig::ONE
-    }
-
-    /// The paper's `◁`: it starts before `later` starts, and ends before `later` ends.
-    pub fn leads(&self, later: &Stage) -> bool {
-        self.phase < later.phase && self.end() < later.end()
-    }
-
-    /// The paper's `<`: it ends before `later` starts.
-    pub fn precedes(&self, later: &Stage) -> bool {
-        self.end() < later.phase
-    }
-}
-
-impl fmt::Display for Stage {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "({}, {})", self.scale, self.phase)
-    }
-}
-
-/// A multiset of stages.
+/// A multiset of stages. Those of a use inside a `share for` are kept as a progression, and not one by one.
 #[derive(Clone, Debug, Default)]
 pub struct Schedule {
     stages: SmallVec<[Stage; 1]>,
+    /// Each has at least one loop. Two are the same only if they are written alike.
+    repeated: Vec<Series>,
 }
 
 impl FromIterator<Stage> for Schedule {
     fn from_iter<I: IntoIterator<Item = Stage>>(stages: I) -> Self {
-        Schedule { stages: stages.into_iter().collect() }
+        Schedule { stages: stages.into_iter().collect(), repeated: Vec::new() }
     }
 }
 
 impl Schedule {
-    /// Its stages, in no particular order.
+    /// Its stages outside any progression, in no particular order.
     pub fn stages(&self) -> &[Stage] {
         &self.stages
     }
 
-    /// Its stages by their starts, and the longer first where two start together.
+    /// The same by their starts, and the longer first where two start together.
     pub fn in_order(&self) -> Vec<&Stage> {
         let mut stages: Vec<&Stage> = self.stages.iter().collect();
         stages.sort_by_key(|&stage| (&stage.phase, Reverse(&stage.scale)));
@@ -83,35 +40,73 @@ impl Schedule {
     }
 
     /// The fewest pipelines that its stages can be divided into. The paper's `Pipe` holds if this is at most 1.
+    ///
+    /// With progressions it is an upper bound, which is `usize::MAX` if one overlaps other uses in part.
     pub fn pipelines(&self) -> usize {
-        if self.stages.len() <= 1 {
-            return self.stages.len();
+        if !self.repeated.is_empty() {
+            let uses = self.uses();
+            return series::pipelines(&Vec::from_iter(&uses), 0).unwrap_or(usize::MAX);
         }
-        // When each pipeline's last stage ends, latest first. A stage joins the latest that it can follow.
-        let mut ends: Vec<RBig> = Vec::new();
-        for end in self.in_order().into_iter().map(Stage::end) {
-            let followed = ends.partition_point(|last| *last >= end);
-            match ends.get_mut(followed) {
-                Some(last) => *last = end,
-                None => ends.push(end),
-            }
-        }
-        ends.len()
+        if self.stages.len() <= 1 { self.stages.len() } else { fewest_pipelines(self.in_order()) }
     }
 
-    /// The stages of `other` that are left when those of this schedule are taken out.
-    fn lacks<'a>(&'a self, other: &'a Schedule) -> impl Iterator<Item = &'a Stage> {
-        let mut spare: FxHashMap<&Stage, usize> = FxHashMap::default();
-        self.stages.iter().for_each(|stage| *spare.entry(stage).or_default() += 1);
-        other.stages.iter().filter(move |stage| {
-            spare.get_mut(stage).filter(|left| **left > 0).map(|left| *left -= 1).is_none()
-        })
+    /// The bound at which a loop uses its body.
+    pub(crate) fn of_loop(progression: Progression) -> Self {
+        let series = Series { first: progression.start.clone(), loops: vec![progression] };
+        Schedule { stages: SmallVec::new(), repeated: vec![series] }
     }
+
+    /// The progression, if this is the bound of the body of a loop.
+    pub(crate) fn as_loop(&self) -> Option<&Progression> {
+        let ([], [Series { first, loops }]) = (&self.stages[..], &self.repeated[..]) else { return None };
+        loops.first().filter(|progression| loops.len() == 1 && progression.start == *first)
+    }
+
+    /// The uses inside loops.
+    pub(crate) fn repeated(&self) -> &[Series] {
+        &self.repeated
+    }
+
+    /// All its uses, inside loops or not, by their first stages.
+    pub(crate) fn uses(&self) -> Vec<Series> {
+        let single = self.in_order().into_iter().cloned().map(Series::from);
+        let mut uses: Vec<Series> = single.chain(self.repeated.iter().cloned()).collect();
+        uses.sort_by(|one, other| one.first.phase.cmp(&other.first.phase));
+        uses
+    }
+
+    /// How many uses it has, if all the iterations of a loop count as one.
+    pub(crate) fn written_size(&self) -> usize {
+        self.stages.len() + self.repeated.len()
+    }
+
+    /// How many stages it has.
+    pub(crate) fn size(&self) -> UBig {
+        self.repeated.iter().map(Series::size).sum::<UBig>() + self.stages.len()
+    }
+
+    /// The same stages without progressions. The caller must know that they are few.
+    pub(crate) fn enumerated(&self) -> Schedule {
+        self.stages.iter().cloned().chain(self.repeated.iter().flat_map(Series::enumerate)).collect()
+    }
+}
+
+/// What is left of `wanted` when `held` is taken out.
+fn lacking<'a, T: Eq + Hash>(held: &'a [T], wanted: &'a [T]) -> impl Iterator<Item = &'a T> {
+    let mut spare: FxHashMap<&T, usize> = FxHashMap::default();
+    held.iter().for_each(|each| *spare.entry(each).or_default() += 1);
+    wanted
+        .iter()
+        .filter(move |each| spare.get_mut(each).filter(|left| **left > 0).map(|left| *left -= 1).is_none())
+}
+
+fn holds_all<T: Eq + Hash>(held: &[T], wanted: &[T]) -> bool {
+    held.starts_with(wanted) || lacking(held, wanted).next().is_none()
 }
 
 impl PartialEq for Schedule {
     fn eq(&self, other: &Self) -> bool {
-        self.stages.len() == other.stages.len() && self.includes(other)
+        self.written_size() == other.written_size() && self.includes(other)
     }
 }
 
@@ -126,34 +121,59 @@ impl Semiring for Schedule {
 
     fn plus(mut self, other: &Self) -> Self {
         self.stages.extend(other.stages.iter().cloned());
+        self.repeated.extend(other.repeated.iter().cloned());
         self
     }
 
     fn times(&self, inner: &Self) -> Self {
-        self.stages.iter().flat_map(|outer| inner.stages.iter().map(|stage| outer.times(stage))).collect()
+        let mut product: Schedule = self
+            .stages
+            .iter()
+            .flat_map(|outer| inner.stages.iter().map(|stage| outer.times(stage)))
+            .collect();
+        if !inner.repeated.is_empty() {
+            for outer in self.stages.iter().cloned().map(Series::from) {
+                product.repeated.extend(inner.repeated.iter().map(|series| outer.times(series)));
+            }
+        }
+        for outer in &self.repeated {
+            product.repeated.extend(inner.stages.iter().map(|stage| outer.times(&stage.clone().into())));
+            product.repeated.extend(inner.repeated.iter().map(|series| outer.times(series)));
+        }
+        product
     }
 
     fn includes(&self, part: &Self) -> bool {
-        self.stages.starts_with(&part.stages) || self.lacks(part).next().is_none()
+        holds_all(&self.stages, &part.stages) && holds_all(&self.repeated, &part.repeated)
     }
 
     fn join(self, other: &Self) -> Self {
-        let missing: Schedule = self.lacks(other).cloned().collect();
-        self.plus(&missing)
+        let stages = lacking(&self.stages, &other.stages).cloned().collect();
+        let repeated = lacking(&self.repeated, &other.repeated).cloned().collect();
+        self.plus(&Schedule { stages, repeated })
     }
 
     fn at(stage: Stage) -> Self {
-        Schedule { stages: SmallVec::from_buf([stage]) }
+        Schedule { stages: SmallVec::from_buf([stage]), repeated: Vec::new() }
     }
 
     fn is_single(&self) -> bool {
-        self.stages.len() == 1
+        self.stages.len() == 1 && self.repeated.is_empty()
+    }
+
+    /// A loop of variable timing has no schedule. What is typed is its kernel: one iteration.
+    fn iterations(trips: Option<u128>) -> Option<Self> {
+        Some(trips.map_or(Self::one(), |count| Schedule::of_loop(Progression::within(&Stage::WHOLE, count))))
+    }
+
+    fn is_iterations(&self, trips: Option<u128>) -> bool {
+        trips.map_or(self.is_single(), |count| self.as_loop().is_some_and(|found| found.count == count))
     }
 }
 
 impl fmt::Display for Schedule {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let stages: Vec<String> = self.in_order().iter().map(ToString::to_string).collect();
-        write!(out, "[{}]", stages.join("; "))
+        let uses: Vec<String> = self.uses().iter().map(ToString::to_string).collect();
+        write!(out, "[{}]", uses.join("; "))
     }
 }

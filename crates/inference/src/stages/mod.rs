@@ -1,6 +1,9 @@
 //! The second step of inference: stages for bounds whose sizes are known.
 //!
 //! Only single uses are ever chosen. Every other bound is then their least solution in ℕ[Aff].
+//!
+//! The body of a loop is such a single use. The stage chosen for it is then divided among the iterations. That need
+//! not keep every rule if the loop overlaps other uses, so here the checker's refusal is an answer and not a fault.
 
 mod clauses;
 mod encode;
@@ -13,15 +16,17 @@ mod words;
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
-use gos_frontend::{Diagnostic, Limits};
+use gos_frontend::{Diagnostic, Limits, Span};
 
 use crate::checker::{self, rejected};
 use crate::constraints::BoundId;
 use crate::derivation::Derivation;
 use crate::least::{self, Model};
+use crate::loops;
 use crate::options::CheckOptions;
-use crate::semiring::{Schedule, Semiring, Stage};
+use crate::semiring::{Progression, Schedule, Semiring, Stage};
 use crate::sizes::Constrained;
+use crate::term::Term;
 use clauses::{Clause, Reason};
 use problem::Problem;
 use search::Outcome;
@@ -36,11 +41,15 @@ const EFFORT_FOR_A_STAGE: u64 = 20;
 const EFFORT_FOR_SIZES: u64 = 500_000;
 /// A brief search divides the budget by this.
 const BRIEF_EFFORT_DIVISOR: u64 = 32;
+/// Progressions nest no deeper than this, since the work on one grows with the cube of its depth.
+const DEEPEST_PROGRESSION: usize = 100;
 
 /// Least sizes for some of the bounds.
 type MinimumSizes = BTreeMap<BoundId, usize>;
 
 /// Stages at the least sizes that have any. The checker has accepted the derivation.
+///
+/// The term must have no loop with constant bounds.
 pub fn solve(
     constrained: &Constrained,
     options: &CheckOptions,
@@ -68,7 +77,10 @@ pub fn solve_briefly(
         return Ok(None);
     }
     match search::search_briefly(&problem, options.pipeline, limits.solver_effort) {
-        Outcome::Solved(stages, method) => Ok(Some((confirm(&problem, &sizes, &stages, options)?, method))),
+        Outcome::Solved(stages, method) => match confirm(&problem, &sizes, &stages, options) {
+            Err(_) if loops::has_progressions(constrained.term) => Ok(None),
+            confirmed => Ok(Some((confirmed?, method))),
+        },
         _ => Ok(None),
     }
 }
@@ -162,15 +174,23 @@ fn sizes(
     let bounds =
         system.positions.iter().map(|at| at.bound).chain(system.entries.iter().map(|entry| entry.ty.bound));
     let total = bounds.fold(0u64, |total, bound| total.saturating_add(sizes[bound] as u64));
-    let most = (limits.solver_effort / EFFORT_FOR_A_STAGE).saturating_add(4 * term.nodes.len() as u64);
+    let most = most_stages(term, limits);
     if total <= most {
         return Ok(sizes);
     }
-    let error = Diagnostic::error(format!("the schedules have more stages than the limit of {most}"));
     let largest = sizes.indices().max_by_key(|&bound| sizes[bound]).map(|bound| system.bounds[bound].span);
-    Err(error
-        .label(largest.unwrap_or_default(), "the largest belongs to this")
-        .help("use `--resource count` to infer the sizes alone, or raise `--max-solver-effort`"))
+    Err(too_many_stages(most, largest.unwrap_or_default()))
+}
+
+/// How many stages may be written down for a term.
+pub fn most_stages(term: &Term, limits: &Limits) -> u64 {
+    (limits.solver_effort / EFFORT_FOR_A_STAGE).saturating_add(4 * term.nodes.len() as u64)
+}
+
+pub fn too_many_stages(most: u64, largest: Span) -> Diagnostic {
+    Diagnostic::error(format!("the schedules have more stages than the limit of {most}"))
+        .label(largest, "the largest belongs to this")
+        .help("use `--resource count` to infer the sizes alone, or raise `--max-solver-effort`")
 }
 
 /// The derivation that follows from a stage for each single use, if it keeps within `sizes`.
@@ -179,8 +199,17 @@ fn complete(
     sizes: &Model<usize>,
     stage: impl Fn(BoundId) -> Stage,
 ) -> Option<Derivation<Schedule>> {
-    let start = least::start(constrained.system, |bound| Schedule::at(stage(bound)));
-    let fits = |bound: BoundId, schedule: &Schedule| schedule.stages().len() <= sizes[bound];
+    if !constrained.loops.is_empty() && loops::depth(constrained.term) > DEEPEST_PROGRESSION {
+        return None;
+    }
+    let start = least::start(constrained.system, |bound| match constrained.loops.get(&bound) {
+        Some(&Some(count)) => Schedule::of_loop(Progression::within(&stage(bound), count)),
+        _ => Schedule::at(stage(bound)),
+    });
+    let fits = |bound: BoundId, schedule: &Schedule| {
+        schedule.written_size() <= sizes[bound]
+            && schedule.repeated().iter().all(|series| series.loops.len() <= DEEPEST_PROGRESSION)
+    };
     let model = constrained.fixpoint.solve(start, |_| true, fits).ok()?;
     Some(Derivation::new(constrained.system, &model))
 }

@@ -45,7 +45,7 @@ impl<'a> Problem<'a> {
         sizes: &Model<usize>,
         layout: &IndexVec<BoundId, Stage>,
     ) -> Self {
-        let Constrained { term, system, fixpoint } = constrained;
+        let Constrained { term, system, fixpoint, .. } = constrained;
         let (mut written, mut laid_out) = (Assignment::new(), Assignment::new());
         let mut symbol = |stage: Stage, is_written: bool| {
             written.push(is_written.then(|| stage.clone()));

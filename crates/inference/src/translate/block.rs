@@ -25,7 +25,7 @@ pub struct TranslatedStep {
     /// How often its results are used, in all.
     uses: u32,
     /// Its register, once something reads it.
-    reader: Option<BinderId>,
+    pub reader: Option<BinderId>,
 }
 
 /// What matters about an expression when it nests into another.
@@ -117,7 +117,7 @@ impl Translator<'_> {
         node
     }
 
-    fn push(&mut self, pending: &mut Pending, node: NodeId, results: &[ValueId], nest: Nest) {
+    pub(super) fn push(&mut self, pending: &mut Pending, node: NodeId, results: &[ValueId], nest: Nest) {
         let ground = if results.is_empty() { Ground::Com } else { Ground::Exp };
         let uses = results.iter().map(|&value| self.uses[value]).sum();
         let step = self.steps.push(TranslatedStep { node, ground, nest, uses, reader: None });
@@ -135,7 +135,7 @@ impl Translator<'_> {
         }
     }
 
-    fn close(&mut self, pending: &Pending, last: NodeId, span: Span) -> NodeId {
+    pub(super) fn close(&mut self, pending: &Pending, last: NodeId, span: Span) -> NodeId {
         if pending.is_empty() {
             return last;
         }

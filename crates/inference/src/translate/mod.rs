@@ -4,6 +4,7 @@
 //! that was written. Every other value is a register of one flat `let`.
 
 mod block;
+mod loops;
 mod steps;
 mod uses;
 
@@ -15,12 +16,18 @@ use index_vec::{IndexVec, index_vec};
 
 use crate::term::{BinderId, Constant, Head, NodeId, Role, Term};
 use block::{StepId, TranslatedStep};
+pub(crate) use loops::Counted;
 
 /// The term of `program`. Its root binds the parameters of the top definition, and after them one component for
 /// each call of an extern that has a written schedule.
 pub fn translate(program: &Program) -> Term {
+    translate_with(program, Counted::Rolled)
+}
+
+pub(crate) fn translate_with(program: &Program, counted: Counted) -> Term {
     let mut translator = Translator {
         program,
+        counted,
         term: Term::default(),
         uses: uses::count(program),
         steps: IndexVec::new(),
@@ -57,6 +64,7 @@ enum Function {
 
 struct Translator<'a> {
     program: &'a Program,
+    counted: Counted,
     term: Term,
     uses: IndexVec<ValueId, u32>,
     steps: IndexVec<StepId, TranslatedStep>,

@@ -5,6 +5,7 @@ use gos_frontend::Span;
 use gos_frontend::core::{
     Action, Argument, Block, Extern, ExternParameter, Ground, ParameterType, Step, ValueId, WrittenSchedule,
 };
+use gos_frontend::internal::Loop;
 
 use super::block::{Nest, Nesting, Pending};
 use super::{Accessors, Function, Identifier, Translator};
@@ -13,6 +14,9 @@ use crate::term::{Constant, NodeId, Role};
 impl Translator<'_> {
     pub(super) fn step(&mut self, step: &Step, pending: &mut Pending) -> (NodeId, Nest) {
         let span = step.span;
+        if let Some(form) = Loop::of(self.program, step) {
+            return (self.rolled_loop(form, span), Nest::EFFECTFUL);
+        }
         match &step.action {
             Action::Op(_, operands) => {
                 let (operands, nest) = self.operands(operands, pending, Nesting::Any, span);
@@ -91,10 +95,9 @@ impl Translator<'_> {
 
     /// The two arguments of `par`, and the two branches of `if`, run at one stage. A use of something that the
     /// design itself defines is padded, so that it need not fill that stage. A component's is not.
-    fn branch(&mut self, block: &Block, span: Span) -> NodeId {
+    pub(super) fn branch(&mut self, block: &Block, span: Span) -> NodeId {
         let node = self.block(block, Pending::new(), span);
-        let is_component =
-            |step: &Step| matches!(step.action, Action::Apply(name, _) if self.identifier(name).outside);
+        let is_component = |step: &Step| matches!(step.action, Action::Apply(name, _) if self.names[name].is_some_and(|name| name.outside));
         if block.steps.last().is_some_and(is_component) { node } else { self.padded(node) }
     }
 }

@@ -2,6 +2,7 @@
 
 mod checker;
 mod laws;
+mod loops;
 mod messages;
 mod properties;
 mod terms;

@@ -8,6 +8,7 @@ use index_vec::IndexVec;
 use crate::check::notation;
 
 use super::{Checked, Size, table};
+use crate::loops::Loop;
 use crate::term::{BinderId, Constant, Head, NodeId};
 
 /// How many characters of a constant's source `explain` quotes.
@@ -68,7 +69,8 @@ impl Checked {
                 sources.column(node.span),
                 quote(sources.text(node.span))
             );
-            Some((place, format!("{} : {}", constant.name(), parts.join(" ⊸ "))))
+            let name = Loop::of(&self.term, id).map_or(constant.name(), |_| "loop");
+            Some((place, format!("{name} : {}", parts.join(" ⊸ "))))
         };
         self.term.nodes.indices().filter_map(row).collect()
     }

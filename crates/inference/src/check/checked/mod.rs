@@ -1,6 +1,7 @@
 //! An inferred type, and how `gos check` prints it.
 
 mod explain;
+mod shown;
 
 use std::sync::Arc;
 
@@ -10,10 +11,10 @@ use gos_frontend::core::{Ground, Program};
 use super::notation::{self, Notation};
 use crate::constraints::System;
 use crate::derivation::Derivation;
-use crate::semiring::{Count, Schedule, Usage};
-
+use crate::semiring::{Schedule, Tally, Usage};
 use crate::stages::Method;
 use crate::term::{BinderId, NodeId, Role, Term};
+pub use shown::{Shown, shown};
 
 /// An inferred type, whose derivation the checker has accepted.
 #[derive(Clone, Debug)]
@@ -44,7 +45,9 @@ pub struct Identifier {
 #[derive(Clone, Debug)]
 pub enum Solved {
     Schedule(Derivation<Schedule>, Method),
-    Count(Derivation<Count>),
+    /// Schedules of a term with loops, and how they are printed.
+    Loops(Derivation<Schedule>, Method, Derivation<Shown>),
+    Count(Derivation<Tally>),
     Usage(Derivation<Usage>),
 }
 
@@ -94,6 +97,7 @@ impl Solved {
     fn printed(&self) -> &dyn Printed {
         match self {
             Solved::Schedule(derivation, _) => derivation,
+            Solved::Loops(_, _, shown) => shown,
             Solved::Count(derivation) => derivation,
             Solved::Usage(derivation) => derivation,
         }
@@ -129,10 +133,13 @@ impl Checked {
         &self.term
     }
 
-    /// The derivation and how it was found, if the resource was schedules.
+    /// The derivation and how it was found, if the resource was schedules. In it, a loop of variable timing makes
+    /// one iteration.
     pub fn schedules(&self) -> Option<(&Derivation<Schedule>, Method)> {
         match &self.solved {
-            Solved::Schedule(derivation, method) => Some((derivation, *method)),
+            Solved::Schedule(derivation, method) | Solved::Loops(derivation, method, _) => {
+                Some((derivation, *method))
+            }
             _ => None,
         }
     }
