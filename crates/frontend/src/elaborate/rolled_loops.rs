@@ -81,8 +81,7 @@ impl<'a> Elaborator<'a> {
         let (env, binder) = (env.inner(env.site().then(written.range.index)), written.range.index);
         let (wire, index) = self.loop_index(counter)?;
         parameters.push(Parameter::Value(vec![wire.id]));
-        self.builder.assign_name(&Value::Wire(wire), self.ast.name(binder));
-        self.name_after(&index, binder);
+        self.name_after(&Value::Wire(wire), binder);
         env.bind(binder, Denotation::Value(index));
         let Some(((pattern, _), ty)) = written.carried.zip(carried) else {
             return self.eval(written.body, &env, Spine::default()).map(|_| None);

@@ -21,7 +21,7 @@ enum Form {
     Guard,
     /// The branch after `then`.
     Then,
-    /// A `for` before its body.
+    /// A `for` or a `while` before its body.
     Range,
     /// The last part of any other form.
     Tail,
@@ -82,7 +82,7 @@ impl<'a> Indenter<'a> {
                 let leads = column == self.anchor + "if".len() || self.lexed.tokens[index - 1] == Token::Else;
                 self.push(Form::Guard, self.anchor + if leads { 0 } else { STEP });
             }
-            Token::For => self.push(Form::Range, self.anchor),
+            Token::For | Token::While => self.push(Form::Range, self.anchor),
             Token::Fun => self.push(Form::Tail, self.anchor),
             Token::Assign => {
                 self.push(Form::Tail, self.anchor);

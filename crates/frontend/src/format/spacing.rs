@@ -36,7 +36,7 @@ impl<'a> Spacing<'a> {
             (_, CloseParen | CloseBracket | DotDot | Comma | Semicolon | Colon) => false,
             (Slash, _) | (_, Slash) => !self.is_in_schedule(index),
             (Minus, _) => self.lexed.follows_term(previous),
-            (Fun | Share, OpenParen | OpenBracket) => false,
+            (Fun | Share | ShareLoop, OpenParen | OpenBracket) => false,
             // After a term a bracket is a call or an index, but after `exp` or a schedule it is a type.
             (_, OpenParen | OpenBracket) if self.lexed.follows_term(index) => {
                 self.is_in_schedule(previous)

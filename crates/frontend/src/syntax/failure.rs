@@ -174,6 +174,12 @@ impl Failure {
             (_, Some(Token::In)) if self.wants(Construct::Item) => {
                 "a definition at the top of a file has no `in`"
             }
+            (_, Some(Token::ShareLoop | Token::While)) if self.wants(Construct::Item) => {
+                "a loop stands inside a definition, and after `;` if a command comes before it"
+            }
+            (_, Some(token)) if self.expects(Token::Do) && token.only_starts_term() => {
+                "write `do` before the body of a loop"
+            }
             (_, Some(token)) if self.wants(Construct::Item) && !after_term && !token.starts_item() => {
                 "a file is a list of `import`, `const`, `def`, `share`, `state`, `memory` and `extern`"
             }

@@ -21,6 +21,14 @@ extern f(x: [(1/2, 0.1); (0.5, 1/5)] exp [u8; 2],
 /* A block
      keeps its lines. */
 share[2] step(v: var u8, n) = v := !v + ~n
+def while(x) = x - 1
+def drain(v) =
+  while (!v) > while(3) do
+    share[2] for i in 0..while(!v) do
+      v := !v - 1;
+  (while -!v do (skip; v := 0));
+  share for i in 0..4 with sum = 0 do
+    sum + i
 def main(a: u8) =
   let (x, _) =
     for i in 0..len(TABLE) - 1 with (x, y) = (a, a) do

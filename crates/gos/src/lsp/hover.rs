@@ -7,7 +7,7 @@ use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind, Position};
 use super::document::Document;
 use super::places;
 use super::timing::Timing;
-use super::tree::{bindings, name_at};
+use super::tree::{bindings, is_counter, name_at};
 
 pub fn hover(document: &Document, position: Position) -> Option<Hover> {
     let at = places::offset(&document.text, position);
@@ -32,6 +32,11 @@ fn about_name(document: &Document, binder: BinderId, here: Span, timing: Option<
         Some(header) => vec![code(header), format!("Shape: `{shape}`")],
         None => vec![code(&format!("{name}: {}", value_types(document, binder, &shape).unwrap_or(shape)))],
     };
+    if is_counter(&analysis.ast, binder) {
+        paragraphs.push(
+            "The counter of a `share for`. With untyped bounds, it takes any type that it meets.".into(),
+        );
+    }
     paragraphs.extend(bounded_type(document, binder));
     if let Some(timing) = timing {
         let is_top = document.top().is_some_and(|top| top.binder == binder);

@@ -1,5 +1,6 @@
 //! Looking things up in the syntax tree.
 
+use gos_frontend::internal::LoopTerm;
 use gos_frontend::names::Target;
 use gos_frontend::syntax::ast::{Ast, BinderId, Binding, Item, Statement, TermId, TermKind};
 use gos_frontend::{Analysis, Span};
@@ -22,6 +23,12 @@ pub fn statements(ast: &Ast) -> impl Iterator<Item = &Statement> {
     ast.terms
         .iter()
         .flat_map(|term| if let TermKind::Block(statements, _) = &term.kind { &statements[..] } else { &[] })
+}
+
+/// Whether a binder is the index of a `share for`.
+pub fn is_counter(ast: &Ast, binder: BinderId) -> bool {
+    let mut loops = ast.terms.indices().filter_map(|term| LoopTerm::of(ast, term));
+    loops.any(|found| matches!(found, LoopTerm::For(shared) if shared.range.index == binder))
 }
 
 /// The binder that is used or introduced at a byte, and the place of the name there.

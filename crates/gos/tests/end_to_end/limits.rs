@@ -52,6 +52,28 @@ fn each_flag_moves_its_limit() {
 }
 
 #[test]
+fn a_run_that_does_not_end_meets_the_limit_on_iterations() {
+    let program = "def main(x: u8) =\n  new n := x in (while !n != 0 do n := !n - 2); !n";
+    let run = |x, limit| {
+        capped(program, &format!(r"run design.pia --max-iterations {limit} --input - <<< $'x\n{x}'"))
+    };
+    assert_eq!(run(6, 3).succeeds(), "out\n0\n");
+    run(6, 2).fails(1, &["limit of 2 iterations"]);
+    run(7, 10_000).fails(1, &["design.pia:2:18", "`while`", "--max-iterations"]);
+}
+
+#[test]
+fn deep_loops_are_run_and_checked_or_meet_a_limit() {
+    let program = nested("share for i in 0..1 with x = x do ", "x + 1", "", 3000);
+    assert_eq!(capped(&program, r"run design.pia --input - <<< $'x\n3'").succeeds(), "out\n4\n");
+    capped(&program, "check design.pia").succeeds();
+    capped(&program.replace("0..1", "0..2"), "check design.pia --max-solver-effort 1000")
+        .fails(1, &["limit"]);
+    let inferred = nested("share for i in 0..1 with t = 0 do ", "x", "", 100);
+    capped(&inferred, "check design.pia --max-steps 100000").fails(1, &["limit", "--max-steps"]);
+}
+
+#[test]
 fn deep_programs_do_not_overflow_the_stack() {
     for (open, close, result) in [
         ("(", ")", 3),

@@ -197,6 +197,27 @@ fn hover_gives_types_schedules_and_cycles() {
 }
 
 #[test]
+fn the_names_of_loops_have_definitions_and_types() {
+    let text = "const LANES = 2
+        def main(n: u4, x: s9) =
+          new left := n in
+          (while !left do left := !left >> 1);
+          share[LANES] for index in 0..n with (sum, last) = (0, x) do (sum + last, index as s9)";
+    let mut editor = Editor::open(&[], text);
+    for (used, declared) in
+        [("LANES]", "LANES ="), ("index as", "index in"), ("sum +", "sum,"), ("left do", "left := n")]
+    {
+        assert_eq!(
+            editor.ask_at("textDocument/definition", used)["range"]["start"],
+            editor.position(declared)
+        );
+    }
+    editor.assert_hover("index", &["index: u4", "counter"]);
+    editor.assert_hover("sum", &["sum: s9"]);
+    editor.quit();
+}
+
+#[test]
 fn formatting_replaces_the_whole_text() {
     let mut editor = Editor::open(&[], "def f(a)=\na //😀");
     let asked =

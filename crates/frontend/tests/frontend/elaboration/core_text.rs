@@ -303,3 +303,47 @@ fn deep_nesting_gives_text_of_linear_size() {
     assert_eq!(text.matches("seq {").count(), DEPTH);
     assert!(text.len() < 200 * DEPTH);
 }
+
+#[test]
+fn a_shared_loop_is_one_step_and_work_on_outer_values_leaves_it() {
+    let source = "def main(a: u16, n: u4) =
+          share[2] for i in 0..256 with t = 0 do share for j in 1..n with u = t do u * (a + 1) + i";
+    assert_snapshot!(closed(source), @"
+    input a: u16
+    input n: u4
+    output u16
+    def main: (val exp, val exp) -> exp = fun(v0: 16, v1: 4) {  ; a, n
+      v5: 1 = lt 4'd1, v1
+      v9: 16 = add v0, 16'd1
+      v31: 16 = share for 8'd0..8'd0 copies 2 with 16'd0 do fun(v19: 8, v20: 16) {  ; _, i, t
+        v24: 16 = zext v19
+        v26: 16 = share for 4'd1..v1 if v5 with v20 do fun(v21: 4, v22: 16) {  ; _, j, u
+          v23: 16 = mul v22, v9
+          v25: 16 = add v23, v24
+          return v25
+        }
+        return v26
+      }
+      return v31
+    }
+    ");
+}
+
+#[test]
+fn a_while_evaluates_its_condition_in_a_block_of_its_own() {
+    assert_snapshot!(closed("state n: u8 = 9 def main() = while !n do n := !n >> 1"), @"
+    state n.0: 8 = 8'd9
+    def main: com = fun() {
+      while {
+        v0: 8 = read n.0
+        v2: 1 = eq v0, 8'd0
+        v3: 1 = not v2
+        return v3
+      } do {
+        v4: 8 = read n.0
+        v6: 8 = shr v4, 1'd1
+        write n.0, v6
+      }
+    }
+    ");
+}

@@ -20,6 +20,41 @@ macro_rules! snapshots {
 }
 
 snapshots! {
+    loop_values_are_run_time: [
+        "def main(a: [u8; 4]) = (",
+        "share for i in 0..2 with t = a[0] do a[i..4][0],",
+        "0 as u(share for i in 0..0 with t = 8 do t),",
+        "share[a[0]] for i in 0..2 with t = 0 do t,",
+        "[for i in 0..a[0] => i])",
+    ],
+    loop_types: [
+        "def main(a: u4, b: s4) = (",
+        "share for i in a..b with t = a do t,",
+        "share for i in 0..17 with t = a do t + i,",
+        "share for i in -1..2 with t = a do t + i,",
+        "share for i in 0..2 with t = a do t ++ t,",
+        "share for i in 0..2 with t = 16 do t + a,",
+        "share for i in 0..2 with (t, u) = (a, a) do t,",
+        "share for i in 0..[a] with t = a do t)",
+    ],
+    loop_limits: [
+        "def main(a: u4) = (",
+        "share[0] for i in 0..2 with t = a do t,",
+        "share for i in 0..(1 << 64) + 1 with t = a do t,",
+        "share for i in 0..1 << 200 with t = a do t,",
+        "share for i in 0 as u80..1 << 70 with t = a do t)",
+    ],
+    loops_race: [
+        "def main(n: u2) =",
+        "new v: [u8; 4] := 0 in",
+        "(share for i in 0..2 do v[i] := 1) || while !v[3] do skip",
+    ],
+    loop_syntax: [
+        "def a(x) = while !x skip",
+        "def b = [share for i in 0..2 => i]",
+        "share for i in 0..2 do skip",
+    ],
+    loop_shapes: ["def a(x) = while x do 1", "def b(x) = share[skip] for i in 0..2 do skip", "def c(x) = while(x)"],
     types_differ: [
         "def main(a: u8, b: u16) = (",
         "a + b,",
