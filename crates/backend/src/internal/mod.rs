@@ -4,6 +4,7 @@ pub mod circuit;
 mod compile;
 pub mod dataflow;
 pub mod delay;
+mod exclusive;
 pub mod lower;
 pub mod optimise;
 pub mod options;

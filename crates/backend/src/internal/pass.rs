@@ -33,28 +33,29 @@ const REQUIRED: bool = false;
 passes! {
     0 ELABORATE "elaborate" REQUIRED,
     1 LOWER "lower" REQUIRED,
-    2 CSE "cse" OPTIONAL,
-    3 SIMPLIFY "simplify" OPTIONAL,
-    4 ENABLES "enables" OPTIONAL,
-    5 IDLE_STATES "idle-states" OPTIONAL,
-    6 POLARITY "polarity" OPTIONAL,
-    7 SELECTS "selects" OPTIONAL,
-    8 TABLES "tables" OPTIONAL,
-    9 SHARE "share" OPTIONAL,
-    10 TREES "trees" OPTIONAL,
-    11 LINEAR "linear" OPTIONAL,
-    12 RANGES "ranges" OPTIONAL,
-    13 DEAD_BITS "dead-bits" OPTIONAL,
-    14 ROM "rom" OPTIONAL,
-    15 SPLIT "split" REQUIRED,
-    16 INFER "infer" REQUIRED,
-    17 SCHEDULE "schedule" REQUIRED,
-    18 CIRCUIT "circuit" REQUIRED,
-    19 STATIC_CONTROL "static-control" REQUIRED,
-    20 CHAIN "chain" REQUIRED,
-    21 PHASE "phase" REQUIRED,
-    22 SWEEP "sweep" REQUIRED,
-    23 KEEP "keep" OPTIONAL,
+    2 EXCLUSIVE "exclusive" OPTIONAL,
+    3 CSE "cse" OPTIONAL,
+    4 SIMPLIFY "simplify" OPTIONAL,
+    5 ENABLES "enables" OPTIONAL,
+    6 IDLE_STATES "idle-states" OPTIONAL,
+    7 POLARITY "polarity" OPTIONAL,
+    8 SELECTS "selects" OPTIONAL,
+    9 TABLES "tables" OPTIONAL,
+    10 SHARE "share" OPTIONAL,
+    11 TREES "trees" OPTIONAL,
+    12 LINEAR "linear" OPTIONAL,
+    13 RANGES "ranges" OPTIONAL,
+    14 DEAD_BITS "dead-bits" OPTIONAL,
+    15 ROM "rom" OPTIONAL,
+    16 SPLIT "split" REQUIRED,
+    17 INFER "infer" REQUIRED,
+    18 SCHEDULE "schedule" REQUIRED,
+    19 CIRCUIT "circuit" REQUIRED,
+    20 STATIC_CONTROL "static-control" REQUIRED,
+    21 CHAIN "chain" REQUIRED,
+    22 PHASE "phase" REQUIRED,
+    23 SWEEP "sweep" REQUIRED,
+    24 KEEP "keep" OPTIONAL,
 }
 
 impl Pass {
@@ -80,7 +81,7 @@ impl Pass {
 }
 
 /// The text of a design after each pass. The default keeps none, and then none is made.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Dumps(Option<BTreeMap<Pass, String>>);
 
 impl Dumps {

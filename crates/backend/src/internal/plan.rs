@@ -8,7 +8,7 @@ use crate::internal::delay::DelayModel;
 use crate::internal::options::Options;
 use crate::internal::pass::Dumps;
 use crate::internal::schedule::{self, Limit, Schedule, shortfall};
-use crate::internal::{lower, optimise, split};
+use crate::internal::{exclusive, lower, optimise, split};
 
 /// How many slower clocks are tried for the advice in an error.
 const CLOCKS_TRIED: usize = 6;
@@ -39,10 +39,11 @@ fn best_effort(
     dumps: &mut Dumps,
 ) -> Result<(Design, Schedule), Diagnostic> {
     let mut attempt = |sharing: &Options| {
-        let mut design = lower::lower(program, limits, dumps)?;
-        let shared = optimise::run(&mut design, sharing, dumps)?;
-        split::run(&mut design, options, limits, dumps)?;
-        schedule::infer(&design, options, limits, dumps).map(|schedule| (design, schedule, shared))
+        exclusive::fastest(lower::lower(program, limits, dumps)?, options, dumps, |mut design, dumps| {
+            let shared = optimise::run(&mut design, sharing, dumps)?;
+            split::run(&mut design, options, limits, dumps)?;
+            schedule::infer(&design, options, limits, dumps).map(|schedule| (design, schedule, shared))
+        })
     };
     let (design, schedule, _) = match attempt(options)? {
         (_, schedule, true) if !meets(&schedule, options) => {

@@ -12,6 +12,11 @@ fn examples() -> Vec<(Pass, &'static str, Options)> {
     let usual = Options::default;
     vec![
         (Pass::LOWER, SCALE, usual()),
+        (
+            Pass::EXCLUSIVE,
+            "share square(a: u8): u8 = a * a\ndef main(c: bool, x: u8, y: u8) = if c then square(x) else square(y) + 1",
+            usual(),
+        ),
         (Pass::CSE, "def main(x: u8, y: u8) = (x + y, y + x, x << 1)", usual()),
         (Pass::SIMPLIFY, "def main(x: u8) = (x * 7, (x as u16) < 300)", usual()),
         (
