@@ -1,7 +1,7 @@
 //! The elaborator: an online partial evaluator from the syntax tree to the core term.
 //!
-//! It runs all that is known at compile time: it inlines `def`s, unrolls loops, folds constants and splits arrays
-//! and tuples into integers. What is left, the residual program, is the core term.
+//! It runs all that is known at compile time: it inlines `def`s, unrolls plain `for`s, folds constants and splits
+//! arrays and tuples into integers. What is left, the residual program, is the core term.
 //!
 //! # Notation
 //!
@@ -73,16 +73,19 @@ mod builder;
 mod builtins;
 mod calls;
 mod casts;
+mod counters;
 mod declarations;
 mod effects;
 mod env;
 mod externs;
 mod failure;
+mod intervals;
 mod loops;
 mod memories;
 mod operators;
 mod phrase_types;
 mod residual;
+mod rolled_loops;
 mod share_types;
 mod shares;
 mod spine;
@@ -109,6 +112,7 @@ pub enum Mode {
     /// Values, which become ports.
     Closed,
     /// Outside components of any type, passed by name. The widths in such a program mean nothing.
+    /// A design that [`Mode::Closed`] accepts gives the same program in both modes.
     Open,
 }
 
@@ -132,6 +136,24 @@ pub fn elaborate(
     limits: &Limits,
 ) -> Result<Program, Vec<Diagnostic>> {
     let top = analysis.top(top).map_err(|error| vec![error])?;
+    if mode == Mode::Open
+        && top
+            .parameters
+            .iter()
+            .all(|parameter| parameter.ty.is_some_and(|ty| analysis.ast[ty].kind.is_value()))
+        && let Ok(closed) = elaborate_in_passes(analysis, top, Mode::Closed, limits)
+    {
+        return Ok(closed);
+    }
+    elaborate_in_passes(analysis, top, mode, limits)
+}
+
+fn elaborate_in_passes(
+    analysis: &Analysis,
+    top: &Binding,
+    mode: Mode,
+    limits: &Limits,
+) -> Result<Program, Vec<Diagnostic>> {
     let mut share_types = ShareTypes::default();
     let mut run = |inlining| Elaborator::new(analysis, top, mode, limits, inlining, &mut share_types).run();
     let mut pass = run(Inlining::Unresolved);
