@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use gos_backend::internal::pass::{Dumps, Pass};
-use gos_backend::internal::{self, Compiled, Options};
+use gos_backend::internal::{Compiled, Options};
 use gos_frontend::{Diagnostic, Sources};
 
 use crate::show::{self, Format};
@@ -24,7 +24,7 @@ pub struct Build {
 
 impl Build {
     pub(crate) fn new(design: &Design, options: &Options, dumps: &mut Dumps) -> Result<Self, Error> {
-        let compiled = internal::compile(design.closed()?, &design.sources, options, &design.limits, dumps);
+        let compiled = design.source()?.compile(options, dumps);
         Ok(Build {
             compiled: compiled.map_err(|error| design.error(error))?,
             interface: options.interface,

@@ -195,6 +195,13 @@ impl Compiler {
         sweep.front(design, self, progress)
     }
 
+    /// The IIs that are worth asking for in a [`Sweep`]: a few small ones, and more up to the iterations of each loop
+    /// that a longer II could roll.
+    pub fn iis_to_explore(&self, design: &Design) -> Vec<u32> {
+        let source = design.source().ok().filter(|_| !self.options.skipped.contains(&Pass::ROLL));
+        crate::explore::iis_for(&source.map_or(Vec::new(), |source| source.loops()))
+    }
+
     /// Serves one editor on standard input and output, until it asks the server to exit.
     pub fn serve_editor(&self) -> Result<(), Error> {
         Ok(lsp::serve_with(self)?)

@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use gos_backend::internal::Source;
 use gos_frontend::core::Program;
 use gos_frontend::interpret::Machine;
-use gos_frontend::{Compilation, Diagnostic, Limits, Mode, Root, Sources};
+use gos_frontend::{Analysis, Diagnostic, Limits, Mode, Root, Sources, analyse, elaborate};
 use gos_inference::{CheckOptions, Checked, Resource};
 
 use crate::vectors::{Ports, Row, Runs, pack};
@@ -26,16 +27,23 @@ pub struct Design {
     pub limits: Limits,
     pub(crate) max_iterations: u64,
     mode: Mode,
+    /// A build that rolls loops elaborates this again.
+    analysis: Analysis,
 }
 
 impl Design {
     pub(crate) fn read(root: Root, compiler: &Compiler) -> Result<Design, Error> {
         let Compiler { mode, limits, max_iterations, .. } = *compiler;
-        let Compilation { sources, paths, warnings, program } =
-            gos_frontend::compile(root, &compiler.top, mode, &limits);
-        let sources = Arc::new(sources);
-        match program {
-            Ok(program) => Ok(Design { program, sources, paths, warnings, limits, max_iterations, mode }),
+        let analysis = analyse(root, &limits);
+        let (sources, paths) = (Arc::new(analysis.sources.clone()), analysis.paths.clone());
+        if analysis.has_errors() {
+            return Err(Error { sources, diagnostics: analysis.diagnostics });
+        }
+        let warnings = analysis.diagnostics.clone();
+        match elaborate(&analysis, &compiler.top, mode, &limits) {
+            Ok(program) => {
+                Ok(Design { program, sources, paths, warnings, limits, max_iterations, mode, analysis })
+            }
             Err(diagnostics) => Err(Error { sources, diagnostics }),
         }
     }
@@ -82,6 +90,10 @@ impl Design {
 
     pub(crate) fn has_memory(&self) -> bool {
         !self.program.memories.is_empty()
+    }
+
+    pub(crate) fn source(&self) -> Result<Source<'_>, Diagnostic> {
+        Ok(Source { program: self.closed()?, analysis: &self.analysis, limits: &self.limits })
     }
 
     pub(crate) fn closed(&self) -> Result<&Program, Diagnostic> {

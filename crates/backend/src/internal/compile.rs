@@ -29,6 +29,14 @@ pub struct Compiled {
     pub warnings: Vec<Diagnostic>,
 }
 
+impl Compiled {
+    /// Whether something is too slow for the clock. Without a warning, the estimate can be short of it only by the
+    /// picoseconds that the scheduler sets aside for wiring.
+    pub fn misses_clock(&self, mhz: f64) -> bool {
+        !self.warnings.is_empty() && self.report.critical_path.estimated_mhz < mhz.floor()
+    }
+}
+
 /// Compiles a closed program.
 pub fn compile(
     program: &Program,
@@ -39,6 +47,17 @@ pub fn compile(
 ) -> Result<Compiled, Diagnostic> {
     dumps.record(Pass::ELABORATE, || core_text(program));
     let (design, schedule) = plan(program, options, limits, dumps)?;
+    finish(design, schedule, sources, options, dumps)
+}
+
+/// Makes the hardware of a design that has its schedule.
+pub(super) fn finish(
+    design: Design,
+    schedule: Schedule,
+    sources: &Sources,
+    options: &Options,
+    dumps: &mut Dumps,
+) -> Result<Compiled, Diagnostic> {
     let warnings = Vec::from_iter(shortfall::missed_clock(&design, &schedule, options));
     verilog::check_names(&design, options)?;
     let circuit = circuit::build(&design, &schedule, options, dumps)?;

@@ -11,6 +11,7 @@ pub mod options;
 pub mod pass;
 mod plan;
 pub mod report;
+mod roll;
 pub mod schedule;
 pub mod split;
 #[cfg(test)]
@@ -20,3 +21,4 @@ pub mod verilog;
 pub use compile::{Compiled, compile};
 pub use options::Options;
 pub use plan::plan;
+pub use roll::Source;

@@ -19,7 +19,7 @@ pub struct Pass {
 macro_rules! passes {
     ($($number:literal $constant:ident $name:literal $is_optional:ident,)*) => {
         impl Pass {
-            $(pub(crate) const $constant: Pass = Pass { number: $number, name: $name, is_optional: $is_optional };)*
+            $(#[doc = concat!("The pass `", $name, "`.")] pub const $constant: Pass = Pass { number: $number, name: $name, is_optional: $is_optional };)*
 
             /// Every pass, in the order in which they run.
             pub const ALL: &[Pass] = &[$(Pass::$constant),*];
@@ -32,30 +32,31 @@ const REQUIRED: bool = false;
 
 passes! {
     0 ELABORATE "elaborate" REQUIRED,
-    1 LOWER "lower" REQUIRED,
-    2 EXCLUSIVE "exclusive" OPTIONAL,
-    3 CSE "cse" OPTIONAL,
-    4 SIMPLIFY "simplify" OPTIONAL,
-    5 ENABLES "enables" OPTIONAL,
-    6 IDLE_STATES "idle-states" OPTIONAL,
-    7 POLARITY "polarity" OPTIONAL,
-    8 SELECTS "selects" OPTIONAL,
-    9 TABLES "tables" OPTIONAL,
-    10 SHARE "share" OPTIONAL,
-    11 TREES "trees" OPTIONAL,
-    12 LINEAR "linear" OPTIONAL,
-    13 RANGES "ranges" OPTIONAL,
-    14 DEAD_BITS "dead-bits" OPTIONAL,
-    15 ROM "rom" OPTIONAL,
-    16 SPLIT "split" REQUIRED,
-    17 INFER "infer" REQUIRED,
-    18 SCHEDULE "schedule" REQUIRED,
-    19 CIRCUIT "circuit" REQUIRED,
-    20 STATIC_CONTROL "static-control" REQUIRED,
-    21 CHAIN "chain" REQUIRED,
-    22 PHASE "phase" REQUIRED,
-    23 SWEEP "sweep" REQUIRED,
-    24 KEEP "keep" OPTIONAL,
+    1 ROLL "roll" OPTIONAL,
+    2 LOWER "lower" REQUIRED,
+    3 EXCLUSIVE "exclusive" OPTIONAL,
+    4 CSE "cse" OPTIONAL,
+    5 SIMPLIFY "simplify" OPTIONAL,
+    6 ENABLES "enables" OPTIONAL,
+    7 IDLE_STATES "idle-states" OPTIONAL,
+    8 POLARITY "polarity" OPTIONAL,
+    9 SELECTS "selects" OPTIONAL,
+    10 TABLES "tables" OPTIONAL,
+    11 SHARE "share" OPTIONAL,
+    12 TREES "trees" OPTIONAL,
+    13 LINEAR "linear" OPTIONAL,
+    14 RANGES "ranges" OPTIONAL,
+    15 DEAD_BITS "dead-bits" OPTIONAL,
+    16 ROM "rom" OPTIONAL,
+    17 SPLIT "split" REQUIRED,
+    18 INFER "infer" REQUIRED,
+    19 SCHEDULE "schedule" REQUIRED,
+    20 CIRCUIT "circuit" REQUIRED,
+    21 STATIC_CONTROL "static-control" REQUIRED,
+    22 CHAIN "chain" REQUIRED,
+    23 PHASE "phase" REQUIRED,
+    24 SWEEP "sweep" REQUIRED,
+    25 KEEP "keep" OPTIONAL,
 }
 
 impl Pass {

@@ -32,7 +32,7 @@ fn meets(schedule: &Schedule, options: &Options) -> bool {
 }
 
 /// Automatic sharing lengthens the recurrences that it touches, so it is given up if the II is then missed.
-fn best_effort(
+pub(super) fn best_effort(
     program: &Program,
     options: &Options,
     limits: &Limits,

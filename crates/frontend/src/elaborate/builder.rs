@@ -83,6 +83,14 @@ impl CoreBuilder {
         self.blocks[block].is_empty()
     }
 
+    pub fn steps(&self, block: BlockId) -> &[Step] {
+        &self.blocks[block]
+    }
+
+    pub fn steps_mut(&mut self, block: BlockId) -> &mut Vec<Step> {
+        &mut self.blocks[block]
+    }
+
     /// Takes the steps of a block that will get no more.
     pub fn finish(&mut self, block: BlockId, results: Vec<ValueId>) -> Block {
         Block { steps: std::mem::take(&mut self.blocks[block]), results }

@@ -28,20 +28,36 @@ impl<'a> Elaborator<'a> {
         range: &Range,
         (low, high): (IBig, IBig),
         env: &Env<'a>,
-        mut iteration: impl FnMut(&mut Self, &Env<'a>) -> Result<()>,
+        iteration: impl FnMut(&mut Self, &Env<'a>) -> Result<()>,
     ) -> Result<()> {
         let count = u64::try_from((high - &low).max(IBig::ZERO)).unwrap_or(u64::MAX);
+        let first_value = self.builder.program.values.len();
+        self.iterate(range, &low, 0..count, env, iteration)?;
+        self.survey_loop(self.range_span(range), count, first_value);
+        Ok(())
+    }
+
+    /// The same for the indices that are these `offsets` from `low`.
+    pub(super) fn iterate(
+        &mut self,
+        range: &Range,
+        low: &IBig,
+        offsets: std::ops::Range<u64>,
+        env: &Env<'a>,
+        mut iteration: impl FnMut(&mut Self, &Env<'a>) -> Result<()>,
+    ) -> Result<()> {
+        let count = offsets.end - offsets.start;
         let each = FUEL_PER_ITERATION + low.bit_len() as u64 / 64;
         self.consume_fuel(count.saturating_mul(each), self.range_span(range))?;
-        for offset in 0..count {
+        for offset in offsets {
             let env = env.inner(env.site().then(offset));
-            env.bind(range.index, Denotation::Value(Value::exact(&low + offset)));
+            env.bind(range.index, Denotation::Value(Value::exact(low + offset)));
             iteration(self, &env)?;
         }
         Ok(())
     }
 
-    fn range_span(&self, range: &Range) -> Span {
+    pub(super) fn range_span(&self, range: &Range) -> Span {
         Span { end: self.ast[range.high].span.end, ..self.ast[range.low].span }
     }
 
@@ -62,6 +78,9 @@ impl<'a> Elaborator<'a> {
     #[inline(never)]
     pub(super) fn for_command(&mut self, range: &Range, command: TermId, env: &Env<'a>) -> Result<Outcome> {
         let bounds = self.bounds(range, env, SHARE_IT)?;
+        if let Some(roll) = self.start_roll(range, &bounds) {
+            return self.roll_command(roll, (range, command), env).map(|()| Outcome::Done);
+        }
         self.unroll(range, bounds, env, |this, env| this.eval(command, env, Spine::default()).map(drop))?;
         Ok(Outcome::Done)
     }
@@ -78,8 +97,13 @@ impl<'a> Elaborator<'a> {
             let remark = format!("`{low}..{high}` has no index");
             return refuse("an array cannot be empty", self.range_span(range), remark, HALF_OPEN);
         }
+        let bounds = (low, high);
+        if let Some(roll) = self.start_roll(range, &bounds) {
+            let elements = self.roll_comprehension(roll, (range, element), env)?;
+            return self.array(elements, span);
+        }
         let mut elements = Vec::new();
-        self.unroll(range, (low, high), env, |this, env| {
+        self.unroll(range, bounds, env, |this, env| {
             this.spanned_value(element, env).map(|e| elements.push(e))
         })?;
         self.array(elements, span)
@@ -88,6 +112,9 @@ impl<'a> Elaborator<'a> {
     pub(super) fn fold(&mut self, fold: &Fold, env: &Env<'a>) -> Result<Value> {
         let bounds = self.bounds(&fold.range, env, SHARE_IT)?;
         let mut current = check_pattern(&fold.pattern, self.spanned_value(fold.initial, env)?)?.0;
+        if let Some(roll) = self.start_roll(&fold.range, &bounds) {
+            return self.roll_fold(roll, (fold, current), env);
+        }
         self.unroll(&fold.range, bounds, env, |this, env| {
             this.bind_pattern(&fold.pattern, Some(&current), env);
             current = check_pattern(&fold.pattern, this.spanned_value(fold.next, env)?)?.0;

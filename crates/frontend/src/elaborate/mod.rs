@@ -86,6 +86,7 @@ mod operators;
 mod phrase_types;
 mod residual;
 mod rolled_loops;
+pub(crate) mod rolling;
 mod share_types;
 mod shares;
 mod spine;
@@ -141,11 +142,12 @@ pub fn elaborate(
             .parameters
             .iter()
             .all(|parameter| parameter.ty.is_some_and(|ty| analysis.ast[ty].kind.is_value()))
-        && let Ok(closed) = elaborate_in_passes(analysis, top, Mode::Closed, limits)
+        && let Ok(closed) =
+            elaborate_in_passes(analysis, top, Mode::Closed, limits, &mut ShareTypes::default())
     {
         return Ok(closed);
     }
-    elaborate_in_passes(analysis, top, mode, limits)
+    elaborate_in_passes(analysis, top, mode, limits, &mut ShareTypes::default())
 }
 
 fn elaborate_in_passes(
@@ -153,9 +155,9 @@ fn elaborate_in_passes(
     top: &Binding,
     mode: Mode,
     limits: &Limits,
+    share_types: &mut ShareTypes,
 ) -> Result<Program, Vec<Diagnostic>> {
-    let mut share_types = ShareTypes::default();
-    let mut run = |inlining| Elaborator::new(analysis, top, mode, limits, inlining, &mut share_types).run();
+    let mut run = |inlining| Elaborator::new(analysis, top, mode, limits, inlining, share_types).run();
     let mut pass = run(Inlining::Unresolved);
     for count in 1.. {
         if !pass.is_provisional || pass.hit_limit || (pass.program.is_err() && !pass.made_progress) {
@@ -210,6 +212,8 @@ struct Elaborator<'a> {
     user_call: Option<Span>,
     is_provisional: bool,
     has_shared_calls: bool,
+    /// Only in the passes of a [`rolling::Roller`].
+    rolling: Option<&'a mut rolling::Rolling>,
 }
 
 impl<'a> Elaborator<'a> {
@@ -238,6 +242,7 @@ impl<'a> Elaborator<'a> {
             user_call: None,
             is_provisional: false,
             has_shared_calls: false,
+            rolling: None,
         }
     }
 

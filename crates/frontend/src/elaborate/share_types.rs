@@ -16,7 +16,7 @@ use crate::shapes::Base;
 use crate::{Diagnostic, Span};
 
 /// What the passes so far have inferred. The parts of an array or a tuple have type variables of their own.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct ShareTypes {
     types: FxHashMap<Site, Type>,
     memories: FxHashSet<Site>,

@@ -9,5 +9,6 @@ pub use core_text::{core_text, op_name};
 pub use loops::{Loop, SharedFor, has_loops, is_loop_constant};
 pub(crate) use loops::{encode_shared_for, encode_while};
 
+pub use crate::elaborate::rolling::{Cut, Cuts, PlainLoop, Roller};
 pub use crate::interpret::loops::DEFAULT_MAX_ITERATIONS;
 pub use crate::syntax::loop_terms::{LoopTerm, SharedForTerm};

@@ -26,8 +26,8 @@ pub struct Args {
     /// The clocks to try
     #[arg(long, value_name = "MHZ,...", value_delimiter = ',', default_value = "50,100,150,200", value_parser = parse_clock)]
     clock: Vec<f64>,
-    /// The IIs to try, besides the least
-    #[arg(long, value_name = "N,...", value_delimiter = ',', default_value = "2,3,4,8,16")]
+    /// The IIs to try, besides the least [default: 2,3,4,8,16, and on up to the iterations of each loop]
+    #[arg(long, value_name = "N,...", value_delimiter = ',')]
     #[arg(value_parser = value_parser!(u32).range(1..))]
     ii: Vec<u32>,
     #[command(flatten)]
@@ -46,7 +46,8 @@ pub struct Args {
 pub fn run(args: &Args, console: &Console) -> Outcome {
     let compiler = args.style.apply(args.design.compiler());
     let design = args.design.load(&compiler, console)?;
-    let sweep = Sweep { clocks: args.clock.clone(), iis: args.ii.clone(), synthesize: args.synth };
+    let iis = if args.ii.is_empty() { compiler.iis_to_explore(&design) } else { args.ii.clone() };
+    let sweep = Sweep { clocks: args.clock.clone(), iis, synthesize: args.synth };
     let progress = console.progress("building", sweep.builds());
     let points = compiler.explore(&design, &sweep, || progress.inc(1))?;
     drop(progress);

@@ -1,12 +1,9 @@
 //! The size of a build, estimated or synthesized.
 
 use gos_backend::internal::Compiled;
-use gos_backend::internal::circuit::{Circuit, Kind};
-use gos_backend::internal::delay::DelayModel;
-use gos_backend::internal::optimise::area::luts;
+use gos_backend::internal::circuit::{Circuit, Estimate};
 use gos_backend::internal::verilog::black_boxes;
 use gos_frontend::Diagnostic;
-use gos_frontend::op::Op;
 use serde::Serialize;
 
 use crate::Target;
@@ -26,27 +23,8 @@ pub struct Area {
 impl Area {
     /// From the cells of the circuit, without a stream adapter.
     pub(crate) fn of_cells(circuit: &Circuit, target: Target) -> Area {
-        let has_dsps = DelayModel::of(target).dsp_ports(false).is_some();
-        let mut area = Area { registers: circuit.register_bits(), ..Area::default() };
-        for id in circuit.graph.node_indices() {
-            let cell = &circuit[id];
-            match &cell.kind {
-                Kind::Op(Op::Mul { .. }) if has_dsps => area.dsps += 1,
-                Kind::Op(op) => {
-                    let operands: Vec<u32> =
-                        circuit.inputs(id).iter().map(|&input| circuit[input].width).collect();
-                    area.luts += luts(*op, &operands, cell.width);
-                }
-                Kind::Mux4 => area.luts += 2 * u64::from(cell.width),
-                Kind::Router(router) => {
-                    let queue = u64::from(router.depth * router.clients.next_power_of_two().ilog2());
-                    area.registers += u64::from(cell.width) + queue;
-                    area.luts += queue;
-                }
-                _ => {}
-            }
-        }
-        area
+        let Estimate { dsps, luts, registers } = Estimate::of(circuit, target);
+        Area { dsps, luts, registers }
     }
 
     pub(crate) fn by_yosys(compiled: &Compiled, target: Target) -> Result<Area, Diagnostic> {

@@ -4,6 +4,9 @@ mod area;
 mod plot;
 mod table;
 
+use std::collections::BTreeSet;
+
+use gos_frontend::internal::PlainLoop;
 use serde::Serialize;
 
 use crate::{Compiler, Design, Error};
@@ -39,6 +42,15 @@ pub struct Point {
     /// Its size.
     #[serde(flatten)]
     pub area: Area,
+}
+
+/// The IIs that suit any design, then powers of two up to the longest loop, and the length of each loop.
+pub(crate) fn iis_for(loops: &[PlainLoop]) -> Vec<u32> {
+    let lengths = loops.iter().filter_map(|each| u32::try_from(each.iterations).ok());
+    let mut iis: BTreeSet<u32> = lengths.chain([2, 3, 4, 8, 16]).collect();
+    let longest = iis.last().copied().unwrap_or(1);
+    iis.extend((1..=longest.ilog2()).map(|power| 1 << power));
+    iis.into_iter().collect()
 }
 
 impl Point {
@@ -87,7 +99,7 @@ impl Sweep {
                 let compiled = compiler.clone().clock_mhz(clock_mhz).ii(ii).build(design)?.compiled;
                 let (report, is_new) = (&compiled.report, compiled.verilog != last_verilog);
                 least = ii.map_or(report.ii, |_| least);
-                if !is_new || report.critical_path.estimated_mhz < clock_mhz.floor() {
+                if !is_new || compiled.misses_clock(clock_mhz) {
                     continue;
                 }
                 let area = match self.synthesize {

@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 
 use gos_backend::internal::pass::Dumps;
-use gos_backend::internal::{Compiled, compile};
+use gos_backend::internal::{Compiled, Source};
 use gos_frontend::core::Program;
 use gos_frontend::format::format;
 use gos_frontend::syntax::ast::Binding;
@@ -86,8 +86,8 @@ impl<'a> Document<'a> {
     fn build(&self) -> &Stage<Compiled> {
         self.stages.compiled.get_or_init(|| {
             let Compiler { options, limits, .. } = self.compiler;
-            let compiled =
-                compile(self.program()?, &self.analysis().sources, options, limits, &mut Dumps::default());
+            let source = Source { program: self.program()?, analysis: self.analysis(), limits };
+            let compiled = source.compile(options, &mut Dumps::default());
             Some(compiled.map_err(|error| vec![error]))
         })
     }

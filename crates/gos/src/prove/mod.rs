@@ -8,7 +8,7 @@ use std::fmt;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use gos_backend::internal::pass::Dumps;
+use gos_backend::internal::pass::{Dumps, Pass};
 use gos_backend::internal::{Compiled, Options, compile};
 use gos_frontend::Diagnostic;
 use gos_frontend::core::{Action, Argument, Block, Program};
@@ -76,23 +76,26 @@ impl Proof {
         externs: Vec<PathBuf>,
         timeout: Duration,
     ) -> Result<Self, Error> {
-        let build = |program, options| {
-            compile(program, &design.sources, &options, &design.limits, &mut Dumps::default())
-                .map_err(|error| design.error(error))
-        };
-        let (program, module) = (design.closed()?, "gos_subject".into());
-        let subject = build(
-            program,
-            Options { module, monitors: true, interface: Interface::Valid, ..options.clone() },
-        )?;
+        let (source, module) = (design.source()?, "gos_subject".into());
+        let watched = Options { module, monitors: true, interface: Interface::Valid, ..options.clone() };
+        let subject = source.compile(&watched, &mut Dumps::default()).map_err(|error| design.error(error))?;
         require_externs(&subject.circuit.externs, &externs).map_err(|error| design.error(error))?;
         let plain = Options {
             module: "gos_reference".into(),
             clock_mhz: UNPIPELINED_MHZ,
             target: options.target,
+            skipped: vec![Pass::EXCLUSIVE],
             ..Options::default()
         };
-        Ok(Proof { subject, reference: build(&unshared(program), plain)?, externs, timeout })
+        let reference = compile(
+            &unshared(source.program),
+            &design.sources,
+            &plain,
+            &design.limits,
+            &mut Dumps::default(),
+        )
+        .map_err(|error| design.error(error))?;
+        Ok(Proof { subject, reference, externs, timeout })
     }
 
     /// By induction: for every pattern of `in_valid` and `rst`, no router collides or overflows, every question

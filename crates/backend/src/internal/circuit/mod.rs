@@ -41,6 +41,7 @@
 mod cell;
 mod control;
 mod delay_lines;
+mod estimate;
 mod keep;
 mod monitors;
 mod multiplex;
@@ -66,6 +67,7 @@ use petgraph::visit::EdgeRef;
 use smallvec::SmallVec;
 
 pub use cell::{Cell, CellId, Kind, Monitor, Place, Ram, RamPorts, Router, Rule, WritePort, has_go};
+pub use estimate::Estimate;
 pub use ports::{InputPort, OutputPort, Ports};
 
 use crate::internal::dataflow::{CallId, Design, Origin, StateId, UnitId};

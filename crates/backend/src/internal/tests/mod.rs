@@ -3,12 +3,14 @@
 mod passes;
 mod verifiers;
 
-use gos_frontend::{Limits, Mode, compile_text};
+use gos_frontend::{Limits, Mode, Root, analyse, elaborate};
 
 use super::pass::Dumps;
-use super::{Compiled, Options, compile};
+use super::{Compiled, Options, Source};
 
 pub fn build(text: &str, options: &Options, dumps: &mut Dumps) -> Compiled {
-    let (sources, program) = compile_text(text, "main", Mode::Closed);
-    compile(&program.unwrap(), &sources, options, &Limits::default(), dumps).unwrap()
+    let limits = &Limits::default();
+    let analysis = &analyse(Root::Text { name: "design.pia", text }, limits);
+    let program = &elaborate(analysis, "main", Mode::Closed, limits).unwrap();
+    Source { program, analysis, limits }.compile(options, dumps).unwrap()
 }

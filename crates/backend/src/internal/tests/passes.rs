@@ -11,6 +11,11 @@ def main(x: u8): u8 = scale(scale(x))";
 fn examples() -> Vec<(Pass, &'static str, Options)> {
     let usual = Options::default;
     vec![
+        (
+            Pass::ROLL,
+            "def main(x: u32) = for i in 1..9 with h = x do (h + i) ^ (h - (h >> 3))",
+            Options { ii: Some(8), ..usual() },
+        ),
         (Pass::LOWER, SCALE, usual()),
         (
             Pass::EXCLUSIVE,

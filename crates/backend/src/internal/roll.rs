@@ -1,0 +1,109 @@
+//! Spends a slack II on area: tries the design with plain loops rolled, and keeps what is clearly smaller.
+
+use gos_frontend::core::Program;
+use gos_frontend::internal::{Cut, Cuts, PlainLoop, Roller, core_text, has_loops, is_bug};
+use gos_frontend::{Analysis, Diagnostic, Limits, Span};
+
+use crate::internal::circuit::Estimate;
+use crate::internal::compile::{Compiled, compile, finish};
+use crate::internal::options::Options;
+use crate::internal::pass::{Dumps, Pass};
+use crate::internal::plan::best_effort;
+
+/// How many loops are tried, largest first. Each costs a build or more.
+const MOST_LOOPS: usize = 6;
+
+/// How often a loop is tried, with fewer calls each time that the II is missed.
+const TRIES: usize = 3;
+
+/// The estimate is rough, so rolling must save one LUT in this many.
+const LEAST_SAVING: u64 = 8;
+
+/// A closed program, and what it was elaborated from.
+#[derive(Clone, Copy)]
+pub struct Source<'a> {
+    /// The core term.
+    pub program: &'a Program,
+    /// The syntax, in which the program's name is the top definition.
+    pub analysis: &'a Analysis,
+    /// The bounds on work with it.
+    pub limits: &'a Limits,
+}
+
+impl<'a> Source<'a> {
+    /// The loops that `--ii` would try to roll.
+    pub fn loops(self) -> Vec<PlainLoop> {
+        self.roller().map_or(Vec::new(), |(_, loops)| loops)
+    }
+
+    fn roller(self) -> Option<(Roller<'a>, Vec<PlainLoop>)> {
+        if has_loops(self.program) {
+            return None;
+        }
+        let roller = Roller::new(self.analysis, &self.program.name, self.limits)?;
+        let (unrolled, mut loops) = roller.survey()?;
+        loops.truncate(MOST_LOOPS);
+        // A client of the library may have edited the core term, and then the syntax no longer describes it.
+        (!loops.is_empty() && core_text(&unrolled) == core_text(self.program)).then_some((roller, loops))
+    }
+
+    /// Compiles the program, with loops rolled where `options.ii` leaves time for that.
+    pub fn compile(self, options: &Options, dumps: &mut Dumps) -> Result<Compiled, Diagnostic> {
+        let empty = dumps.clone();
+        let mut best = compile(self.program, &self.analysis.sources, options, self.limits, dumps)?;
+        let Some(ii) = options.ii.filter(|&ii| ii > 1 && options.runs(Pass::ROLL)) else { return Ok(best) };
+        let Some((roller, loops)) = self.roller() else { return Ok(best) };
+        let mut chosen = Cuts::new();
+        for each in loops {
+            let turns = u64::from(ii).min(each.iterations) as u32;
+            let ways: &[bool] = if each.iterations > turns.into() { &[true, false] } else { &[true] };
+            for &has_long_chunks in ways {
+                let (mut cuts, mut texts) = (chosen.clone(), empty.clone());
+                cuts.insert(each.span, Cut { turns, has_long_chunks });
+                match self.attempt(&roller, (&mut cuts, each.span), options, &mut texts) {
+                    Ok(Some(rolled)) if is_better(&rolled, &best, options) => {
+                        (best, chosen, *dumps) = (rolled, cuts, texts)
+                    }
+                    Err(error) if is_bug(&error) => {
+                        *dumps = texts;
+                        return Err(error);
+                    }
+                    _ => {}
+                }
+            }
+        }
+        Ok(best)
+    }
+
+    /// The build with these loops rolled. While it misses the II, the `newest` of them gets fewer turns.
+    fn attempt(
+        self,
+        roller: &Roller,
+        (cuts, newest): (&mut Cuts, Span),
+        options: &Options,
+        dumps: &mut Dumps,
+    ) -> Result<Option<Compiled>, Diagnostic> {
+        for _ in 0..TRIES {
+            let Some(program) = roller.roll(cuts) else { break };
+            dumps.record(Pass::ELABORATE, || core_text(self.program));
+            dumps.record(Pass::ROLL, || core_text(&program));
+            let (design, schedule) = best_effort(&program, options, self.limits, dumps)?;
+            let Some(wanted) = options.ii.filter(|&wanted| schedule.ii > wanted) else {
+                return finish(design, schedule, &self.analysis.sources, options, dumps).map(Some);
+            };
+            cuts.entry(newest).and_modify(|cut| {
+                let in_proportion = u64::from(cut.turns) * u64::from(wanted) / u64::from(schedule.ii);
+                cut.turns = (in_proportion as u32).max(2).min(cut.turns - 1);
+            });
+        }
+        Ok(None)
+    }
+}
+
+fn is_better(rolled: &Compiled, other: &Compiled, options: &Options) -> bool {
+    let [new, old] = [rolled, other].map(|compiled| Estimate::of(&compiled.circuit, options.target));
+    (!rolled.misses_clock(options.clock_mhz) || other.misses_clock(options.clock_mhz))
+        && new.dsps <= old.dsps
+        && new.luts < old.luts - old.luts / LEAST_SAVING
+        && new.luts + new.registers < old.luts + old.registers
+}
