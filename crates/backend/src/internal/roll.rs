@@ -8,7 +8,8 @@ use crate::internal::circuit::Estimate;
 use crate::internal::compile::{Compiled, compile, finish};
 use crate::internal::options::Options;
 use crate::internal::pass::{Dumps, Pass};
-use crate::internal::plan::best_effort;
+use crate::internal::plan::fastest;
+use crate::internal::schedule::shortfall;
 
 /// How many loops are tried, largest first. Each costs a build or more.
 const MOST_LOOPS: usize = 6;
@@ -87,8 +88,9 @@ impl<'a> Source<'a> {
             let Some(program) = roller.roll(cuts) else { break };
             dumps.record(Pass::ELABORATE, || core_text(self.program));
             dumps.record(Pass::ROLL, || core_text(&program));
-            let (design, schedule) = best_effort(&program, options, self.limits, dumps)?;
+            let (design, mut schedule) = fastest(&program, options, self.limits, dumps)?;
             let Some(wanted) = options.ii.filter(|&wanted| schedule.ii > wanted) else {
+                schedule.latency += shortfall::padding(&design, &schedule, options)?;
                 return finish(design, schedule, &self.analysis.sources, options, dumps).map(Some);
             };
             cuts.entry(newest).and_modify(|cut| {

@@ -49,6 +49,7 @@ use self::flat::{Flat, Home};
 use crate::internal::dataflow::{CallId, Design, NodeId, UnitId};
 use crate::internal::options::Options;
 use crate::internal::pass::{Dumps, Pass};
+use crate::internal::plan::slowness;
 use crate::internal::schedule::{Limit, Schedule};
 
 /// A design, its schedule, and whatever else comes of the later passes.
@@ -75,12 +76,14 @@ pub fn fastest<T>(
     let calls = all.calls.len();
     let mut best = attempt(all, dumps);
     let rank = |planned: &Result<Planned<T>, Diagnostic>| match planned {
-        Ok((_, schedule, _)) => (schedule.ii, schedule.latency),
-        Err(_) => (u32::MAX, u32::MAX),
+        Ok((design, schedule, _)) => (slowness(design, schedule), schedule.run_latency()),
+        Err(_) => (u64::MAX, u64::MAX),
     };
     let is_settled = match &best {
         Ok((_, schedule, _)) => {
-            schedule.ii < turns_needed && !matches!(schedule.limit, Limit::Recurrence { .. })
+            design.controller.is_none()
+                && schedule.ii < turns_needed
+                && !matches!(schedule.limit, Limit::Recurrence { .. })
         }
         Err(error) => is_bug(error),
     };
