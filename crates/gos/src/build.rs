@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use gos_backend::internal::pass::{Dumps, Pass};
 use gos_backend::internal::report::{LoopFigures, Timing};
-use gos_backend::internal::{self, Compiled, Options};
+use gos_backend::internal::{Compiled, Options};
 use gos_frontend::{Diagnostic, Sources};
 
 use crate::show::{self, Format};
@@ -28,8 +28,7 @@ pub struct Build {
 
 impl Build {
     pub(crate) fn new(design: &Design, options: &Options, dumps: &mut Dumps) -> Result<Self, Error> {
-        let compiled = internal::compile(design.closed()?, &design.sources, options, &design.limits, dumps);
-        let compiled = compiled.map_err(|error| design.error(error))?;
+        let compiled = design.source()?.compile(options, dumps).map_err(|error| design.error(error))?;
         Ok(Build {
             variable: (compiled.report.timing == Timing::Variable).then(|| Arc::new(design.duplicate())),
             compiled,

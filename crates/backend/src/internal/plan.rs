@@ -11,7 +11,7 @@ use crate::internal::lower::Forwarding;
 use crate::internal::options::Options;
 use crate::internal::pass::Dumps;
 use crate::internal::schedule::{self, Limit, Schedule, shortfall};
-use crate::internal::{lower, optimise, split};
+use crate::internal::{exclusive, lower, optimise, split};
 
 /// How many slower clocks are tried for the advice in an error.
 const CLOCKS_TRIED: usize = 6;
@@ -55,7 +55,7 @@ fn meets_ii(schedule: &Schedule, options: &Options) -> bool {
 }
 
 /// Forwards the writes to the memories that limit an II, and copies a RAM whose reads miss the one asked for.
-fn fastest(
+pub(super) fn fastest(
     program: &Program,
     options: &Options,
     limits: &Limits,
@@ -80,7 +80,7 @@ fn fastest(
 }
 
 /// The II. With variable timing, the sum of those of all that repeats.
-fn slowness(design: &Design, schedule: &Schedule) -> u64 {
+pub(super) fn slowness(design: &Design, schedule: &Schedule) -> u64 {
     let timed =
         design.controller.as_ref().zip(schedule.controller.as_ref()).filter(|_| !design.has_fixed_timing());
     timed.map_or(schedule.run_ii(), |(controller, timing)| {
@@ -145,9 +145,11 @@ fn best_effort(
         for unit in design.units.iter_mut().filter(|unit| matches!(unit.kind, UnitKind::ReadPort(_))) {
             unit.copies = remedies.read_copies.get(&unit.span).copied().unwrap_or(1);
         }
-        let shared = optimise::run(&mut design, sharing, dumps)?;
-        split::run(&mut design, options, limits, dumps)?;
-        schedule::infer(&design, options, limits, dumps).map(|schedule| (design, schedule, shared))
+        exclusive::fastest(design, options, dumps, |mut design, dumps| {
+            let shared = optimise::run(&mut design, sharing, dumps)?;
+            split::run(&mut design, options, limits, dumps)?;
+            schedule::infer(&design, options, limits, dumps).map(|schedule| (design, schedule, shared))
+        })
     };
     let is_late = |schedule: &Schedule| options.latency.is_some_and(|wanted| schedule.run_latency() > wanted);
     let (design, schedule, _) = match attempt(options)? {

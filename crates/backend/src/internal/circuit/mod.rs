@@ -42,6 +42,7 @@
 mod cell;
 mod control;
 mod delay_lines;
+mod estimate;
 mod keep;
 mod kernel;
 mod monitors;
@@ -68,6 +69,7 @@ use petgraph::visit::EdgeRef;
 use smallvec::SmallVec;
 
 pub use cell::{Cell, CellId, Kind, Monitor, Place, Ram, RamPorts, Router, Rule, WritePort, has_go};
+pub use estimate::Estimate;
 pub use ports::{InputPort, OutputPort, Ports};
 
 use crate::internal::dataflow::{CallId, Design, Origin, StateId, UnitId};

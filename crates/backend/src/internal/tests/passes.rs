@@ -11,7 +11,17 @@ def main(x: u8): u8 = scale(scale(x))";
 fn examples() -> Vec<(Pass, &'static str, Options)> {
     let usual = Options::default;
     vec![
+        (
+            Pass::ROLL,
+            "def main(x: u32) = for i in 1..9 with h = x do (h + i) ^ (h - (h >> 3))",
+            Options { ii: Some(8), ..usual() },
+        ),
         (Pass::LOWER, SCALE, usual()),
+        (
+            Pass::EXCLUSIVE,
+            "share square(a: u8): u8 = a * a\ndef main(c: bool, x: u8, y: u8) = if c then square(x) else square(y) + 1",
+            usual(),
+        ),
         (Pass::CSE, "def main(x: u8, y: u8) = (x + y, y + x, x << 1)", usual()),
         (Pass::SIMPLIFY, "def main(x: u8) = (x * 7, (x as u16) < 300)", usual()),
         (
