@@ -11,6 +11,7 @@ module gos_claim (
   wire in_ready, out_valid;
   wire [{{ subject.output_bits - 1 }}:0] result;
   {{ subject.report.module }} subject (.clk(clk), .rst(rst), .in_valid(in_valid), .in_ready(in_ready), .out_valid(out_valid){{ subject.connections }});
+{%- if subject.report.loops.is_empty() %}
 
   // Bit n says that a run was accepted n + 1 cycles ago.
   reg [{{ subject.report.latency - 1 }}:0] accepted;
@@ -18,4 +19,5 @@ module gos_claim (
   always @* if (!rst) begin
     assert (out_valid == accepted[{{ subject.report.latency - 1 }}]);  // fault: out_valid does not keep its latency
   end
+{%- endif %}
 endmodule

@@ -9,7 +9,7 @@ use gos_backend::{Compiled, Interface, Options, Target, internal};
 use gos_frontend::{Diagnostic, Limits, Mode, Sources};
 
 use crate::explore::{Area, Point, Sweep};
-use crate::prove::{Proof, Verdict};
+use crate::prove::{DEFAULT_ITERATIONS, Proof, Verdict};
 use crate::show::{self, Format};
 use crate::sim::{Dut, Simulation, Summary};
 use crate::vectors::{Ports, Row};
@@ -132,7 +132,7 @@ impl Prover {
         externs: Vec<PathBuf>,
         timeout: Duration,
     ) -> Result<Self, Error> {
-        let Proof { subject, reference, externs, timeout } =
+        let Proof { subject, reference, externs, timeout, .. } =
             Proof::new(design, &options.into(), externs, timeout)?;
         Ok(Prover { subject: subject.into(), externs, timeout, reference })
     }
@@ -149,7 +149,13 @@ impl Prover {
 
     fn proof(&self) -> Proof {
         let (subject, reference) = ((&self.subject).into(), self.reference.clone());
-        Proof { subject, reference, externs: self.externs.clone(), timeout: self.timeout }
+        Proof {
+            subject,
+            reference,
+            externs: self.externs.clone(),
+            timeout: self.timeout,
+            iterations: DEFAULT_ITERATIONS,
+        }
     }
 }
 

@@ -10,11 +10,12 @@ use index_vec::IndexVec;
 use petgraph::graph::DiGraph;
 
 use super::dataflow::{Design, Origin, UnitKind};
+pub use super::monitor::{Monitor, Rule};
 use super::options::Options;
 use super::or_panic;
 use super::schedule::Schedule;
 pub use crate::internal::circuit::{
-    CellId, InputPort, Inputs, Instance, Monitor, OutputPort, Place, Ports, Router, Rule, has_go,
+    CellId, InputPort, Inputs, Instance, OutputPort, Place, Ports, Router, has_go,
 };
 use crate::internal::pass::Dumps;
 use crate::internal::{self, circuit as current};
@@ -190,7 +191,7 @@ impl From<&Circuit> for current::Circuit {
                     current::Kind::Ram(current::Ram { memory, is_writable: pins > 1, reads_during_write })
                 }
                 Kind::Extern(module) => current::Kind::Extern(module),
-                Kind::Monitor(monitor) => current::Kind::Monitor(monitor),
+                Kind::Monitor(monitor) => current::Kind::Monitor(Box::new((*monitor).into())),
                 Kind::Alias => current::Kind::Alias,
                 Kind::Pulse(cycle) => current::Kind::Pulse(cycle),
                 Kind::Slot(cycle) => current::Kind::Strobe(cycle),
@@ -205,7 +206,7 @@ impl From<&Circuit> for current::Circuit {
         current::Circuit {
             graph: old.graph.filter_map(cell, pin),
             ii: old.ii,
-            start: None,
+            kernel: None,
             ports: old.ports.clone(),
             instances: old.instances.clone(),
             states: IndexVec::new(),
@@ -236,7 +237,7 @@ impl From<current::Circuit> for Circuit {
                     Kind::Memory(ram.memory)
                 }
                 current::Kind::Extern(module) => Kind::Extern(module),
-                current::Kind::Monitor(monitor) => Kind::Monitor(monitor),
+                current::Kind::Monitor(monitor) => Kind::Monitor(Box::new((*monitor).into())),
                 current::Kind::Alias => Kind::Alias,
                 current::Kind::Pulse(cycle) => Kind::Pulse(cycle),
                 current::Kind::Strobe(cycle) => Kind::Slot(cycle),

@@ -5,6 +5,7 @@
 
 pub mod circuit;
 pub mod dataflow;
+mod monitor;
 pub mod options;
 pub mod report;
 pub mod schedule;

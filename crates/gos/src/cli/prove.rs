@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::value_parser;
 use gos::Diagnostic;
-use gos::prove::{MOST_RUNS, Verdict};
+use gos::prove::{DEFAULT_ITERATIONS, MOST_RUNS, Proof, Verdict};
 use serde_json::json;
 
 use super::flags::{BuildFlags, DesignFlags};
@@ -29,6 +29,9 @@ pub struct Args {
     /// How many runs after a reset to compare with an unshared, unpipelined build
     #[arg(long, value_name = "RUNS", default_value_t = 3, value_parser = value_parser!(u32).range(1..=i64::from(MOST_RUNS)))]
     depth: u32,
+    /// With variable timing, how many iterations beyond the fewest each of those runs has time for
+    #[arg(long, value_name = "COUNT", default_value_t = DEFAULT_ITERATIONS)]
+    iterations: u32,
     /// The time allowed for each of the two claims
     #[arg(long, value_name = "SECONDS", default_value_t = 60)]
     timeout: u32,
@@ -44,11 +47,11 @@ pub fn run(args: &Args, console: &Console) -> Outcome {
     let compiler = args.build.apply(args.design.compiler())?;
     let design = args.design.load(&compiler, console)?;
     let timeout = Duration::from_secs(args.timeout.into());
-    let proof = compiler.prove(&design, args.verilog.clone(), timeout)?;
+    let proof = compiler.prove(&design, args.verilog.clone(), timeout)?.iterations(args.iterations);
     let control = proof.control()?;
-    say(args, console, "control", &control)?;
+    say(args, console, &proof, "control", &control)?;
     let results = proof.results(args.depth)?;
-    say(args, console, "results", &results)?;
+    say(args, console, &proof, "results", &results)?;
 
     let verdicts = [control, results];
     if let Some(Verdict::Refuted(trace)) =
@@ -67,17 +70,31 @@ pub fn run(args: &Args, console: &Console) -> Outcome {
     Ok(())
 }
 
-fn say(args: &Args, console: &Console, claim: &str, verdict: &Verdict) -> Result<(), Diagnostic> {
+fn say(
+    args: &Args,
+    console: &Console,
+    proof: &Proof,
+    claim: &str,
+    verdict: &Verdict,
+) -> Result<(), Diagnostic> {
     let mut json = json!({"kind": "prove", "claim": claim, "verdict": verdict.word()});
     let detail = match verdict {
+        Verdict::Proved if proof.has_loops() => {
+            ": for every pattern of in_valid, no router collides or overflows and each run that ends has one result"
+                .into()
+        }
         Verdict::Proved => {
             ": for every pattern of in_valid, no router collides or overflows and out_valid keeps its latency"
                 .into()
         }
         Verdict::Bounded { runs } => {
             json["runs"] = json!(runs);
+            let mut within = String::new();
+            if let Some(cycles) = proof.horizon(*runs) {
+                (json["cycles"], within) = (json!(cycles), format!(", as far as they end within {cycles} cycles"));
+            }
             format!(
-                ": equal to an unshared, unpipelined build to a depth of {runs} runs, with any bubbles among them"
+                ": equal to an unshared, unpipelined build to a depth of {runs} runs, with any bubbles among them{within}"
             )
         }
         Verdict::Refuted(trace) => {

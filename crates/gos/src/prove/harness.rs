@@ -1,7 +1,7 @@
 //! The Verilog that states each claim about a build.
 
 use askama::Template;
-use gos_backend::internal::report::{Bus, Field, Report};
+use gos_backend::internal::report::{Bus, Field, Report, Timing};
 
 #[derive(Template)]
 #[template(path = "prove_control.v", escape = "none")]
@@ -39,16 +39,23 @@ impl<'a> Side<'a> {
         let connections = connect(&inputs, "data") + &connect(&outputs, "result");
         Side { report, input_bits: inputs.vector_width(), output_bits: outputs.vector_width(), connections }
     }
+
+    fn is_fixed(&self) -> bool {
+        self.report.timing == Timing::Fixed
+    }
 }
 
 pub fn control(subject: &Report) -> String {
     Control { subject: Side::new(subject) }.to_string()
 }
 
-/// The harness, and how many cycles of it to check.
-pub fn results(subject: &Report, reference: &Report, runs: u64) -> (String, u64) {
-    let last_result = |report: &Report| 1 + (runs - 1) * report.ii + report.latency;
-    let last_cycle = last_result(subject).max(last_result(reference)) + 1;
-    let harness = Results { subject: Side::new(subject), reference: Side::new(reference), runs, last_cycle };
-    (harness.to_string(), last_cycle + 1)
+/// The cycle by which `runs` runs have their results, if each makes so many `iterations` beyond the fewest.
+pub fn last_cycle(report: &Report, runs: u64, iterations: u64) -> u64 {
+    let slowest = report.loops.iter().filter(|_| report.timing == Timing::Variable).map(|each| each.ii).max();
+    let longer = slowest.unwrap_or(0).saturating_mul(iterations).saturating_mul(runs);
+    report.ii.saturating_mul(runs - 1).saturating_add(report.latency + 2).saturating_add(longer)
+}
+
+pub fn results(subject: &Report, reference: &Report, runs: u64, last_cycle: u64) -> String {
+    Results { subject: Side::new(subject), reference: Side::new(reference), runs, last_cycle }.to_string()
 }

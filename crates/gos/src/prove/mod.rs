@@ -9,6 +9,7 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use gos_backend::internal::pass::{Dumps, Pass};
+use gos_backend::internal::report::Timing;
 use gos_backend::internal::{Compiled, Options, compile};
 use gos_frontend::Diagnostic;
 use gos_frontend::core::{Action, Argument, Block, Program};
@@ -21,6 +22,12 @@ pub use trace::Trace;
 
 /// The most runs that [`Proof::results`] can follow. It tries each pattern of runs and bubbles in turn.
 pub const MOST_RUNS: u32 = 8;
+
+/// How many iterations beyond the fewest each run has time for, unless [`Proof::iterations`] says otherwise.
+pub const DEFAULT_ITERATIONS: u32 = 4;
+
+/// The most cycles that are unrolled. Memory would run out before the time does.
+const MOST_CYCLES: u64 = 1 << 16;
 
 /// A clock so slow that nothing is pipelined.
 const UNPIPELINED_MHZ: f64 = 0.001;
@@ -67,6 +74,7 @@ pub struct Proof {
     pub(crate) reference: Compiled,
     pub(crate) externs: Vec<PathBuf>,
     pub(crate) timeout: Duration,
+    pub(crate) iterations: u32,
 }
 
 impl Proof {
@@ -84,6 +92,7 @@ impl Proof {
             module: "gos_reference".into(),
             clock_mhz: UNPIPELINED_MHZ,
             target: options.target,
+            speeds_up_memories: false,
             skipped: vec![Pass::EXCLUSIVE],
             ..Options::default()
         };
@@ -95,11 +104,32 @@ impl Proof {
             &mut Dumps::default(),
         )
         .map_err(|error| design.error(error))?;
-        Ok(Proof { subject, reference, externs, timeout })
+        Ok(Proof { subject, reference, externs, timeout, iterations: DEFAULT_ITERATIONS })
+    }
+
+    /// With variable timing, gives each run time for this many iterations beyond the fewest.
+    #[must_use]
+    pub fn iterations(self, iterations: u32) -> Self {
+        Proof { iterations, ..self }
+    }
+
+    /// Whether the build has a loop that stays one. [`Proof::control`] then leaves the latency to [`Proof::results`].
+    pub fn has_loops(&self) -> bool {
+        !self.subject.report.loops.is_empty()
+    }
+
+    /// With variable timing, the cycles within which a run must end for [`Proof::results`] to compare it.
+    pub fn horizon(&self, runs: u32) -> Option<u64> {
+        (self.subject.report.timing == Timing::Variable).then(|| self.last_cycle(runs.clamp(1, MOST_RUNS)))
+    }
+
+    fn last_cycle(&self, runs: u32) -> u64 {
+        let of = |build: &Compiled| harness::last_cycle(&build.report, runs.into(), self.iterations.into());
+        of(&self.subject).max(of(&self.reference))
     }
 
     /// By induction: for every pattern of `in_valid` and `rst`, no router collides or overflows, every question
-    /// and answer is on time, and `out_valid` keeps its latency.
+    /// and answer is on time, and `out_valid` keeps its latency. With loops, it comes once for each run that ends.
     pub fn control(&self) -> Result<Verdict, Diagnostic> {
         let harness = harness::control(&self.subject.report);
         let engine = self.engine(&[&self.subject.verilog, &harness])?;
@@ -117,7 +147,15 @@ impl Proof {
     /// results equal those of the plain build.
     pub fn results(&self, runs: u32) -> Result<Verdict, Diagnostic> {
         let runs = runs.clamp(1, MOST_RUNS);
-        let (harness, cycles) = harness::results(&self.subject.report, &self.reference.report, runs.into());
+        let last_cycle = self.last_cycle(runs);
+        if last_cycle > MOST_CYCLES {
+            return Err(Diagnostic::error(format!(
+                "the results take {last_cycle} cycles, which is too many to unroll"
+            ))
+            .note(format!("the most is {MOST_CYCLES}"))
+            .help("lower `--depth` or `--iterations`, or try the design with shorter loops"));
+        }
+        let harness = harness::results(&self.subject.report, &self.reference.report, runs.into(), last_cycle);
         let engine = self.engine(&[&self.subject.verilog, &self.reference.verilog, &harness])?;
         // With the pattern fixed the control is constant, and both sides are often the very same gates.
         let patterns: Vec<Option<u32>> = (1..1 << runs).map(Some).collect();
@@ -125,7 +163,7 @@ impl Proof {
             return Ok(Verdict::TimedOut);
         }
         for model in 0..patterns.len() {
-            match engine.unroll(model, cycles)? {
+            match engine.unroll(model, last_cycle + 1)? {
                 Answer::Holds => {}
                 Answer::Fails => return Ok(Verdict::Refuted(engine.trace(model, &self.subject.report)?)),
                 Answer::TimedOut => return Ok(Verdict::TimedOut),

@@ -10,6 +10,7 @@ mod fuzz;
 mod hardware;
 mod library;
 mod limits;
+mod loops;
 mod lsp;
 mod outputs;
 mod programs;

@@ -103,7 +103,10 @@ impl<'a> Program<'a> {
         }
         self.gos(&format!("build -o top.v --report top.json {flags}")).succeeds();
         for want in wants {
-            let (name, bound) = want.split_once('=').unwrap();
+            let Some((name, bound)) = want.split_once('=') else {
+                assert_eq!(json(&self.sandbox.read("top.json"))["timing"], *want, "{}", self.path.display());
+                continue;
+            };
             let (figure, bound) = (self.figure(&name[..name.len() - 1]), bound.parse().unwrap());
             let holds = if name.ends_with('<') { figure <= bound } else { figure >= bound };
             assert!(holds, "{}: wanted {want}, found {figure}", self.path.display());

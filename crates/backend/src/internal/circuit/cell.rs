@@ -7,7 +7,7 @@ use gos_frontend::core::{Extern, MemoryId};
 use gos_frontend::op::Op;
 use petgraph::graph::NodeIndex;
 
-use super::Inputs;
+use super::{Inputs, Monitor};
 use crate::internal::dataflow::Origin;
 
 /// A [`Cell`], and so the wire that it drives.
@@ -156,28 +156,6 @@ pub struct Router {
     pub ports: Vec<u32>,
     /// The most tags that wait at once; 0 where no port is more than a cycle after the question.
     pub depth: u32,
-}
-
-/// One rule of a legal play.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Monitor {
-    /// What the input must do.
-    pub rule: Rule,
-    /// What has happened if it does not.
-    pub fault: String,
-}
-
-/// What a [`Monitor`] asks of its input.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Rule {
-    /// Each bit is high exactly when a run is in its cycle.
-    Timed(Vec<u32>),
-    /// The one bit, which an extern drives, is high exactly when a run is in one of these cycles.
-    Asks(Vec<u32>),
-    /// At most one bit is high.
-    Exclusive,
-    /// The one bit is high every II cycles, from the one after a reset.
-    Periodic,
 }
 
 /// Whether an extern has the inputs `rst` and `go`.

@@ -36,13 +36,14 @@ pub fn build_chain(circuit: &mut Circuit) {
     for id in circuit.graph.node_indices() {
         match circuit[id].kind {
             // In a kernel, a router answers only the transitions that asked.
-            Kind::Grant { cycle, .. } if circuit.start.is_none() => _ = answers.entry(cycle).or_insert(id),
+            Kind::Grant { cycle, .. } if circuit.kernel.is_none() => _ = answers.entry(cycle).or_insert(id),
             Kind::Strobe(_) => circuit.graph[id].kind = Kind::Alias,
             _ => {}
         }
     }
     let pulses = by_cycle(circuit, |kind| if let &Kind::Pulse(cycle) = kind { Some(cycle) } else { None });
-    let mut previous = (0, circuit.start.unwrap_or_else(|| accept(circuit)));
+    let start = circuit.kernel.as_ref().map(|kernel| kernel.start);
+    let mut previous = (0, start.unwrap_or_else(|| accept(circuit)));
     for (cycle, readers) in pulses {
         if let Some((&answered, &answer)) = answers.range(previous.0..=cycle).next_back() {
             previous = (answered, answer);

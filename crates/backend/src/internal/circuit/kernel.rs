@@ -11,8 +11,8 @@ use index_vec::{IndexVec, index_vec};
 use super::delay_lines::{Activations, Tap};
 use super::netlist::Netlist;
 use super::translate::{self, Boundary};
-use super::units::Units;
-use super::{CellId, Inputs, Kind, Place, Site, monitors, top};
+use super::units::{UnitCopy, Units};
+use super::{CellId, Inputs, KernelWires, Kind, Place, Site, monitors, top};
 use crate::internal::dataflow::controller::{Controller, HeadId, RegisterId, START};
 use crate::internal::dataflow::{self, Design, Origin};
 use crate::internal::options::Options;
@@ -50,7 +50,7 @@ pub fn build(
         _ => net.circuit.add(flip_flop(false), &[], 1, &Site::control(format!("at_head_{}", head.index()))),
     };
     let heads: IndexVec<HeadId, CellId> = controller.flow.heads.indices().map(head).collect();
-    net.circuit.start = Some(net.op(Op::Or, &heads.raw, 1, &Site::control("run_c0")));
+    let start = net.op(Op::Or, &heads.raw, 1, &Site::control("run_c0"));
     let register = |register: &dataflow::controller::Register| {
         let kind = Kind::Variable { reset: register.is_persistent.then(|| register.state.reset.clone()) };
         net.circuit.add(
@@ -62,11 +62,14 @@ pub fn build(
     };
     let registers: IndexVec<RegisterId, CellId> = controller.registers.iter().map(register).collect();
     net.circuit.states = controller.ports.iter().map(|port| Some(registers[port.register])).collect();
+    let units = Units::new(net, design, schedule, options);
+    net.circuit.kernel =
+        Some(KernelWires { start, pins: units.copies.iter().map(UnitCopy::inputs).collect() });
     let mut kernel = Kernel {
         controller,
         timing,
         latency: schedule.latency,
-        units: Units::new(net, design, schedule, options),
+        units,
         jumps: index_vec![Inputs::new(); heads.len()],
         heads,
         stores: index_vec![Vec::new(); registers.len()],
@@ -79,9 +82,6 @@ pub fn build(
     kernel.units.steer(net);
     kernel.join_heads(net, idle, valid);
     kernel.join_registers(net);
-    if options.monitors {
-        monitors::add_to_kernel(net, &kernel.units, &[&[idle], &kernel.heads.raw[1..]].concat());
-    }
     let done = design.top.nodes.position(|node| node.kind == dataflow::Kind::Output(controller.done));
     let shown_from = done.map_or(0, |done| schedule.top[done].cycle) + 1;
     for (at, register) in (0..).zip(&controller.results).filter_map(|(at, &register)| Some((at, register?))) {
@@ -95,6 +95,11 @@ pub fn build(
         ));
     }
     let out_valid = net.circuit.add(flip_flop(false), kernel.done.as_slice(), 1, &Site::control("finished"));
+    if options.monitors {
+        let wires = monitors::ControllerWires { idle, ready, heads: &kernel.heads.raw, start, out_valid };
+        monitors::watch_controller(net, &wires, design, schedule);
+        kernel.units.copies.iter().for_each(|copy| monitors::watch_guarded_calls(net, copy));
+    }
     top::outputs(net, ready, out_valid, kernel.results);
 }
 

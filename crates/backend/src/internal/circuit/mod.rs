@@ -37,7 +37,7 @@
 //! 2. `control` turns pulses into a chain of registers, and phases into a ring or a counter.
 //! 3. `sweep` drops what nothing reads, and `keep` marks what synthesis must not merge.
 //!
-//! `verify` checks the structure after each of these. `timing` then compares the result with the schedule.
+//! `verify` checks the structure after each of these. `timing` compares the result with the schedule.
 
 mod cell;
 mod control;
@@ -50,6 +50,7 @@ mod multiplex;
 mod netlist;
 mod ports;
 mod router;
+mod rules;
 mod sweep;
 mod text;
 mod timing;
@@ -68,9 +69,10 @@ use petgraph::graph::DiGraph;
 use petgraph::visit::EdgeRef;
 use smallvec::SmallVec;
 
-pub use cell::{Cell, CellId, Kind, Monitor, Place, Ram, RamPorts, Router, Rule, WritePort, has_go};
+pub use cell::{Cell, CellId, Kind, Place, Ram, RamPorts, Router, WritePort, has_go};
 pub use estimate::Estimate;
 pub use ports::{InputPort, OutputPort, Ports};
+pub use rules::{Delay, Monitor, Relation, Rule};
 
 use crate::internal::dataflow::{CallId, Design, Origin, StateId, UnitId};
 use crate::internal::options::{Control, Options};
@@ -87,8 +89,8 @@ pub struct Circuit {
     pub graph: DiGraph<Cell, u32>,
     /// Runs start at multiples of this many cycles.
     pub ii: u32,
-    /// In a kernel, until the sweep, the wire that is high as a transition starts.
-    pub start: Option<CellId>,
+    /// In a kernel, until the sweep, the wires that the passes must tell from the rest.
+    pub kernel: Option<KernelWires>,
     /// The ports that carry data.
     pub ports: Ports,
     /// The copies of units.
@@ -99,6 +101,15 @@ pub struct Circuit {
     pub memories: IndexVec<MemoryId, Memory>,
     /// The module of each [`Kind::Extern`].
     pub externs: Vec<Arc<Extern>>,
+}
+
+/// The wires of a kernel that nothing in its cells marks.
+#[derive(Clone, Debug)]
+pub struct KernelWires {
+    /// High as a transition starts: the or of the heads.
+    pub start: CellId,
+    /// For each instance, the alias through which each input comes in.
+    pub pins: Vec<Vec<CellId>>,
 }
 
 /// One copy of a unit.
@@ -137,6 +148,12 @@ pub fn build(
         rewrite(&mut circuit);
         dumps.record(pass, || circuit.to_string());
         circuit.verify().map_err(|fault| pass.broke(fault, design.span))?;
+        // Exclusive calls may share a cycle, so only the pins that the sweep drops tell them apart.
+        if pass == Pass::PHASE && circuit.kernel.is_some() {
+            circuit
+                .verify_kernel(design, schedule)
+                .map_err(|fault| Pass::CIRCUIT.broke(fault, design.span))?;
+        }
     }
     Ok(circuit)
 }
@@ -188,7 +205,7 @@ impl Circuit {
     pub fn monitored_cycles(&self) -> Option<u32> {
         let last = |(monitor, _): (&Monitor, _)| match &monitor.rule {
             Rule::Timed(cycles) | Rule::Asks(cycles) => cycles.iter().copied().max(),
-            Rule::Exclusive | Rule::Periodic => None,
+            Rule::Exclusive | Rule::Periodic | Rule::Relative(_) => None,
         };
         self.monitors().filter_map(last).max()
     }

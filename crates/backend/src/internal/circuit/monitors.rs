@@ -1,11 +1,13 @@
 //! The rules of a legal play, as cells that watch each port.
 
+use gos_frontend::core::Extern;
 use gos_frontend::op::Op;
 
 use super::netlist::Netlist;
 use super::units::{UnitCopy, Units};
-use super::{CellId, Inputs, Kind, Monitor, Place, Rule, Site};
-use crate::internal::dataflow::{Origin, UnitKind};
+use super::{CellId, Delay, Inputs, Kind, Monitor, Place, Relation, Rule, Site};
+use crate::internal::dataflow::{Design, Origin, UnitKind};
+use crate::internal::schedule::Schedule;
 
 pub fn add(net: &mut Netlist, units: &Units, latency: u32) {
     let (ready, answer) = (net.ready(), net.pulse(latency));
@@ -18,19 +20,108 @@ pub fn add(net: &mut Netlist, units: &Units, latency: u32) {
     }
 }
 
-/// `heads` has the flip-flops of the controller.
-pub fn add_to_kernel(net: &mut Netlist, units: &Units, heads: &[CellId]) {
-    watch(net, heads, Rule::Exclusive, "the controller is at two heads at once".into());
-    for copy in units.copies.iter().filter(|copy| copy.starts.len() > 1) {
-        let (name, questions) = (copy.site.origin.name.as_deref().unwrap_or_default(), copy.questions(net));
+/// The wires of a kernel's controller.
+pub struct ControllerWires<'a> {
+    pub idle: CellId,
+    pub ready: CellId,
+    /// Whether a run is accepted, and then the flip-flop of each other head.
+    pub heads: &'a [CellId],
+    pub start: CellId,
+    pub out_valid: CellId,
+}
+
+pub fn watch_controller(net: &mut Netlist, wires: &ControllerWires, design: &Design, schedule: &Schedule) {
+    let &ControllerWires { idle, ready, heads, start, out_valid } = wires;
+    let intervals = schedule.controller.iter().flat_map(|timing| &timing.intervals);
+    let (accepted, longest) = (heads[0], intervals.copied().max().unwrap_or(1));
+    watch(
+        net,
+        &[&[idle], &heads[1..]].concat(),
+        Rule::Exclusive,
+        "the controller is at two heads at once".into(),
+    );
+    watch(
+        net,
+        &[idle, start],
+        Rule::Relative(Relation::Recurs(longest)),
+        "the controller has stopped".into(),
+    );
+    // One run is in its last transition, and others may have been accepted since that started.
+    let most = 1 + u64::from(schedule.latency).div_ceil(schedule.run_ii()) as u32;
+    let balances = Relation::Balances { most, quiet: longest.max(schedule.latency) };
+    let fault = "out_valid is not high once for each run that ends".into();
+    watch(net, &[accepted, out_valid, start], Rule::Relative(balances), fault);
+
+    let is_exact = design.has_fixed_timing();
+    let [ii, latency] = [schedule.run_ii(), schedule.run_latency()].map(|cycles| Delay { cycles, is_exact });
+    let fault = |port: &str, Delay { cycles, .. }| match is_exact {
+        true => format!("{port} does not come exactly {cycles} cycles after each run"),
+        false => format!("{port} is high sooner than {cycles} cycles after a run"),
+    };
+    simulate(net, &[accepted, ready], Rule::Relative(Relation::Rests(ii)), fault("in_ready", ii));
+    let answers = Rule::Relative(Relation::Answers(latency, most));
+    simulate(net, &[accepted, out_valid], answers, fault("out_valid", latency));
+}
+
+pub fn watch_guarded_calls(net: &mut Netlist, copy: &UnitCopy) {
+    let (name, questions) = (copy.site.origin.name.as_deref().unwrap_or_default(), copy.questions(net));
+    if questions.len() > 1 {
         watch(net, &questions, Rule::Exclusive, format!("{name} is asked two questions at once"));
+        for (&port, grants) in &copy.grants {
+            for (&question, &grant) in questions.iter().zip(grants) {
+                watch(
+                    net,
+                    &[question, grant],
+                    Rule::Relative(Relation::After(vec![port])),
+                    misses_turn(name, port),
+                );
+            }
+        }
+    }
+    let UnitKind::Extern(module) = &copy.unit.kind else { return };
+    let go = copy.go(net);
+    if let Some(interval @ 2..) = module.interval {
+        let rests = Relation::Rests(Delay { cycles: interval.into(), is_exact: false });
+        watch(net, &[go, go], Rule::Relative(rests), restarts(module));
+    }
+    for &(pin, asks) in &copy.asks {
+        let after = Rule::Relative(Relation::After(asking_cycles(copy, module, pin)));
+        simulate(net, &[go, asks], after, asks_out_of_turn(module, pin));
     }
 }
 
 fn watch(net: &mut Netlist, wires: &[CellId], rule: Rule, fault: String) {
+    add_monitor(net, wires, Monitor { rule, fault, is_provable: true });
+}
+
+/// Watches in simulation alone.
+fn simulate(net: &mut Netlist, wires: &[CellId], rule: Rule, fault: String) {
+    add_monitor(net, wires, Monitor { rule, fault, is_provable: false });
+}
+
+fn add_monitor(net: &mut Netlist, wires: &[CellId], monitor: Monitor) {
     let site = Site { place: Place::Boundary, origin: Origin::default() };
     let watched = net.op(Op::Concat, wires, wires.len() as u32, &site.named("watched"));
-    net.cell(Kind::Monitor(Box::new(Monitor { rule, fault })), &[watched], 1, &site);
+    net.cell(Kind::Monitor(Box::new(monitor)), &[watched], 1, &site);
+}
+
+fn misses_turn(name: &str, port: u32) -> String {
+    format!("{name} does not turn to the client that asked {port} cycles ago")
+}
+
+fn restarts(module: &Extern) -> String {
+    format!("{} is started again within its interval", module.name)
+}
+
+fn asks_out_of_turn(module: &Extern, pin: usize) -> String {
+    format!("{} asks for {} outside its schedule", module.name, module.parameters[pin].name)
+}
+
+/// The cycles of a call in which an extern asks for a by-name parameter.
+fn asking_cycles(copy: &UnitCopy, module: &Extern, pin: usize) -> Vec<u32> {
+    let reads = copy.timing.inputs.iter().zip(&copy.pin_of).filter(|&(_, &of)| of == pin);
+    let stages = reads.zip(module.parameters[pin].stages.iter().flatten());
+    stages.map(|((read, _), &(from, to))| read.saturating_sub(to - from)).collect()
 }
 
 fn watch_router(net: &mut Netlist, copy: &UnitCopy) {
@@ -42,12 +133,7 @@ fn watch_router(net: &mut Netlist, copy: &UnitCopy) {
         watch(net, &questions, Rule::Exclusive, format!("{name} is asked two questions at once"));
     }
     for (&port, grants) in &copy.grants {
-        watch(
-            net,
-            grants,
-            after(port),
-            format!("{name} does not turn to the client that asked {port} cycles ago"),
-        );
+        watch(net, grants, after(port), misses_turn(name, port));
     }
 }
 
@@ -57,17 +143,13 @@ fn watch_extern(net: &mut Netlist, copy: &UnitCopy) {
     if interval > 1 {
         let busy: Inputs =
             copy.starts.iter().flat_map(|&start| start..start + interval).map(|at| net.pulse(at)).collect();
-        watch(net, &busy, Rule::Exclusive, format!("{} is started again within its interval", module.name));
+        watch(net, &busy, Rule::Exclusive, restarts(module));
     }
     for &(pin, go) in &copy.asks {
         let (parameter, sources) = (&module.parameters[pin], &copy.pins[pin].sources);
-        let reads =
-            copy.timing.inputs.iter().zip(&copy.pin_of).filter(|&(_, &of)| of == pin).map(|(read, _)| read);
-        let stages = reads.zip(parameter.stages.iter().flatten());
-        let offsets = stages.map(|(read, &(from, to))| read.saturating_sub(to - from));
+        let offsets = asking_cycles(copy, module, pin).into_iter();
         let cycles = offsets.flat_map(|offset| copy.starts.iter().map(move |start| start + offset)).collect();
-        let fault = format!("{} asks for {} outside its schedule", module.name, parameter.name);
-        watch(net, &[go], Rule::Asks(cycles), fault);
+        simulate(net, &[go], Rule::Asks(cycles), asks_out_of_turn(module, pin));
         if sources.len() > 1 {
             let pulses: Inputs = sources.iter().map(|source| source.pulse(net)).collect();
             let fault = format!("{} is given two answers for {} at once", module.name, parameter.name);

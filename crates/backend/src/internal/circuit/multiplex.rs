@@ -58,7 +58,7 @@ fn any_is_read(net: &mut Netlist, sources: &[&Source], site: &Site) -> CellId {
     let strobe = |source: &&Source| {
         let pulse = source.pulse(net);
         // The phase does not say which region a transition passes.
-        if net.circuit.start.is_some() { pulse } else { net.strobe(source.cycle, pulse) }
+        if net.circuit.kernel.is_some() { pulse } else { net.strobe(source.cycle, pulse) }
     };
     let strobes: Inputs = sources.iter().map(strobe).collect();
     net.op(Op::Or, &strobes, 1, site)

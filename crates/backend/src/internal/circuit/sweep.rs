@@ -19,7 +19,7 @@ pub fn run(circuit: &mut Circuit) {
         |(cell, live): (petgraph::graph::Node<_>, bool)| live.then(|| circuit.graph.add_node(cell.weight));
     let moved: Vec<Option<CellId>> = cells.into_iter().zip(live).map(keep).collect();
     circuit.states.iter_mut().for_each(|register| *register = register.and_then(|id| moved[id.index()]));
-    circuit.start = None;
+    circuit.kernel = None;
     for edge in edges {
         let driver = drivers[edge.source().index()];
         if let (Some(driver), Some(reader)) = (moved[driver.index()], moved[edge.target().index()]) {

@@ -19,7 +19,7 @@ pub fn build(design: &Design, schedule: &Schedule, options: &Options) -> Circuit
     let mut net = Netlist::new(Circuit {
         graph: DiGraph::new(),
         ii: schedule.ii,
-        start: None,
+        kernel: None,
         ports: Ports::for_design(design, &options.module),
         instances: Vec::new(),
         states: IndexVec::new(),

@@ -178,8 +178,13 @@ impl<'a> UnitCopy<'a> {
         self.guarded.clone().unwrap_or_else(|| self.starts.iter().map(|&start| net.pulse(start)).collect())
     }
 
+    /// The wire of each input, apart from a guard.
+    pub fn inputs(&self) -> Vec<CellId> {
+        self.pin_of.iter().map(|&pin| self.pins[pin].wire).collect()
+    }
+
     /// High when any client asks.
-    fn go(&self, net: &mut Netlist) -> CellId {
+    pub fn go(&self, net: &mut Netlist) -> CellId {
         let questions = self.questions(net);
         net.op(Op::Or, &questions, 1, &self.site.suffixed("go"))
     }

@@ -6,7 +6,7 @@ use petgraph::algo::toposort;
 use petgraph::visit::{EdgeFiltered, EdgeRef};
 use smallvec::SmallVec;
 
-use super::{Cell, CellId, Circuit, Kind, Ram, Rule, has_go};
+use super::{Cell, CellId, Circuit, Kind, Ram, has_go};
 use crate::internal::dataflow::{address_width, operation_fits};
 
 impl Circuit {
@@ -72,11 +72,7 @@ impl Circuit {
                 let pins = module.parameters.iter().map(|parameter| parameter.width);
                 width >= module.width && pins.chain(has_go(module).then_some(1)).eq(inputs.iter().copied())
             }
-            Kind::Monitor(monitor) => match &monitor.rule {
-                Rule::Timed(cycles) => inputs == [cycles.len() as u32],
-                Rule::Asks(_) | Rule::Periodic => inputs == [1],
-                Rule::Exclusive => inputs.len() == 1,
-            },
+            Kind::Monitor(monitor) => matches!(inputs, &[watched] if monitor.rule.fits(watched)),
             Kind::Pulse(_) | Kind::Phase(_) => width == 1 && inputs.is_empty(),
             Kind::Strobe(_) => width == 1 && inputs == [1],
         }

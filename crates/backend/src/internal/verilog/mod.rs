@@ -6,6 +6,7 @@ mod externs;
 mod helpers;
 mod monitors;
 pub(crate) mod names;
+mod relations;
 mod reserved;
 mod stems;
 mod stream;

@@ -3,6 +3,7 @@
 use askama::Template;
 
 use super::names::inert;
+use super::relations::Records;
 use super::syntax::{Ring, concat, list, literal, range, shifted, zero, zero_extend};
 use super::wires::Wires;
 use crate::internal::circuit::Rule;
@@ -21,19 +22,17 @@ struct Assertion {
     wire: String,
     holds: String,
     fault: String,
-    /// False for a claim about an extern, whose inside a proof does not have.
     provable: bool,
 }
 
 impl Monitors {
-    /// The monitor cells of a circuit, checked against a record of the accepted runs that is their own.
+    /// The monitor cells of a circuit, checked against records that are their own.
     pub fn of_circuit(wires: &mut Wires) -> Option<Monitors> {
         let circuit = wires.circuit;
         circuit.monitors().next()?;
-        let span = circuit.monitored_cycles().unwrap_or(1);
         let [armed, past, runs, phase] =
             ["armed", "past", "runs", "phase"].map(|name| wires.scope.numbered(&format!("monitor_{name}")));
-        let (ring, mut assertions) = (Ring(circuit.ii), Vec::new());
+        let (ring, mut assertions, mut reference) = (Ring(circuit.ii), Vec::new(), Vec::new());
         let start = zero(ring.width());
         for (monitor, watched) in circuit.monitors() {
             let (seen, width) = (wires.all(watched), wires.width(watched));
@@ -46,26 +45,30 @@ impl Monitors {
                     format!("({seen} & ({seen} - {})) == {}", literal(1u8, width), zero(width))
                 }
                 Rule::Periodic => format!("{seen} == ({phase} == {start})"),
+                Rule::Relative(relation) => {
+                    Records { scope: &mut wires.scope, statements: &mut reference }.check(relation, &seen)
+                }
             };
-            let (wire, provable) =
-                (wires.scope.numbered("monitor_holds"), !matches!(monitor.rule, Rule::Asks(_)));
-            assertions.push(Assertion { wire, holds, fault: inert(&monitor.fault), provable });
+            let (wire, fault) = (wires.scope.numbered("monitor_holds"), inert(&monitor.fault));
+            assertions.push(Assertion { wire, holds, fault, provable: monitor.is_provable });
         }
-        let accepted = "in_valid & in_ready";
-        let reference = vec![
-            format!("reg {}{past};", range(span)),
-            format!(
-                "wire {}{runs} = {{{past}, {accepted}}};  // bit n: a run is in cycle n",
-                range(span + 1)
-            ),
-            format!(
-                "always @(posedge clk) {past} <= rst ? 0 : {};",
-                shifted(&past, span, &format!("{runs}[0]"), 1)
-            ),
-            format!("reg {}{phase};", range(ring.width())),
-            format!("always @(posedge clk) {phase} <= rst ? {start} : {};", ring.next(&phase)),
-            format!("wire {} = &{runs};", wires.scope.numbered("monitor_unused")),
-        ];
+        if let Some(span) = circuit.monitored_cycles() {
+            let accepted = "in_valid & in_ready";
+            reference.extend([
+                format!("reg {}{past};", range(span)),
+                format!(
+                    "wire {}{runs} = {{{past}, {accepted}}};  // bit n: a run is in cycle n",
+                    range(span + 1)
+                ),
+                format!(
+                    "always @(posedge clk) {past} <= rst ? 0 : {};",
+                    shifted(&past, span, &format!("{runs}[0]"), 1)
+                ),
+                format!("reg {}{phase};", range(ring.width())),
+                format!("always @(posedge clk) {phase} <= rst ? {start} : {};", ring.next(&phase)),
+                format!("wire {} = &{runs};", wires.scope.numbered("monitor_unused")),
+            ]);
+        }
         Some(Monitors { armed, reference, assertions })
     }
 

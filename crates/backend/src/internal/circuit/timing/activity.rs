@@ -146,20 +146,16 @@ impl<'a> Control<'a> {
             .is_some_and(|gate| *gate.activity == first && gate.condition.is_none() && gate.is_low_in_reset)
     }
 
-    fn is_port(&self, id: CellId, name: &str) -> bool {
-        matches!(&self.circuit[id].kind, Kind::Input(port) if &**port == name)
-    }
-
     fn is_running(&self, id: CellId) -> bool {
-        self.circuit[id].kind == Kind::Op(Op::Not) && self.is_port(self.circuit.inputs(id)[0], "rst")
+        self.circuit.is_negated_port(id, "rst")
     }
 
     fn derive(&mut self, id: CellId) -> Option<Activity> {
         let (circuit, ii) = (self.circuit, self.circuit.ii);
         match (&circuit[id].kind, &circuit.inputs(id)[..]) {
-            (Kind::Op(Op::And), &[valid, ready]) => {
-                (self.is_port(valid, "in_valid") && self.is_ready(ready)).then(|| Activity::pulses([0], ii))
-            }
+            (Kind::Op(Op::And), &[valid, ready]) => (circuit.is_port(valid, "in_valid")
+                && self.is_ready(ready))
+            .then(|| Activity::pulses([0], ii)),
             (Kind::Op(Op::Or), parts) => {
                 let parts: Vec<_> = parts.iter().map(|&part| self.activity(part)).collect::<Option<_>>()?;
                 let unsettled = parts.iter().map(|part| part.unsettled).max()?;

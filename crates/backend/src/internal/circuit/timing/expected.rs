@@ -1,5 +1,6 @@
 //! The value that a scheduled design gives each node, as an expression.
 
+use std::collections::BTreeMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use dashu_int::UBig;
@@ -7,7 +8,8 @@ use gos_frontend::op::Op;
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
-use crate::internal::circuit::Ports;
+use crate::internal::circuit::{Circuit, Ports};
+use crate::internal::dataflow::controller::RegisterId;
 use crate::internal::dataflow::{CallId, Design, Graph, Kind, Node, NodeId, StateId};
 use crate::internal::schedule::Schedule;
 
@@ -23,6 +25,12 @@ pub enum Leaf<'a> {
     Load(StateId),
     /// The answer of a RAM or an extern.
     Answer(CallId),
+    /// What a kernel's register holds in a cycle.
+    Held(RegisterId, u32),
+    /// What an input of an instance in a kernel carries in a cycle.
+    Pin(usize, u32, u32),
+    /// What a RAM or an extern in a kernel answers to whichever call starts in a cycle.
+    Reply(usize, u32),
 }
 
 impl Value {
@@ -52,25 +60,37 @@ type Values = IndexVec<NodeId, Option<Value>>;
 pub struct Expected<'a> {
     design: &'a Design,
     schedule: &'a Schedule,
+    /// In a kernel, the instance that serves each call.
+    instances: FxHashMap<CallId, usize>,
     top: Values,
     sent: FxHashMap<(CallId, u32), Option<Value>>,
 }
 
 impl<'a> Expected<'a> {
-    pub fn new(design: &'a Design, schedule: &'a Schedule) -> Self {
-        let mut expected = Expected { design, schedule, top: Values::new(), sent: FxHashMap::default() };
+    pub fn new(design: &'a Design, schedule: &'a Schedule, circuit: &Circuit) -> Self {
+        let served = circuit.instances.iter().enumerate().filter(|_| design.controller.is_some());
+        let instances =
+            served.flat_map(|(at, each)| each.calls.iter().map(move |&call| (call, at))).collect();
+        let mut expected =
+            Expected { design, schedule, instances, top: Values::new(), sent: FxHashMap::default() };
         // The outputs of each call, as far as its inputs had been sent.
         let mut answers: FxHashMap<CallId, Vec<Option<Value>>> = FxHashMap::default();
         for (node, time) in design.top.nodes.iter().zip(&schedule.top) {
             let value = match node.kind {
                 Kind::Input(at) => Some(Value::of(Leaf::Input(at))),
-                Kind::Load(state) => Some(Value::of(Leaf::Load(state))),
+                Kind::Load(state) => Some(Value::of(match &design.controller {
+                    Some(controller) => Leaf::Held(controller.ports[state].register, time.cycle),
+                    None => Leaf::Load(state),
+                })),
                 Kind::Send(call, at) => {
                     expected.sent.insert((call, at), expected.top[node.operands[0]]);
                     None
                 }
                 Kind::Receive(call, at) => match design.callee(call).kind.graph() {
-                    None => Some(Value::of(Leaf::Answer(call))),
+                    None => Some(Value::of(match expected.instances.get(&call) {
+                        Some(&instance) => Leaf::Reply(instance, schedule.calls[call].cycle),
+                        None => Leaf::Answer(call),
+                    })),
                     Some(graph) => {
                         answers.get(&call).and_then(|outputs| outputs[at as usize]).or_else(|| {
                             answers.entry(call).insert_entry(expected.outputs(call, graph)).get()[at as usize]
@@ -95,17 +115,30 @@ impl<'a> Expected<'a> {
 
     /// The value of each output port.
     pub fn results(&self, ports: &Ports) -> Vec<Option<Value>> {
-        let output =
-            |node: &Node| if let Kind::Output(at) = node.kind { Some((at, node.operands[0])) } else { None };
-        let mut integers: Vec<(u32, NodeId)> = self.design.top.nodes.iter().filter_map(output).collect();
-        integers.sort_unstable();
-        let mut integers = integers.into_iter().map(|(_, id)| id);
+        let nodes = self.design.top.nodes.iter_enumerated();
+        let outputs: BTreeMap<u32, NodeId> = nodes
+            .filter_map(|(id, node)| if let Kind::Output(at) = node.kind { Some((at, id)) } else { None })
+            .collect();
+        let integer = |at: u32| {
+            if let Some(controller) = &self.design.controller
+                && let Some(register) = *controller.results.get(at as usize)?
+            {
+                let shown = self.schedule.top[*outputs.get(&controller.done)?].cycle + 1;
+                return Some((
+                    controller.registers[register].state.width,
+                    Some(Value::of(Leaf::Held(register, shown))),
+                ));
+            }
+            let id = self.design.top[*outputs.get(&at)?].operands[0];
+            Some((self.design.top[id].width, self.top[id]))
+        };
+        let mut integers = (0..).map_while(integer);
         let port = |width: u32| {
             let (mut parts, mut filled) = (Vec::new(), 0);
             while filled < width {
-                let id = integers.next()?;
-                filled += self.design.top[id].width;
-                parts.push(self.top[id]);
+                let (bits, value) = integers.next()?;
+                filled += bits;
+                parts.push(value);
             }
             Value::operation(Op::Concat, width, 0, &parts)
         };
@@ -122,7 +155,12 @@ impl<'a> Expected<'a> {
                 outputs[at as usize] = values[node.operands[0]];
             }
             values.push(match node.kind {
-                Kind::Input(at) => self.sent(call, at),
+                Kind::Input(at) => match self.instances.get(&call) {
+                    Some(&instance) => {
+                        Some(Value::of(Leaf::Pin(instance, at, start + timing.inputs[at as usize])))
+                    }
+                    None => self.sent(call, at),
+                },
                 _ => computed(node, start + time.cycle, &values),
             });
         }

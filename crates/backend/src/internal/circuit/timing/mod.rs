@@ -6,21 +6,26 @@
 //! reads the same expressions off the design, each operation with its scheduled cycle. They must agree wherever a
 //! value leaves: at a result, a store, and a port of a RAM or an extern.
 //!
+//! In a kernel it follows one transition instead: see `kernel`.
+//!
 //! It shares no code with the passes that build the circuit, apart from the depth that a router's queue needs.
 
 mod activity;
 mod expected;
+mod kernel;
+mod kernel_trace;
 #[cfg(test)]
 mod tests;
 mod trace;
 
 use dashu_int::UBig;
 use gos_frontend::core::Extern;
+use gos_frontend::op::Op;
 
 use self::activity::Activity;
 use self::expected::{Expected, Value};
 use self::trace::Tracer;
-use super::{CellId, Circuit, Instance, Kind, Place, Ram, RamPorts, WritePort, has_go};
+use super::{CellId, Circuit, Inputs, Instance, Kind, Place, Ram, RamPorts, WritePort, has_go};
 use crate::internal::dataflow::{self, CallId, Design, NodeId, StateId, UnitKind};
 use crate::internal::schedule::Schedule;
 
@@ -34,7 +39,7 @@ impl Circuit {
     /// The first way in which this circuit, whose structure is sound, departs from `schedule`.
     pub fn verify_timing(&self, design: &Design, schedule: &Schedule) -> Verdict {
         require(self.ii == schedule.ii, || "the circuit has another II than its schedule".into())?;
-        let (tracer, expected) = (Tracer::new(self, schedule), Expected::new(design, schedule));
+        let (tracer, expected) = (Tracer::new(self, schedule), Expected::new(design, schedule, self));
         let mut comparison = Comparison { circuit: self, design, schedule, tracer, expected };
         for (id, node) in design.top.nodes.iter_enumerated() {
             if let dataflow::Kind::Store(state) = node.kind {
@@ -60,6 +65,25 @@ impl Circuit {
             }
         }
         require(results.next().is_none(), || "a result has no port".into())
+    }
+
+    fn is_port(&self, id: CellId, name: &str) -> bool {
+        matches!(&self[id].kind, Kind::Input(port) if &**port == name)
+    }
+
+    /// The inputs of a cell that does `op`.
+    fn operands(&self, id: CellId, op: Op) -> Inputs {
+        if self[id].kind == Kind::Op(op) { self.inputs(id) } else { Inputs::new() }
+    }
+
+    fn is_negated_port(&self, id: CellId, name: &str) -> bool {
+        matches!(self.operands(id, Op::Not)[..], [port] if self.is_port(port, name))
+    }
+
+    /// Whether the low `width` bits of a wire are an extern's `out`. The bits above are no part of its answer.
+    fn is_out_of(&self, all: CellId, width: u32) -> bool {
+        let cell = &self[all];
+        matches!(cell.kind, Kind::Extern(module) if self.externs[module].width == width && width < cell.width)
     }
 }
 

@@ -188,3 +188,65 @@ fn an_operation_in_another_cycle_is_found() {
     let said = built_from("def main(x: u16, y: u16) = (x + y, x * y * y * y)", later_sum);
     assert!(said.unwrap_err().contains("the port `out_0`"));
 }
+
+const NEST: &str = "memory m: [u16; 16] = 0  state total: u16 = 7
+    share mul(a: u16, b: u16): u16 = a * b * a
+    def main(x: u16, n: u4) =
+      (share for i in 0..n do share for j in 0..4 do m[i] := mul(!m[j as u4], x) + 1);
+      (while !total > x do total := mul(!total, 3) >> 2);
+      (!total, mul(x, x))";
+
+const LOOPED_OUTSIDE: &str = "extern slow(a: u8, b: [(1/20, 2/20)] exp u8): u8 latency 20 interval 20
+    share once(a: u8, b: u8): u8 = slow(a, b)
+    def main(x: u8, y: u8) = once(share for i in 0..9 with p = x do once(p, y), x)";
+
+/// A kernel as its verifier sees it, and the cells that a port depends on.
+fn kernel(text: &str, control: Control) -> (dataflow::Design, Schedule, Circuit, Vec<CellId>) {
+    let Compiled { design, schedule, .. } = build(text, control);
+    let mut circuit = circuit::top::build(&design, &schedule, &Options { control, ..Options::default() });
+    circuit::control::build_chain(&mut circuit);
+    assert_eq!(circuit.verify_kernel(&design, &schedule), Ok(()));
+    let graph = petgraph::visit::Reversed(&circuit.graph);
+    let mut search = petgraph::visit::Dfs::empty(graph);
+    search
+        .stack
+        .extend(circuit.graph.node_indices().filter(|&id| matches!(circuit[id].kind, Kind::Output(_))));
+    let live = std::iter::from_fn(|| search.next(graph)).collect();
+    (design, schedule, circuit, live)
+}
+
+#[test]
+fn every_register_and_every_gate_of_a_kernel_matters() {
+    for (text, control) in [NEST, LOOPED_OUTSIDE]
+        .into_iter()
+        .flat_map(|text| [(text, Control::Handshake), (text, Control::Static)])
+    {
+        let (design, schedule, circuit, live) = kernel(text, control);
+        let mut tried = 0;
+        for id in live {
+            let mut spoiled = circuit.clone();
+            match &mut spoiled.graph[id].kind {
+                Kind::Register { depth, .. } => *depth += 1,
+                Kind::Variable { reset } => *reset = reset.is_none().then_some(UBig::ONE),
+                Kind::Op(op @ Op::And) => *op = Op::Or,
+                Kind::Op(op @ Op::Or) => *op = Op::And,
+                Kind::Op(Op::Select) => rewire(&mut spoiled, id, 1, circuit.inputs(id)[2]),
+                Kind::Router(router) if router.depth > 0 => router.depth -= 1,
+                _ => continue,
+            }
+            tried += 1;
+            assert!(spoiled.verify_kernel(&design, &schedule).is_err(), "w{} of\n{circuit}", id.index());
+        }
+        assert!(tried >= 20, "{circuit}");
+    }
+}
+
+#[test]
+fn a_kernel_that_is_built_for_other_intervals_is_found() {
+    let (design, schedule, circuit, _) = kernel(NEST, Control::Handshake);
+    for id in schedule.controller.as_ref().unwrap().intervals.indices() {
+        let mut slower = schedule.clone();
+        slower.controller.as_mut().unwrap().intervals[id] += 1;
+        assert!(circuit.verify_kernel(&design, &slower).is_err(), "{id:?}");
+    }
+}

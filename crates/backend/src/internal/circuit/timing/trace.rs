@@ -81,8 +81,7 @@ impl<'a> Tracer<'a> {
             (&Kind::Extern(module), _) => {
                 self.answer(id, cycle.checked_sub(circuit.externs[module].latency)?)
             }
-            // The bits of an extern's wire above its `out` are no part of its answer.
-            (Kind::Op(Op::Slice { low: 0 }), &[all]) if self.is_out_of(all, circuit[id].width) => {
+            (Kind::Op(Op::Slice { low: 0 }), &[all]) if circuit.is_out_of(all, circuit[id].width) => {
                 self.value(all, cycle)
             }
             (Kind::Mux4, [low, high, candidates @ ..]) => self.steered(&[*low, *high], candidates, cycle),
@@ -114,11 +113,6 @@ impl<'a> Tracer<'a> {
     fn answer(&self, id: CellId, start: u32) -> Option<Value> {
         let Place::Unit { instance, .. } = self.circuit[id].place else { return None };
         self.calls.get(&(instance, start)).map(|&call| Value::of(Leaf::Answer(call)))
-    }
-
-    fn is_out_of(&self, all: CellId, width: u32) -> bool {
-        let cell = &self.circuit[all];
-        matches!(cell.kind, Kind::Extern(module) if self.circuit.externs[module].width == width && width < cell.width)
     }
 
     /// Whether a wire is several control wires side by side.
