@@ -111,6 +111,22 @@ impl Build {
     }
 }
 
+/// For the fuzzer, which plants faults. None of it is part of the API.
+#[doc(hidden)]
+impl Build {
+    /// The design in every form that the back end gave it.
+    pub fn internal(&self) -> &Compiled {
+        &self.compiled
+    }
+
+    /// A build that makes the same promises, with other text to simulate.
+    pub fn with_verilog(&self, verilog: String) -> Build {
+        let mut altered = self.clone();
+        altered.compiled.verilog = verilog;
+        altered
+    }
+}
+
 /// Only the figures, so that `unwrap` does not print whole graphs.
 impl fmt::Debug for Build {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

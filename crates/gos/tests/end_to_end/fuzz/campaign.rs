@@ -5,12 +5,10 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Mutex;
 
-use gos::backend::dataflow::UnitKind;
-use gos::backend::schedule::Limit;
-
 use super::case::Case;
+use super::features::features;
 use super::shrink::shrink;
-use super::trial::{self, Built, Failure, Stage, Verdict};
+use super::trial::{self, Failure, Stage, Verdict};
 use crate::support::on_every_core;
 
 /// How many designs share one start of Verilator.
@@ -84,27 +82,10 @@ fn try_batch(seeds: &[u64], campaign: &Mutex<Campaign>) {
     for built in &designs {
         match if all_clean { Ok(()) } else { trial::lint(std::slice::from_ref(built)) } {
             Ok(()) if built.is_too_large() => campaign().count("linted, but too large to simulate"),
-            Ok(()) => features(built).for_each(|feature| campaign().count(feature)),
+            Ok(()) => features(built).into_iter().for_each(|feature| campaign().count(feature)),
             Err(failure) => campaign().fail(built.case.clone(), failure),
         }
     }
-}
-
-/// What is left in a design after optimisation.
-fn features(built: &Built) -> impl Iterator<Item = &'static str> {
-    let (design, schedule) = (&built.compiled.design, &built.compiled.schedule);
-    let calls =
-        |wanted: fn(&UnitKind) -> bool| design.calls.iter().any(|call| wanted(&design.units[call.unit].kind));
-    let features = [
-        ("passed", true),
-        ("passed without an II that was missed", built.options != built.case.options),
-        ("passed with a shared circuit", calls(|kind| matches!(kind, UnitKind::Logic(_)))),
-        ("passed with an extern", calls(|kind| matches!(kind, UnitKind::Extern(_)))),
-        ("passed with a RAM or a ROM", calls(|kind| matches!(kind, UnitKind::ReadPort(_)))),
-        ("passed with state", !design.states.is_empty()),
-        ("passed with an II set by a loop", matches!(schedule.limit, Limit::Loop { .. })),
-    ];
-    features.into_iter().filter_map(|(feature, present)| present.then_some(feature))
 }
 
 /// What stays the same while a failure is shrunk: its stage, and the plain words of its first line.

@@ -7,7 +7,9 @@ use std::path::{Path, PathBuf};
 use gos::frontend::value_type::IntType;
 use gos::frontend::{Analysis, Root, Span, ValueType, analyse};
 use gos::vectors::Row;
-use gos::{Control, Interface, Limits, Options, Target, UBig};
+use gos::{Control, Interface, Limits, Target, UBig};
+use gos_backend::internal::Options;
+use gos_backend::internal::pass::Pass;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::IndexedRandom;
 use rand::{Rng, RngExt, SeedableRng};
@@ -43,9 +45,10 @@ impl Case {
     pub fn new(seed: u64) -> Case {
         let (text, verilog) = generate::program(seed);
         let rng = &mut stream(seed, "options");
+        let optional: Vec<Pass> = Pass::ALL.iter().copied().filter(|pass| pass.is_optional()).collect();
         let options = Options {
             module: format!("fuzz_{seed}"),
-            ii: rng.random_bool(0.4).then(|| *[1, 2, 3, 4, 5, 6, 8, 12, 20].choose(rng).unwrap()),
+            ii: rng.random_bool(0.4).then(|| *[1, 2, 3, 4, 5, 6, 8, 12, 20, 60].choose(rng).unwrap()),
             clock_mhz: *[10.0, 25.0, 50.0, 50.0, 75.0, 100.0, 100.0, 100.0, 133.0, 250.0]
                 .choose(rng)
                 .unwrap(),
@@ -53,7 +56,12 @@ impl Case {
             control: if rng.random_bool(0.4) { Control::Static } else { Control::Handshake },
             interface: if rng.random_bool(0.3) { Interface::Axis } else { Interface::Valid },
             monitors: true,
+            skipped: Vec::from_iter(rng.random_bool(0.25).then(|| *optional.choose(rng).unwrap())),
+            latency: rng.random_bool(0.1).then(|| *[3, 10, 30, 70].choose(rng).unwrap()),
+            ..Options::default()
         };
+        // With one demand at a time, it is plain whether a refusal is right.
+        let options = Options { latency: options.latency.filter(|_| options.ii.is_none()), ..options };
         Case { seed, text, verilog, options }
     }
 
@@ -79,10 +87,12 @@ impl Case {
 
     /// The program as a file test, which is built with every control and interface.
     pub fn file_test(&self) -> String {
-        let Options { ii, clock_mhz, target, .. } = &self.options;
+        let Options { ii, latency, clock_mhz, target, skipped, .. } = &self.options;
         let target = TARGETS.iter().find(|known| known.1 == *target).expect("every target has a name").0;
         let ii = ii.map_or(String::new(), |ii| format!(" --ii {ii}"));
-        format!("// build: --clock {clock_mhz} --target {target}{ii}\n{}", self.text)
+        let latency = latency.map_or(String::new(), |latency| format!(" --latency {latency}"));
+        let skipped: String = skipped.iter().map(|pass| format!(" --skip-pass {}", pass.name())).collect();
+        format!("// build: --clock {clock_mhz} --target {target}{ii}{latency}{skipped}\n{}", self.text)
     }
 
     /// Writes the file test, with the naive evaluator's runs and the externs. Gives its path.

@@ -3,6 +3,7 @@
 
 mod campaign;
 mod case;
+mod features;
 mod generate;
 mod naive;
 mod planted;
@@ -15,16 +16,34 @@ use campaign::Campaign;
 use case::Case;
 use trial::Verdict;
 
-const BATCH_SEEDS: std::ops::Range<u64> = 0..90;
+const BATCH_SEEDS: std::ops::Range<u64> = 0..120;
 
 #[test]
 fn a_seeded_batch_is_clean_and_covers_every_feature() {
     let campaign = Campaign::run(BATCH_SEEDS);
     campaign.assert_clean();
     let totals = &campaign.totals;
-    assert!(totals["passed"] >= 80 && totals["passed with a shared circuit"] >= 30, "{totals:#?}");
-    for feature in ["an extern", "a RAM or a ROM", "state", "an II set by a loop"] {
-        assert!(totals[&*format!("passed with {feature}")] >= 5, "{totals:#?}");
+    let passed_with = |feature| totals.get(&*format!("passed with {feature}")).copied().unwrap_or(0);
+    assert!(totals["passed"] >= 105, "{totals:#?}");
+    let common = ["a shared circuit", "a controller"];
+    let usual = [
+        "an extern",
+        "a RAM or a ROM",
+        "state",
+        "an II set by a recurrence",
+        "a pass skipped",
+        "variable timing",
+        "a `while`",
+        "constant bounds",
+        "run-time bounds",
+        "copies of a loop's body",
+        "nested loops",
+        "a loop under an `if`",
+    ];
+    let rare =
+        ["a forwarded write", "a carried array or tuple", "a loop in a shared circuit", "a loop by name"];
+    for (features, least) in [(&common[..], 30), (&usual, 5), (&rare, 2)] {
+        features.iter().for_each(|feature| assert!(passed_with(feature) >= least, "{feature}: {totals:#?}"));
     }
 }
 

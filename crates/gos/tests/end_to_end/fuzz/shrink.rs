@@ -5,7 +5,9 @@ use std::ops::Range;
 
 use gos::frontend::Span;
 use gos::frontend::syntax::ast::{Ast, Item, Statement, TermId, TermKind};
-use gos::{Control, Interface, Options};
+use gos::{Control, Interface};
+use gos_backend::internal::Options;
+use gos_frontend::internal::LoopTerm;
 
 use super::case::Case;
 
@@ -14,7 +16,9 @@ type Edit = (Range<usize>, String);
 
 /// A case from which no one edit leads to a smaller one that still `fails`.
 pub fn shrink(mut case: Case, mut fails: impl FnMut(&Case) -> bool) -> Case {
-    let simplifications: [fn(&mut Options); 5] = [
+    let simplifications: [fn(&mut Options); 7] = [
+        |options| options.skipped.clear(),
+        |options| options.latency = None,
         |options| options.interface = Interface::Valid,
         |options| options.control = Control::Handshake,
         |options| options.ii = None,
@@ -73,12 +77,33 @@ fn edits(case: &Case) -> Vec<Edit> {
         edits.extend(omissions(&ast, id, text).into_iter().map(|part| (part, String::new())));
     }
     edits.extend(text.match_indices("share").map(|(at, word)| (at..at + word.len(), "def".into())));
+    edits.extend(loop_edits(&ast, text));
     edits.extend(ports(&ast, text).into_iter().map(|part| (part, String::new())));
     // An extern's model must go on agreeing with its Verilog.
     let in_extern = |at: usize| text[..at].rsplit('\n').next().is_some_and(|line| line.starts_with("extern"));
     edits.retain(|(range, replacement)| replacement.len() < range.len() && !in_extern(range.start));
     edits.sort_by_key(|(range, replacement)| Reverse(range.len() - replacement.len()));
     edits
+}
+
+/// Unrolls a `share for` or takes its copies away, and makes a `while` an `if`.
+fn loop_edits(ast: &Ast, text: &str) -> Vec<Edit> {
+    let edits = |found| match found {
+        LoopTerm::While { header, condition, body } => {
+            let [condition, command] = [condition, body].map(|part| &text[range(ast[part].span)]);
+            let end = ast[body].span.end as usize;
+            // The brackets around the body are outside its span, and those that open are among what is replaced.
+            let opened = text[header.end as usize..ast[body].span.start as usize].matches('(').count();
+            vec![(header.start as usize..end, format!("if {condition} then {}{command}", "(".repeat(opened)))]
+        }
+        LoopTerm::For(shared) => {
+            let start = shared.header.start as usize;
+            let before_for = start..start + text[start..].find("for").unwrap_or(0);
+            vec![(before_for.clone(), String::new()), (before_for, "share ".into())]
+        }
+    };
+    let in_root = ast.terms.indices().filter(|&term| ast[term].span.file == Span::default().file);
+    in_root.filter_map(|term| LoopTerm::of(ast, term)).flat_map(edits).collect()
 }
 
 fn range(span: Span) -> Range<usize> {

@@ -3,11 +3,13 @@
 use std::fmt::Display;
 use std::panic::{self, AssertUnwindSafe};
 
-use gos::backend::{circuit, verilog};
-use gos::sim::{Simulation, Subject};
+use gos::sim::Simulation;
 use gos::tool::{self, Tool};
 use gos::vectors::{Row, Runs};
-use gos::{Compiled, Design, Error, Loader, Mode, Options, Resource};
+use gos::{Build, Compiler, Design, Error, Resource};
+use gos_backend::internal::pass::Dumps;
+use gos_backend::internal::{Compiled, Options, circuit, verilog};
+use gos_frontend::internal::is_bug;
 
 use super::case::{Case, Expectation};
 use super::naive::Stuck;
@@ -15,7 +17,7 @@ use crate::support::with_undefined_collisions;
 
 const RESETS: usize = 2;
 /// The cells times the latency of the largest design that is simulated. Icarus takes minutes over more.
-const MOST_CELL_CYCLES: usize = 10_000_000;
+const MOST_CELL_CYCLES: u64 = 10_000_000;
 
 /// The check that a case failed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,9 +54,9 @@ pub enum Verdict {
 pub struct Built {
     pub case: Case,
     pub design: Design,
-    /// As the case's, but without an II that could not be met.
+    /// As the case's, but without an II or a latency that could not be met.
     pub options: Options,
-    pub compiled: Compiled,
+    pub build: Build,
     runs: Runs,
     results: Vec<Row>,
 }
@@ -71,7 +73,7 @@ pub fn simulate(case: &Case) -> Result<Verdict, Failure> {
     if let Verdict::Built(built) = &verdict
         && !built.is_too_large()
     {
-        built.simulate(&built.compiled.verilog)?;
+        built.simulate(built.build.verilog())?;
     }
     Ok(verdict)
 }
@@ -94,7 +96,7 @@ fn interpret_and_build(case: &Case) -> Result<Verdict, Failure> {
         Err(Stuck::TooLong) => return Ok(Verdict::TooLong),
         Err(Stuck::Wrong(rule)) => return Err(Stage::Generator.failure(rule)),
     };
-    let design = match Loader::default().text(&case.file_name("pia"), &case.text) {
+    let design = match Compiler::new().read_text(&case.file_name("pia"), &case.text) {
         Ok(design) => design,
         Err(error) if is_unsettled(&error, &expectation) => return Ok(Verdict::Unsettled),
         Err(error) => return Err(Stage::Refusal.failure(error)),
@@ -104,23 +106,46 @@ fn interpret_and_build(case: &Case) -> Result<Verdict, Failure> {
     compare(&design, &results, &expectation)?;
 
     let is_reentrant = |error: &Error| error.diagnostics[0].message.contains("overtakes another");
-    let (options, compiled) = match design.build(&case.options) {
-        Ok(compiled) if case.options.ii.is_some_and(|asked| compiled.report.ii > asked) => {
-            return Err(Stage::Refusal.failure("a build that missed its II was not refused"));
+    let (options, build) = match build_with(&design, &case.options) {
+        Ok(build) if misses(&build, &case.options) => {
+            return Err(Stage::Refusal.failure("a build that missed its II or its latency was not refused"));
         }
-        Ok(compiled) => (case.options.clone(), compiled),
+        Ok(build) if case.options.latency.is_some_and(|asked| build.latency() < asked) => {
+            return Err(Stage::Refusal.failure("a build has less than the latency asked for"));
+        }
+        Ok(build) => (case.options.clone(), build),
         Err(error) if is_reentrant(&error) => return Ok(Verdict::Reentrant),
         Err(error) => build_slower(&design, &case.options, error)?,
     };
     check_in_every_resource(case)?;
-    Ok(Verdict::Built(Box::new(Built { case: case.clone(), design, options, compiled, runs, results })))
+    Ok(Verdict::Built(Box::new(Built { case: case.clone(), design, options, build, runs, results })))
+}
+
+fn build_with(design: &Design, options: &Options) -> Result<Build, Error> {
+    let compiler = Compiler::new()
+        .module(&options.module)
+        .ii(options.ii)
+        .latency(options.latency)
+        .clock_mhz(options.clock_mhz)
+        .target(options.target)
+        .control(options.control)
+        .interface(options.interface)
+        .monitors(options.monitors);
+    options.skipped.iter().try_fold(compiler, |compiler, pass| compiler.skip_pass(pass.name()))?.build(design)
+}
+
+/// Whether a build is too slow for an II or a latency that is asked for, or cannot promise one.
+fn misses(build: &Build, options: &Options) -> bool {
+    let demands = [(options.ii.map(u64::from), build.ii()), (options.latency, build.latency())];
+    demands
+        .iter()
+        .any(|&(asked, found)| asked.is_some_and(|asked| found > asked || !build.has_fixed_timing()))
 }
 
 /// Whatever builds has a type, when it is loaded as `gos check` loads it.
 fn check_in_every_resource(case: &Case) -> Result<(), Failure> {
-    let loader = Loader { mode: Mode::Open, ..Loader::default() };
-    let mut design =
-        loader.text(&case.file_name("pia"), &case.text).map_err(|error| Stage::Typing.failure(error))?;
+    let design = Compiler::new().open().read_text(&case.file_name("pia"), &case.text);
+    let mut design = design.map_err(|error| Stage::Typing.failure(error))?;
     let settings = [
         (Resource::Schedule, true),
         (Resource::Schedule, false),
@@ -160,46 +185,58 @@ fn compare(design: &Design, results: &[Row], expectation: &Expectation) -> Resul
     Ok(())
 }
 
-/// Builds without the II that was asked for. The `refusal` was wrong unless the design then needs more.
-fn build_slower(design: &Design, options: &Options, refusal: Error) -> Result<(Options, Compiled), Failure> {
-    let Some(asked) = options.ii else { return Err(Stage::Refusal.failure(refusal)) };
-    let options = Options { ii: None, ..options.clone() };
-    match design.build(&options) {
-        Ok(compiled) if compiled.report.ii > asked => Ok((options, compiled)),
+/// Builds without the II or the latency that was asked for. The `refusal` was wrong unless the design then misses it.
+fn build_slower(design: &Design, asked: &Options, refusal: Error) -> Result<(Options, Build), Failure> {
+    let options = Options { ii: None, latency: None, ..asked.clone() };
+    if options == *asked || is_bug(&refusal.diagnostics[0]) {
+        return Err(Stage::Refusal.failure(refusal));
+    }
+    match build_with(design, &options) {
+        Ok(build) if misses(&build, asked) => Ok((options, build)),
         other => Err(Stage::Refusal.failure(other.err().unwrap_or(refusal))),
     }
 }
 
 impl Built {
+    pub fn compiled(&self) -> &Compiled {
+        self.build.internal()
+    }
+
     pub fn is_too_large(&self) -> bool {
-        self.compiled.circuit.graph.node_count() * self.compiled.report.latency as usize > MOST_CELL_CYCLES
+        self.compiled().circuit.graph.node_count() as u64 * self.build.latency() > MOST_CELL_CYCLES
     }
 
     /// Runs `verilog` in Icarus, in the place of this design's.
     pub fn simulate(&self, verilog: &str) -> Result<(), Failure> {
-        let verilog = with_undefined_collisions(verilog) + &self.case.verilog;
-        let mut subject = Subject::new(&self.design, &self.compiled, &self.options);
-        subject.verilog = &verilog;
+        let build = self.build.with_verilog(with_undefined_collisions(verilog));
+        let folder = tool::scratch(&[("externs.v", &self.case.verilog)]).expect("a folder can be made");
         let simulation = Simulation { seed: self.case.seed, resets: RESETS, ..Simulation::default() };
-        let summary = simulation.run(&subject, &self.runs.inputs, &self.results);
+        let summary = simulation.run_build(
+            &build,
+            &[folder.path().join("externs.v")],
+            &self.runs.inputs,
+            &self.results,
+        );
         summary.map(drop).map_err(|error| Stage::Simulation.failure(error))
+    }
+
+    /// Does the last steps of the build again, from a design and its schedule. `None` if the circuit's verifier refuses.
+    pub fn emit(&self, compiled: &Compiled, options: &Options) -> Option<String> {
+        let circuit =
+            circuit::build(&compiled.design, &compiled.schedule, options, &mut Dumps::default()).ok()?;
+        Some(verilog::emit(&circuit, &compiled.report, Some(&self.design.sources), options))
     }
 
     /// The Verilog as it is shipped, since a monitor could hide an unused signal. Externs are not linted.
     fn text_to_lint(&self) -> String {
-        let verilog = emit(&self.compiled, &Options { monitors: false, ..self.options.clone() });
+        let verilog = self.emit(self.compiled(), &Options { monitors: false, ..self.options.clone() });
+        let verilog = verilog.expect("a circuit needs no monitors");
         let quiet = "/* verilator lint_off WIDTH */ /* verilator lint_off UNUSED */";
         format!(
             "{verilog}/* verilator lint_save */ {quiet}\n{}/* verilator lint_restore */\n",
             self.case.verilog
         )
     }
-}
-
-/// Does the last steps of a build again, from its design and its schedule.
-pub fn emit(compiled: &Compiled, options: &Options) -> String {
-    let circuit = circuit::build(&compiled.design, &compiled.schedule, options);
-    verilog::emit(&circuit, &compiled.report, options)
 }
 
 /// Lints designs in one run of Verilator.
@@ -214,7 +251,7 @@ pub fn lint(designs: &[Built]) -> Result<(), Failure> {
 /// Repeats the checks that can fail at `stage`.
 pub fn repeat(case: &Case, stage: Stage) -> Result<(), Failure> {
     match (build(case)?, stage) {
-        (Verdict::Built(built), Stage::Simulation) => built.simulate(&built.compiled.verilog),
+        (Verdict::Built(built), Stage::Simulation) => built.simulate(built.build.verilog()),
         (Verdict::Built(built), Stage::Lint) => lint(&[*built]),
         _ => Ok(()),
     }

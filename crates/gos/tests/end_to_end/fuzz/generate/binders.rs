@@ -13,8 +13,8 @@ impl Generator {
         match (self.below(10), sort.value_type()) {
             (0..3, Some(ty)) => self.fold(ty, depth),
             (0..3, None) if *sort == COM => {
-                let turns = self.below(4);
-                let (head, body) = self.in_loop(turns, |this| this.term(&COM, depth));
+                let iterations = self.below(4);
+                let (head, body) = self.in_loop(iterations, |this| this.term(&COM, depth));
                 format!("({head} do {body})")
             }
             (3..7, None) if *sort == COM => self.parallel(depth),
@@ -29,20 +29,24 @@ impl Generator {
         }
     }
 
-    /// The head of a loop with so many turns, and what `body` makes with its index in scope.
-    pub(super) fn in_loop(&mut self, turns: u32, body: impl FnOnce(&mut Self) -> String) -> (String, String) {
+    /// The head of a loop with so many iterations, and what `body` makes with its index in scope.
+    pub(super) fn in_loop(
+        &mut self,
+        iterations: u32,
+        body: impl FnOnce(&mut Self) -> String,
+    ) -> (String, String) {
         let (index, low) = (self.fresh_name("i"), self.pick(&[0, 0, 1, 5]));
         let (body, _) = self.scoped(|this| {
             this.declare(&index, exp(&unsigned(32)), Role::Counter);
             body(this)
         });
-        (format!("for {index} in {low}..{}", low + turns), body)
+        (format!("for {index} in {low}..{}", low + iterations), body)
     }
 
     fn fold(&mut self, ty: &ValueType, depth: u32) -> String {
-        let (name, turns) = (self.fresh_name("a"), self.below(4));
+        let (name, iterations) = (self.fresh_name("a"), self.below(4));
         let initial = self.term(&exp(ty), depth);
-        let (head, next) = self.in_loop(turns, |this| {
+        let (head, next) = self.in_loop(iterations, |this| {
             let start = this.scope.len();
             this.declare(&name, exp(ty), Role::Value);
             this.body(start, &exp(ty), depth.max(1))
@@ -96,14 +100,18 @@ impl Generator {
         name
     }
 
-    fn bind(&mut self, value: &str, ty: &ValueType) -> String {
-        let pattern = match ty {
+    pub(super) fn bind(&mut self, value: &str, ty: &ValueType) -> String {
+        format!("let {} = {value} in", self.pattern(ty))
+    }
+
+    /// Declares names for a value of this type, or for its members.
+    pub(super) fn pattern(&mut self, ty: &ValueType) -> String {
+        match ty {
             ValueType::Tuple(members) if self.chance(70) => {
                 format!("({}, {})", self.value_name(&members[0]), self.value_name(&members[1]))
             }
             _ => self.value_name(ty),
-        };
-        format!("let {pattern} = {value} in")
+        }
     }
 
     pub(super) fn variable(&mut self, ty: &ValueType, depth: u32) -> String {
@@ -176,7 +184,7 @@ impl Generator {
     }
 
     /// A term that uses the entries from `start` on.
-    fn body(&mut self, start: usize, sort: &Sort, depth: u32) -> String {
+    pub(super) fn body(&mut self, start: usize, sort: &Sort, depth: u32) -> String {
         let mut parts = self.exercises(start, depth.saturating_sub(1));
         let mut result = self.term(sort, depth);
         for position in self.unused_values(start) {
@@ -202,7 +210,7 @@ impl Generator {
 
     /// Statements that call the functions, run the commands and change the variables from `start` on.
     pub(super) fn exercises(&mut self, start: usize, depth: u32) -> Vec<String> {
-        let mut turns = Vec::new();
+        let mut uses = Vec::new();
         for position in start..self.scope.len() {
             let Self { scope, forbidden, .. } = &*self;
             let entry = &scope[position];
@@ -214,13 +222,34 @@ impl Generator {
                 Role::Definition | Role::Circuit if entry.used => &[1, 1, 2],
                 Role::Memory | Role::Definition | Role::Circuit => &[2, 2, 2, 3, 1],
             };
-            turns.extend(std::iter::repeat_n(position, self.pick(counts)));
+            uses.extend(std::iter::repeat_n(position, self.pick(counts)));
         }
-        turns.shuffle(&mut self.rng);
-        turns.into_iter().map(|position| self.exercise(position, depth)).collect()
+        uses.shuffle(&mut self.rng);
+        uses.into_iter().map(|position| self.exercise(position, depth)).collect()
     }
 
-    fn exercise(&mut self, position: usize, depth: u32) -> String {
+    pub(super) fn exercise(&mut self, position: usize, depth: u32) -> String {
+        let role = self.scope[position].role;
+        match role {
+            Role::Memory if self.chance(35) => self.read_modify_write() + ";",
+            Role::Memory | Role::Definition | Role::Circuit if self.chance(15) => {
+                self.in_both_branches(position, depth)
+            }
+            _ => self.use_once(position, depth),
+        }
+    }
+
+    /// Two uses that exclude each other, and so may have one turn.
+    fn in_both_branches(&mut self, position: usize, depth: u32) -> String {
+        let guard = self.unknown(&unsigned(1), 0);
+        let branch = |this: &mut Self| {
+            let start = this.scope.len();
+            format!("({} {})", this.use_once(position, depth), this.body(start, &COM, 0))
+        };
+        format!("(if {guard} then {} else {});", self.scoped(branch).0, self.scoped(branch).0)
+    }
+
+    fn use_once(&mut self, position: usize, depth: u32) -> String {
         let command = match self.call(position, depth) {
             (command, Ground::Com) => command,
             (value, Ground::Exp(ty)) => return self.bind(&value, &ty),

@@ -24,7 +24,7 @@ use super::sort::{COM, Ground, Sort, array, exp, unsigned, var};
 type Forms = &'static [(u32, &'static str)];
 
 /// Polymorphic definitions. A program has those that it calls.
-pub const HELPERS: [(&str, &str); 11] = [
+pub const HELPERS: [(&str, &str); 12] = [
     ("same", "(x) = x"),
     ("first", "(x, _other) = x"),
     ("double", "(x) = x + x"),
@@ -36,6 +36,7 @@ pub const HELPERS: [(&str, &str); 11] = [
     ("swap", "(p, q) = let t = !p in p := !q; q := t"),
     ("update", "(p, f) = p := f(!p)"),
     ("times", "(n, c) = for i in 0..n do c"),
+    ("until", "(done, step) = while not done do step"),
 ];
 
 const ANY: Forms = &[(6, "(if $G then $S else $S)"), (3, "($C; $S)"), (1, "same($S)"), (1, "first($S, $C)")];

@@ -39,8 +39,13 @@ impl Generator {
         }
     }
 
-    /// A literal, or a run-time choice among literals.
+    /// A literal, a run-time choice among literals, or the index of a `share for`.
     pub(super) fn untyped(&mut self, ty: &ValueType, depth: u32) -> String {
+        if let ValueType::Int(int) = ty
+            && let Some(index) = self.untyped_index(*int).filter(|_| self.chance(50))
+        {
+            return index;
+        }
         match self.below(10) {
             0 => format!("(if {} then {} else {})", self.guard(0), self.untyped(ty, depth), self.literal(ty)),
             1 if depth > 0 => {

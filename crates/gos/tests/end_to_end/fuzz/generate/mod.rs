@@ -1,9 +1,11 @@
 //! A seeded generator of small, well-typed programs over the whole language.
 
+mod addresses;
 mod binders;
 mod externs;
 mod forms;
 mod literals;
+mod loops;
 mod scope;
 mod sort;
 mod terms;
@@ -15,6 +17,7 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 
 pub use literals::corner_bits;
+use loops::Index;
 use scope::{Entry, Reach, Role};
 use sort::{COM, Ground, array, exp, unsigned, var};
 
@@ -24,8 +27,12 @@ const AWKWARD_NAMES: [&str; 8] = ["reg", "out", "clk", "logic", "in_valid", "wir
 /// The text of a program, and the Verilog of its externs.
 pub fn program(seed: u64) -> (String, String) {
     let mut generator = Generator::new(seed);
-    let text =
-        if generator.chance(25) { generator.formulas() } else { generator.items() + &generator.main() };
+    let text = if generator.chance(20) {
+        generator.formulas()
+    } else {
+        generator.loops_left = generator.pick(&[0, 0, 0, 1, 2, 2, 3, 4]);
+        generator.items() + &generator.main()
+    };
     let calls = |name: &str| text.contains(&format!("{name}("));
     let helpers = forms::HELPERS.iter().filter(|(name, _)| calls(name));
     let helpers: String = helpers.map(|(name, rest)| format!("def {name}{rest}\n")).collect();
@@ -45,6 +52,10 @@ struct Generator {
     /// What the term being made must not reach, and what it has reached.
     forbidden: Reach,
     reached: Reach,
+    /// How many more loops may be made, how many are around the term being made, and the indices of those.
+    loops_left: u32,
+    loop_depth: u32,
+    indices: Vec<Index>,
     verilog: String,
 }
 
@@ -59,6 +70,9 @@ impl Generator {
             scope: Vec::new(),
             forbidden: 0,
             reached: 0,
+            loops_left: 0,
+            loop_depth: 0,
+            indices: Vec::new(),
             verilog: String::new(),
         };
         generator.palette = (0..3).map(|_| generator.fresh_int_type()).collect();
@@ -89,7 +103,7 @@ impl Generator {
         for _ in 0..self.pick(&[0, 0, 0, 1, 1, 2]) {
             items.push(self.state());
         }
-        items.extend(self.chance(20).then(|| self.memory()));
+        items.extend(self.chance(if self.loops_left > 0 { 40 } else { 25 }).then(|| self.memory()));
         items.extend(self.chance(20).then(|| self.external()));
         for _ in 0..self.pick(&[0, 1, 1, 1, 1, 2]) {
             items.push(self.any_definition());
@@ -149,7 +163,9 @@ impl Generator {
         }
         lines.extend(self.chance(25).then(|| self.any_definition() + " in"));
         let depth = self.below(2);
+        lines.extend(self.wants_loop(40).then(|| self.loop_statement()));
         lines.extend(self.exercises(0, depth));
+        lines.extend(self.wants_loop(100).then(|| self.loop_statement()));
         lines.extend(self.chance(15).then(|| self.parallel(1) + ";"));
         lines.extend(self.chance(25).then(|| self.term(&COM, 2) + ";"));
         lines.push(if self.chance(1) { "skip".into() } else { self.results(start) });

@@ -4,13 +4,16 @@ use gos_frontend::ValueType;
 
 use super::Generator;
 use super::scope::{Entry, Role};
-use super::sort::{Ground, Sort, array, exp, unsigned};
+use super::sort::{COM, Ground, Sort, array, exp, unsigned};
 
 impl Generator {
     /// A term of exactly this sort. `depth` bounds the nesting of forms.
     pub(super) fn term(&mut self, sort: &Sort, depth: u32) -> String {
         if depth == 0 || self.chance(15) {
             return self.leaf(sort, depth);
+        }
+        if (*sort == COM || sort.value_type().is_some()) && self.wants_loop(12) {
+            return self.rolled_loop(sort, depth - 1);
         }
         match (self.below(20), sort.value_type()) {
             (0..4, _) => self.any_call(sort, depth - 1),
@@ -164,6 +167,9 @@ impl Generator {
     }
 
     fn element(&mut self, whole: &str, length: u32, depth: u32) -> String {
+        if let Some(address) = self.affine_address().filter(|_| self.chance(50)) {
+            return format!("{whole}[{address}]");
+        }
         let at_run_time = self.chance(if length > 4 { 75 } else { 35 });
         let index = if at_run_time { self.index(length, depth) } else { self.constant_below(length) };
         format!("{whole}[{index}]")

@@ -5,6 +5,7 @@
 
 mod calls;
 mod data;
+mod loops;
 mod terms;
 
 use std::cell::RefCell;
@@ -30,7 +31,7 @@ pub enum Stuck {
 type Eval<T> = Result<T, Stuck>;
 
 /// Call by name can take exponential time, and such programs make slow tests.
-const STEPS_IN_A_RUN: u32 = 4000;
+const STEPS_IN_A_RUN: u32 = 6000;
 
 /// What a name stands for.
 #[derive(Clone)]

@@ -1,5 +1,6 @@
 //! The meaning of each form of term.
 
+use gos_frontend::internal::LoopTerm;
 use gos_frontend::names::Target;
 use gos_frontend::syntax::ast::{Declaration, Fold, Pattern, Range, Statement, TermId, TermKind, TypeId};
 
@@ -14,6 +15,9 @@ impl<'a> Machine<'a> {
             return Err(Stuck::TooLong);
         }
         let ast = self.ast;
+        if let Some(written) = LoopTerm::of(ast, term) {
+            return self.rolled_loop(written, env);
+        }
         match &ast[term].kind {
             TermKind::Name(_) => match self.names.target(term) {
                 Some(Target::Binder(binder)) => {
@@ -82,7 +86,7 @@ impl<'a> Machine<'a> {
         }
     }
 
-    fn value(&mut self, term: TermId, env: &Env<'a>) -> Eval<Data> {
+    pub(super) fn value(&mut self, term: TermId, env: &Env<'a>) -> Eval<Data> {
         self.eval(term, env, &[])?.value()
     }
 
@@ -144,7 +148,7 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// The scope of each turn of a loop.
+    /// The scope of each iteration of a loop.
     fn iterations(&mut self, range: &Range, env: &Env<'a>) -> Eval<Vec<Env<'a>>> {
         let indices = self.count(range.low, env)?..self.count(range.high, env)?;
         Ok(indices.map(|index| env.with(range.index, Thunk::value(Data::untyped(index)))).collect())
@@ -167,7 +171,7 @@ fn select(whole: Outcome, part: Part) -> Eval<Outcome> {
     }
 }
 
-fn bind<'a>(pattern: &Pattern, value: Data, env: Env<'a>) -> Eval<Env<'a>> {
+pub(super) fn bind<'a>(pattern: &Pattern, value: Data, env: Env<'a>) -> Eval<Env<'a>> {
     match (pattern, value) {
         (Pattern::Ignore, _) => Ok(env),
         (Pattern::Name(binder), value) => Ok(env.with(*binder, Thunk::value(value))),
