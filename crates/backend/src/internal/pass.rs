@@ -19,7 +19,7 @@ pub struct Pass {
 macro_rules! passes {
     ($($number:literal $constant:ident $name:literal $is_optional:ident,)*) => {
         impl Pass {
-            $(pub(crate) const $constant: Pass = Pass { number: $number, name: $name, is_optional: $is_optional };)*
+            $(#[doc = concat!("The pass `", $name, "`.")] pub const $constant: Pass = Pass { number: $number, name: $name, is_optional: $is_optional };)*
 
             /// Every pass, in the order in which they run.
             pub const ALL: &[Pass] = &[$(Pass::$constant),*];
@@ -32,29 +32,31 @@ const REQUIRED: bool = false;
 
 passes! {
     0 ELABORATE "elaborate" REQUIRED,
-    1 LOWER "lower" REQUIRED,
-    2 CSE "cse" OPTIONAL,
-    3 SIMPLIFY "simplify" OPTIONAL,
-    4 ENABLES "enables" OPTIONAL,
-    5 IDLE_STATES "idle-states" OPTIONAL,
-    6 POLARITY "polarity" OPTIONAL,
-    7 SELECTS "selects" OPTIONAL,
-    8 TABLES "tables" OPTIONAL,
-    9 SHARE "share" OPTIONAL,
-    10 TREES "trees" OPTIONAL,
-    11 LINEAR "linear" OPTIONAL,
-    12 RANGES "ranges" OPTIONAL,
-    13 DEAD_BITS "dead-bits" OPTIONAL,
-    14 ROM "rom" OPTIONAL,
-    15 SPLIT "split" REQUIRED,
-    16 INFER "infer" REQUIRED,
-    17 SCHEDULE "schedule" REQUIRED,
-    18 CIRCUIT "circuit" REQUIRED,
-    19 STATIC_CONTROL "static-control" REQUIRED,
-    20 CHAIN "chain" REQUIRED,
-    21 PHASE "phase" REQUIRED,
-    22 SWEEP "sweep" REQUIRED,
-    23 KEEP "keep" OPTIONAL,
+    1 ROLL "roll" OPTIONAL,
+    2 LOWER "lower" REQUIRED,
+    3 EXCLUSIVE "exclusive" OPTIONAL,
+    4 CSE "cse" OPTIONAL,
+    5 SIMPLIFY "simplify" OPTIONAL,
+    6 ENABLES "enables" OPTIONAL,
+    7 IDLE_STATES "idle-states" OPTIONAL,
+    8 POLARITY "polarity" OPTIONAL,
+    9 SELECTS "selects" OPTIONAL,
+    10 TABLES "tables" OPTIONAL,
+    11 SHARE "share" OPTIONAL,
+    12 TREES "trees" OPTIONAL,
+    13 LINEAR "linear" OPTIONAL,
+    14 RANGES "ranges" OPTIONAL,
+    15 DEAD_BITS "dead-bits" OPTIONAL,
+    16 ROM "rom" OPTIONAL,
+    17 SPLIT "split" REQUIRED,
+    18 INFER "infer" REQUIRED,
+    19 SCHEDULE "schedule" REQUIRED,
+    20 CIRCUIT "circuit" REQUIRED,
+    21 STATIC_CONTROL "static-control" REQUIRED,
+    22 CHAIN "chain" REQUIRED,
+    23 PHASE "phase" REQUIRED,
+    24 SWEEP "sweep" REQUIRED,
+    25 KEEP "keep" OPTIONAL,
 }
 
 impl Pass {
@@ -80,7 +82,7 @@ impl Pass {
 }
 
 /// The text of a design after each pass. The default keeps none, and then none is made.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Dumps(Option<BTreeMap<Pass, String>>);
 
 impl Dumps {

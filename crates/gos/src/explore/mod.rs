@@ -4,7 +4,10 @@ mod area;
 mod plot;
 mod table;
 
+use std::collections::BTreeSet;
+
 use gos_backend::internal::report::Timing;
+use gos_frontend::internal::PlainLoop;
 use serde::Serialize;
 
 use crate::{Compiler, Design, Diagnostic, Error};
@@ -40,6 +43,15 @@ pub struct Point {
     /// Its size.
     #[serde(flatten)]
     pub area: Area,
+}
+
+/// The IIs that suit any design, then powers of two up to the longest loop, and the length of each loop.
+pub(crate) fn iis_for(loops: &[PlainLoop]) -> Vec<u32> {
+    let lengths = loops.iter().filter_map(|each| u32::try_from(each.iterations).ok());
+    let mut iis: BTreeSet<u32> = lengths.chain([2, 3, 4, 8, 16]).collect();
+    let longest = iis.last().copied().unwrap_or(1);
+    iis.extend((1..=longest.ilog2()).map(|power| 1 << power));
+    iis.into_iter().collect()
 }
 
 impl Point {
@@ -97,7 +109,7 @@ impl Sweep {
                     ii.map_or(if report.timing == Timing::Fixed { report.ii } else { u64::MAX }, |_| least);
                 let [cycles_apart, latency] = [report.ii, report.latency].map(u32::try_from);
                 let (cycles_apart, latency) = cycles_apart.ok().zip(latency.ok()).ok_or_else(too_slow)?;
-                if !is_new || report.critical_path.estimated_mhz < clock_mhz.floor() {
+                if !is_new || compiled.misses_clock(clock_mhz) {
                     continue;
                 }
                 let area = match self.synthesize {
