@@ -8,10 +8,11 @@ from pathlib import Path
 
 import compile_time
 import flow
+import loop_table
 from circuits import Bench
 from table import publish
 
-TABLES = ["compile", "kernels", "control", "clocks"]
+TABLES = ["compile", "kernels", "loops", "control", "clocks"]
 
 
 def main() -> None:
@@ -41,6 +42,7 @@ def main() -> None:
     makers = {
         "compile": lambda: compile_time.table(bench.gos, options.z3),
         "kernels": bench.kernels,
+        "loops": lambda: loop_table.table(bench),
         "control": bench.control,
         "clocks": bench.clocks,
     }

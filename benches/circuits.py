@@ -61,6 +61,17 @@ def references() -> dict[Design, Figures]:
     return figures
 
 
+def count_luts(netlist: Path) -> int:
+    cells = flow.cells(netlist)
+    return sum(cells[cell] * size for cell, size in LUTS_IN_CELL.items())
+
+
+def speed(netlist: Path, device: flow.Device, clock_mhz: int, seeds: int) -> float:
+    """The median megahertz of some placements."""
+    reports = [flow.route(netlist, device, clock_mhz, seed + 1, ROUTE_SECONDS) for seed in range(seeds)]
+    return math.floor(10 * statistics.median(min(flow.fmax(report).values()) for report in reports)) / 10
+
+
 def mean_ratio(pairs: list[tuple[Figures, Figures]], field: str) -> str:
     ratios = (getattr(first, field) / getattr(second, field) for first, second in pairs)
     return f"{statistics.geometric_mean(ratios):.2f}×"
@@ -122,10 +133,8 @@ class Bench:
         verilog, ii, latency = self.build(design, *flags)
         netlist = flow.synthesize(verilog, device)
         cells = flow.cells(netlist)
-        luts = sum(cells[cell] * size for cell, size in LUTS_IN_CELL.items())
-        reports = [flow.route(netlist, device, clock_mhz, seed + 1, ROUTE_SECONDS) for seed in range(seeds)]
-        mhz = statistics.median(min(flow.fmax(report).values()) for report in reports)
-        return Figures(ii, latency, luts, cells["TRELLIS_FF"], cells["MULT18X18D"], math.floor(10 * mhz) / 10)
+        mhz = speed(netlist, device, clock_mhz, seeds)
+        return Figures(ii, latency, count_luts(netlist), cells["TRELLIS_FF"], cells["MULT18X18D"], mhz)
 
     def kernels(self) -> str:
         figures = references()

@@ -65,7 +65,7 @@ def cached(key: list[str], make: Callable[[Path], None]) -> Path:
     return kept
 
 
-def synthesize(verilog: str, device: Device) -> Path:
+def synthesize(verilog: str, device: Device, yosys: str = "yosys") -> Path:
     """The flat netlist."""
     script = (
         f"read_verilog design.v; synth_{device.family} -top top; setattr -unset keep_hierarchy; "
@@ -74,9 +74,9 @@ def synthesize(verilog: str, device: Device) -> Path:
 
     def make(folder: Path) -> None:
         (folder / "design.v").write_text(verilog)
-        run(["yosys", "-q", "-p", script], folder)
+        run([yosys, "-q", "-p", script], folder)
 
-    return cached([verilog, script], make)
+    return cached([verilog, script, yosys], make)
 
 
 def top_module(netlist: Path) -> dict[str, Any]:

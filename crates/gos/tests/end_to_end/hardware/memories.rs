@@ -1,8 +1,8 @@
 //! Memories in synthesis.
 
-use gos::Options;
+use gos::{Compiler, Target};
 
-use super::Build;
+use super::{Build, simulate_as};
 use crate::support::{Sandbox, with_undefined_collisions};
 
 /// Each run reads what it or one of the three before it wrote. The first words are not zero.
@@ -21,17 +21,24 @@ const SWAP: &str = "
     memory last: [u8; 256] = 0
     def main(x: u8, at: u1): u8 = let old = !last[at] in last[at] := x; old";
 
-/// The write follows the read, so they never fall in one cycle.
+/// With forwarding, the next run reads as this one writes. Without, they never fall in one cycle.
 const TALLY: &str = "
     memory counts: [u16; 256] = 0
     def main(at: u2): u16 = let old = !counts[at] in counts[at] := old + 1; old";
+
+/// Each iteration reads what one of the last few may have written.
+const SCATTER: &str = "
+    memory counts: [u8; 256] = 0
+    def main(x: u16): u8 =
+      (share for i in 0..8 do let at = (x >> 2 * i) as u2 in counts[at] := !counts[at] * 3 + 1);
+      !counts[x as u2]";
 
 const TABLE: &str = "
     memory table: [u8; 256] = [for i in 0..256 => i * i * i / 7 % 256]
     def main(at: u8): u8 = !table[at]";
 
-fn synthesize(build: &Build, script: &str) -> Sandbox {
-    let sandbox = Sandbox::new(&[("design.v", &build.compiled.verilog)]);
+fn synthesize(verilog: &str, script: &str) -> Sandbox {
+    let sandbox = Sandbox::new(&[("design.v", verilog)]);
     sandbox.shell(&format!("yosys -q -p '{script}' design.v")).succeeds();
     sandbox
 }
@@ -50,7 +57,10 @@ fn memories_become_block_ram_on_every_family() {
         def main(at: u8): u16 = let old = !counts[at] in counts[at] := old + !squares[at]; old";
     let build = Build::of(text);
     for (flow, cells) in flows {
-        synthesize(&build, &format!("{flow}; select -assert-count 2 {cells}; select -assert-none t:$mem_v2"));
+        synthesize(
+            &build.compiled.verilog,
+            &format!("{flow}; select -assert-count 2 {cells}; select -assert-none t:$mem_v2"),
+        );
     }
 }
 
@@ -60,14 +70,19 @@ fn a_read_of_an_address_just_written_is_right_before_and_after_synthesis() {
     let cells = Sandbox::new(&[])
         .shell(r#"cat "$(dirname "$(realpath "$(which yosys)")")/../share/yosys/ice40/cells_sim.v""#);
     let cells = format!("`define NO_ICE40_DEFAULT_ASSIGNMENTS\n{}", cells.succeeds());
-    for text in [ECHO, SWAP, TALLY, TABLE] {
-        let mut build =
-            Build::with(text, Options { target: gos::Target::Ice40, clock_mhz: 50.0, ..Options::default() });
-        build.simulate("").unwrap();
+    let compiler = Compiler::new().target(Target::Ice40).clock_mhz(50.0);
+    for text in [ECHO, SWAP, TALLY, SCATTER, TABLE] {
+        let design = compiler.read_text("design.pia", text).unwrap();
+        let build = compiler.build(&design).unwrap();
+        assert!(
+            ![TALLY, SCATTER].contains(&text) || build.verilog().contains("last_word"),
+            "{}",
+            build.verilog()
+        );
+        simulate_as(&design, &build, &with_undefined_collisions(build.verilog()), "").unwrap();
         let script =
             "synth_ice40 -top top; select -assert-min 1 t:SB_RAM40_4K; write_verilog -noattr netlist.v";
-        build.compiled.verilog = synthesize(&build, script).read("netlist.v");
-        build.simulate(&cells).unwrap();
+        simulate_as(&design, &build, &synthesize(build.verilog(), script).read("netlist.v"), &cells).unwrap();
     }
 }
 

@@ -1,5 +1,6 @@
 //! The circuit and its Verilog: operations, names, memories and monitors.
 
+mod kernels;
 mod memories;
 mod monitors;
 mod names;
@@ -13,6 +14,14 @@ use gos::vectors::Runs;
 use gos::{Compiled, Design, Error, Loader, Options};
 
 use crate::support::Sandbox;
+
+/// Compares `verilog`, which stands in for that of `build`, and `others` with the interpreter in Icarus.
+fn simulate_as(design: &Design, build: &gos::Build, verilog: &str, others: &str) -> Result<(), Error> {
+    let (sandbox, runs) = (Sandbox::new(&[("others.v", others)]), Runs::random(&design.ports(), 60, 1));
+    let (simulation, build) =
+        (Simulation { resets: 2, ..Simulation::default() }, build.with_verilog(verilog.into()));
+    simulation.run_build(&build, &[sandbox.path("others.v")], &runs.inputs, &design.run(&runs)?).map(drop)
+}
 
 /// A design and one build of it, which a test may tamper with.
 struct Build {

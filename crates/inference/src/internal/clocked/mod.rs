@@ -49,6 +49,8 @@ mod collisions;
 mod exact;
 mod hazards;
 mod intervals;
+#[cfg(test)]
+mod kernel_tests;
 mod min_cut;
 mod modulo;
 mod overlap;

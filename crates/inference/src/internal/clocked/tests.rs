@@ -10,10 +10,10 @@ use crate::term::{Constant, Register, Role, Source};
 const PERIOD: Picoseconds = 1000;
 
 /// A run with one state and one shared circuit `f`, which has one input and one output.
-struct Run {
+pub struct Run {
     term: Term,
-    clocking: Clocking,
-    steps: Vec<NodeId>,
+    pub clocking: Clocking,
+    pub steps: Vec<NodeId>,
     registers: Vec<Register>,
     state: [BinderId; 2],
     f: BinderId,
@@ -22,7 +22,7 @@ struct Run {
 
 impl Run {
     /// `f` takes most of one cycle.
-    fn new(clashes: &[u32], occupancy: u32) -> Self {
+    pub fn new(clashes: &[u32], occupancy: u32) -> Self {
         let (mut term, span) = (Term::default(), Span::default());
         let parameters = vec![ParameterType::exp(), ParameterType::acceptor()];
         let signature = Box::new(Signature { parameters, result: Ground::Com });
@@ -58,19 +58,19 @@ impl Run {
         reader
     }
 
-    fn op(&mut self, operand: BinderId, delay: Picoseconds) -> BinderId {
+    pub fn op(&mut self, operand: BinderId, delay: Picoseconds) -> BinderId {
         self.step(Head::Constant(Constant::Op), &[operand], delay)
     }
 
-    fn load(&mut self) -> BinderId {
+    pub fn load(&mut self) -> BinderId {
         self.step(Head::Name(self.state[0]), &[], 1)
     }
 
-    fn store(&mut self, value: BinderId) {
+    pub fn store(&mut self, value: BinderId) {
         self.step(Head::Name(self.state[1]), &[value], 1);
     }
 
-    fn call(&mut self, argument: BinderId) -> BinderId {
+    pub fn call(&mut self, argument: BinderId) -> BinderId {
         let [value, acceptor, reader] =
             [Role::Parameter, Role::Acceptor, Role::Reader].map(|role| self.binder(role));
         let span = Span::default();
@@ -90,7 +90,7 @@ impl Run {
         self.term.lambda(binders, block)
     }
 
-    fn finish(mut self) -> (Term, Clocking) {
+    pub fn finish(mut self) -> (Term, Clocking) {
         let body = self.close(vec![self.f]);
         let share = self.term.constant(Constant::Share, &[self.circuit, body], Span::default());
         let share = self.term.lambda(self.state.to_vec(), share);
@@ -111,7 +111,7 @@ fn beside_a_recurrence(mut run: Run, slow: usize, calls: usize) -> (Term, Clocki
     run.finish()
 }
 
-fn solve((term, clocking): &(Term, Clocking)) -> Solution {
+pub fn solve((term, clocking): &(Term, Clocking)) -> Solution {
     infer(term, clocking).unwrap()
 }
 
@@ -217,7 +217,7 @@ fn a_search_that_gives_up_does_not_claim_the_least_ii() {
 }
 
 /// What the checker says of a schedule after `corrupt`.
-fn verdict((term, clocking): &(Term, Clocking), corrupt: impl FnOnce(&mut Found)) -> Result<(), String> {
+pub fn verdict((term, clocking): &(Term, Clocking), corrupt: impl FnOnce(&mut Found)) -> Result<(), String> {
     let system = generate(term);
     let mut found = find(term, &system, clocking).unwrap();
     corrupt(&mut found);
