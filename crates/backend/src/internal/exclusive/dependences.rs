@@ -58,7 +58,9 @@ impl Vertex {
         match self {
             Vertex::Node(_) => None,
             Vertex::Inside(call, node) => {
-                Some((call, inputs_behind(design.callee(call).kind.graph()?, node)))
+                let mut inputs = inputs_behind(design.callee(call).kind.graph()?, node);
+                inputs.extend(design.callee(call).guard);
+                Some((call, inputs))
             }
             Vertex::Whole(call) => Some((call, (0..design.callee(call).inputs.len() as u32).collect())),
         }

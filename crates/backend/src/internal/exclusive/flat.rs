@@ -6,6 +6,9 @@ use rustc_hash::FxHashMap;
 
 use crate::internal::dataflow::{CallId, Design, Graph, Kind, Node, NodeId, Operands, UnitKind};
 
+/// How many parts of a guard are looked into for further `and`s.
+const MOST_CONJUNCTS: usize = 16;
+
 /// There are no sends. A receive has what it is made from as its operands, and a write to a memory is one
 /// [`Kind::Send`] of the address, the word and the enable.
 pub struct Flat {
@@ -51,6 +54,11 @@ impl Flat {
             let operands = match node.kind {
                 Kind::Send(call, input) => {
                     flat.sent[call][input as usize] = Some(node.operands[0]);
+                    if design.callee(call).guard == Some(input) {
+                        // It steers a router, whether or not the result is needed.
+                        let sink = Node { kind: Kind::Output(input), ..node.clone() };
+                        flat.push(&sink, &[moved[node.operands[0]]], Home::Top(id));
+                    }
                     let writes = matches!(design.callee(call).kind, UnitKind::WritePort(_));
                     let Some(operands) = writes.then(|| all_sent(&flat, call)).flatten() else { continue };
                     operands
@@ -118,12 +126,13 @@ impl Flat {
 
     /// What holds wherever a one-bit node is set.
     pub fn implied_by(&self, guard: NodeId) -> Vec<Literal> {
-        let (whole, mut implied) = (self.literal(guard), Vec::new());
-        let node = &self.graph[whole.guard];
-        if whole.is_set && node.op() == Some(Op::And) {
-            implied.extend(node.operands.iter().map(|&operand| self.literal(operand)));
+        let (mut implied, mut next) = (vec![self.literal(guard)], 0);
+        while let Some(&Literal { guard, is_set }) = implied.get(next).filter(|_| next < MOST_CONJUNCTS) {
+            if is_set && self.graph[guard].op() == Some(Op::And) {
+                implied.extend(self.graph[guard].operands.iter().map(|&operand| self.literal(operand)));
+            }
+            next += 1;
         }
-        implied.push(whole);
         implied
     }
 

@@ -23,6 +23,8 @@
 //! A call that is not needed now gives the other's result. That may reach a guard, but a guard is needed wherever a
 //! call that it steers is, so by induction every needed value stays right.
 //!
+//! In a kernel, only the calls of one region merge. Those of different regions have guards of their own.
+//!
 //! # Phases
 //!
 //! 1. `flat` writes each call out, so that the `if`s inside shared circuits count too.

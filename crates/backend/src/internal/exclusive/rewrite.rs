@@ -1,13 +1,16 @@
 //! Builds the design in which each turn is one call.
 
 use gos_frontend::op::Op;
+use gos_inference::internal::clocked::Address;
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::dependences::Vertex;
 use super::flat::Flat;
 use super::turns::Turns;
-use crate::internal::dataflow::{CallId, Design, Graph, Kind, NodeId, Operands, Origin, Unit, UnitKind};
+use crate::internal::dataflow::{
+    Call, CallId, Design, Graph, Kind, NodeId, Operands, Origin, Unit, UnitKind,
+};
 
 struct Rewriter<'a> {
     old: &'a Design,
@@ -61,7 +64,10 @@ impl Rewriter<'_> {
         }
         let Some((leader, inputs)) = vertex.inputs(self.old) else { return };
         let model = &self.old.calls[leader];
-        let call = *self.calls[leader].get_or_insert_with(|| self.new.calls.push(model.clone()));
+        let call = *self.calls[leader].get_or_insert_with(|| {
+            let addresses = self.turns.members(leader).into_iter().map(|call| self.old.calls[call].address);
+            self.new.calls.push(Call { address: addresses.fold(model.address, either), ..model.clone() })
+        });
         let origin = Origin { span: model.span, name: None };
         let unsent: Vec<u32> = inputs.into_iter().filter(|&input| self.sent.insert((call, input))).collect();
         let values: Vec<NodeId> = unsent.iter().map(|&input| self.argument(leader, input, &origin)).collect();
@@ -94,6 +100,15 @@ impl Rewriter<'_> {
             }
         }
         values[&leader]
+    }
+}
+
+/// What is known of an address that is one of two.
+fn either(a: Address, b: Address) -> Address {
+    Address {
+        zeros: a.zeros & b.zeros,
+        ones: a.ones & b.ones,
+        affine: a.affine.filter(|_| a.affine == b.affine),
     }
 }
 

@@ -8,7 +8,7 @@ use super::conditions::Condition;
 use super::dependences::{Dependences, Vertex};
 use super::flat::{Flat, Literal};
 use super::turns_of_each_unit;
-use crate::internal::dataflow::{CallId, Design, Kind, NodeId, UnitId};
+use crate::internal::dataflow::{Call, CallId, Design, Kind, NodeId, UnitId};
 
 /// The turn that `clear` led joins the one that `set` leads. Each is needed only where the guard is as it says.
 #[derive(Clone, Copy)]
@@ -97,6 +97,7 @@ pub fn choose(
         for set in sets {
             let partner = clears.iter().position(|&clear| {
                 !dependences.is_exhausted()
+                    && are_alike(&design.calls[set], &design.calls[clear])
                     && turns.try_merge(Merge { guard, set, clear }, |turns| {
                         let ends = turns.members(set).into_iter().flat_map(|call| &ends[call]);
                         dependences.order(turns, ends.map(|&id| Vertex::of(design, turns, id))).is_some()
@@ -112,6 +113,11 @@ pub fn choose(
     }
     let order = dependences.order(&turns, roots.iter().map(|&id| Vertex::of(design, &turns, id)))?;
     Some((turns, order))
+}
+
+/// Whether one call can stand for both: the same transitions make them, and they have one history.
+pub fn are_alike(a: &Call, b: &Call) -> bool {
+    (a.unit, a.region, a.history) == (b.unit, b.region, b.history)
 }
 
 /// Each guard that has calls of one busy unit on both sides, with those calls. An inner `if` has fewer and comes

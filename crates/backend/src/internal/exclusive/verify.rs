@@ -5,8 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::dependences::accesses;
 use super::flat::{Flat, Literal};
-use super::turns::Merge;
-use crate::internal::dataflow::{CallId, Design, Kind, NodeId};
+use super::turns::{Merge, are_alike};
+use crate::internal::dataflow::{Call, CallId, Design, Kind, NodeId};
 
 /// `new` is what `merges` made of `old`, and `moved` has the call there that serves each old one. For two accesses that
 /// changed places, `witness` gives a literal that the first needs and the second rules out.
@@ -36,9 +36,12 @@ pub fn verify(
     for (leader, call) in
         members.iter_enumerated().flat_map(|(at, all)| all.iter().map(move |&call| (at, call)))
     {
-        let turn = moved[call].filter(|&turn| new.calls[turn].unit == old.calls[call].unit);
+        let turn = moved[call].filter(|&turn| serves(&new.calls[turn], &old.calls[call]));
         if turn.is_none_or(|turn| *served.entry(turn).or_insert(leader) != leader) {
-            return Err(format!("c{} has no turn, or that of a call that it does not exclude", call.index()));
+            return Err(format!(
+                "c{} has no turn that fits it, or that of a call that it does not exclude",
+                call.index()
+            ));
         }
     }
     let exclude = |first, second| {
@@ -58,6 +61,14 @@ pub fn verify(
         }
     }
     Ok(())
+}
+
+/// Whether all that is said of a turn holds of a call that takes it.
+fn serves(turn: &Call, call: &Call) -> bool {
+    let (claimed, known) = (turn.address, call.address);
+    are_alike(turn, call)
+        && (claimed.zeros & !known.zeros | claimed.ones & !known.ones) == 0
+        && (claimed.affine.is_none() || claimed.affine == known.affine)
 }
 
 /// Follows the results of calls forwards.

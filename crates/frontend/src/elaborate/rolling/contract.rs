@@ -73,7 +73,7 @@ impl Elaborator<'_> {
         let parameters =
             vec![ParameterType { by_value: true, ..ParameterType::exp() }; lambda.parameters.len()];
         let result = if lambda.body.results.is_empty() { Ground::Com } else { Ground::Exp };
-        let name = format!("for_line{}", self.analysis.sources.line(span)).into();
+        let name = format!("line{}_for", self.analysis.sources.line(span)).into();
         self.builder.name(Name { name, span, signature: Signature { parameters, result }, reader: None })
     }
 

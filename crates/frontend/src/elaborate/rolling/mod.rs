@@ -14,8 +14,8 @@
 //! Each chunk is elaborated with its own index, as ever. The three have one shape, and differ in one hole:
 //!
 //! ```text
-//! fun(h) { h * h + 5 }          share for_line1 = fun(h, k) { h * h + k }
-//! fun(h) { h * h + 7 }    →     for_line1(for_line1(for_line1(x, 5), 7), 11)
+//! fun(h) { h * h + 5 }          share line1_for = fun(h, k) { h * h + k }
+//! fun(h) { h * h + 7 }    →     line1_for(line1_for(line1_for(x, 5), 7), 11)
 //! fun(h) { h * h + 11 }
 //! ```
 //!
