@@ -49,7 +49,11 @@ impl Generator {
             }
             _ => self.repeat(Self::workload),
         };
-        if self.chance(20) { format!("(if {} then {command});", self.guard(0)) } else { command + ";" }
+        match self.below(20) {
+            0..4 => format!("(if {} then {command});", self.guard(0)),
+            4 => format!("seq({command}, {});", self.term(&COM, 1)),
+            _ => command + ";",
+        }
     }
 
     /// Statements for the body of a loop, perhaps with a loop among them.

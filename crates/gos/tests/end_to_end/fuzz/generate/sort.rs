@@ -48,6 +48,10 @@ impl Sort {
         }
     }
 
+    pub fn may_be_loop(&self) -> bool {
+        *self == COM || self.value_type().is_some()
+    }
+
     pub fn takes_a_function(&self) -> bool {
         self.parameters.iter().any(|parameter| !parameter.parameters.is_empty())
     }

@@ -4,7 +4,7 @@ use gos_frontend::ValueType;
 
 use super::Generator;
 use super::scope::{Entry, Role};
-use super::sort::{COM, Ground, Sort, array, exp, unsigned};
+use super::sort::{Ground, Sort, array, exp, unsigned};
 
 impl Generator {
     /// A term of exactly this sort. `depth` bounds the nesting of forms.
@@ -12,7 +12,7 @@ impl Generator {
         if depth == 0 || self.chance(15) {
             return self.leaf(sort, depth);
         }
-        if (*sort == COM || sort.value_type().is_some()) && self.wants_loop(12) {
+        if sort.may_be_loop() && self.wants_loop(12) {
             return self.rolled_loop(sort, depth - 1);
         }
         match (self.below(20), sort.value_type()) {
@@ -113,7 +113,10 @@ impl Generator {
         }
         let busy = if self.chance(97) { callee.reach & self.with_role(&[Role::Circuit]) } else { 0 };
         let arguments = self.avoiding(busy, |this| {
-            let argument = |(index, sort)| match callee.annotated.get(index) {
+            let argument = |(index, sort): (usize, &Sort)| match callee.annotated.get(index) {
+                _ if callee.role == Role::Circuit && sort.may_be_loop() && this.wants_loop(25) => {
+                    this.rolled_loop(sort, 0)
+                }
                 Some(true) => this.loose(sort, depth),
                 _ => this.term(sort, depth),
             };
