@@ -82,7 +82,7 @@ impl Pass {
 }
 
 /// The text of a design after each pass. The default keeps none, and then none is made.
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub struct Dumps(Option<BTreeMap<Pass, String>>);
 
 impl Dumps {

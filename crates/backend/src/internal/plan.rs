@@ -7,6 +7,7 @@ use gos_frontend::{Diagnostic, Limits, Span};
 
 use crate::internal::dataflow::{Design, UnitKind};
 use crate::internal::delay::DelayModel;
+use crate::internal::exclusive::Merger;
 use crate::internal::lower::Forwarding;
 use crate::internal::options::Options;
 use crate::internal::pass::Dumps;
@@ -54,22 +55,37 @@ fn meets_ii(schedule: &Schedule, options: &Options) -> bool {
     options.ii.is_none_or(|wanted| schedule.run_ii() <= wanted.into())
 }
 
-/// Forwards the writes to the memories that limit an II, and copies a RAM whose reads miss the one asked for.
+/// The best plan, whether or not it meets the figures asked for.
 pub(super) fn fastest(
     program: &Program,
     options: &Options,
     limits: &Limits,
     dumps: &mut Dumps,
 ) -> Result<(Design, Schedule), Diagnostic> {
+    exclusive::best_plan(options, dumps, |merger, dumps| {
+        with_remedies(program, options, merger, limits, dumps)
+    })
+}
+
+/// Forwards the writes to the memories that limit an II, and copies a RAM whose reads miss the one asked for.
+fn with_remedies(
+    program: &Program,
+    options: &Options,
+    merger: &Merger,
+    limits: &Limits,
+    dumps: &mut Dumps,
+) -> Result<(Design, Schedule), Diagnostic> {
     let mut remedies = Remedies::default();
-    let mut best = best_effort(program, options, &remedies, limits, dumps)?;
+    let mut best = best_effort(program, options, merger, &remedies, limits, dumps)?;
     let mut next = remedies.after(&best.0, &best.1, options);
     for _ in 0..MOST_REMEDIES {
         if next == remedies {
             break;
         }
         let mut texts = dumps.afresh();
-        let Ok((design, schedule)) = best_effort(program, options, &next, limits, &mut texts) else { break };
+        let Ok((design, schedule)) = best_effort(program, options, merger, &next, limits, &mut texts) else {
+            break;
+        };
         (remedies, next) = (next.clone(), next.after(&design, &schedule, options));
         if slowness(&design, &schedule) < slowness(&best.0, &best.1) {
             best = (design, schedule);
@@ -135,6 +151,7 @@ impl Remedies {
 fn best_effort(
     program: &Program,
     options: &Options,
+    merger: &Merger,
     remedies: &Remedies,
     limits: &Limits,
     dumps: &mut Dumps,
@@ -145,11 +162,10 @@ fn best_effort(
         for unit in design.units.iter_mut().filter(|unit| matches!(unit.kind, UnitKind::ReadPort(_))) {
             unit.copies = remedies.read_copies.get(&unit.span).copied().unwrap_or(1);
         }
-        exclusive::fastest(design, options, dumps, |mut design, dumps| {
-            let shared = optimise::run(&mut design, sharing, dumps)?;
-            split::run(&mut design, options, limits, dumps)?;
-            schedule::infer(&design, options, limits, dumps).map(|schedule| (design, schedule, shared))
-        })
+        merger.run(&mut design, options, dumps)?;
+        let shared = optimise::run(&mut design, sharing, dumps)?;
+        split::run(&mut design, options, limits, dumps)?;
+        schedule::infer(&design, options, limits, dumps).map(|schedule| (design, schedule, shared))
     };
     let is_late = |schedule: &Schedule| options.latency.is_some_and(|wanted| schedule.run_latency() > wanted);
     let (design, schedule, _) = match attempt(options)? {

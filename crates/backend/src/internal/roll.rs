@@ -50,7 +50,6 @@ impl<'a> Source<'a> {
 
     /// Compiles the program, with loops rolled where `options.ii` leaves time for that.
     pub fn compile(self, options: &Options, dumps: &mut Dumps) -> Result<Compiled, Diagnostic> {
-        let empty = dumps.clone();
         let mut best = compile(self.program, &self.analysis.sources, options, self.limits, dumps)?;
         let Some(ii) = options.ii.filter(|&ii| ii > 1 && options.runs(Pass::ROLL)) else { return Ok(best) };
         let Some((roller, loops)) = self.roller() else { return Ok(best) };
@@ -59,14 +58,15 @@ impl<'a> Source<'a> {
             let turns = u64::from(ii).min(each.iterations) as u32;
             let ways: &[bool] = if each.iterations > turns.into() { &[true, false] } else { &[true] };
             for &has_long_chunks in ways {
-                let (mut cuts, mut texts) = (chosen.clone(), empty.clone());
+                let (mut cuts, mut texts) = (chosen.clone(), dumps.afresh());
                 cuts.insert(each.span, Cut { turns, has_long_chunks });
                 match self.attempt(&roller, (&mut cuts, each.span), options, &mut texts) {
                     Ok(Some(rolled)) if is_better(&rolled, &best, options) => {
-                        (best, chosen, *dumps) = (rolled, cuts, texts)
+                        (best, chosen) = (rolled, cuts);
+                        dumps.replace_with(texts);
                     }
                     Err(error) if is_bug(&error) => {
-                        *dumps = texts;
+                        dumps.replace_with(texts);
                         return Err(error);
                     }
                     _ => {}
@@ -86,7 +86,6 @@ impl<'a> Source<'a> {
     ) -> Result<Option<Compiled>, Diagnostic> {
         for _ in 0..TRIES {
             let Some(program) = roller.roll(cuts) else { break };
-            dumps.record(Pass::ELABORATE, || core_text(self.program));
             dumps.record(Pass::ROLL, || core_text(&program));
             let (design, mut schedule) = fastest(&program, options, self.limits, dumps)?;
             let Some(wanted) = options.ii.filter(|&wanted| schedule.ii > wanted) else {

@@ -192,3 +192,20 @@ fn explore_says_which_clock_would_do_when_it_meets_none() {
         .gos("explore design.pia --clock 900,2000")
         .fails(1, &["no build meets", "unlikely to reach 900 MHz", "expect about"]);
 }
+
+#[test]
+fn explore_reaches_the_length_of_a_loop_unasked() {
+    let design = "def main(x: u32) = for i in 0..40 with h = x do (h + i) ^ (h - (h >> 3))";
+    let sandbox = Sandbox::new(&[("design.pia", design)]);
+    let figures = |flags: &str| -> Vec<(u64, u64)> {
+        let found = sandbox.gos(&format!("explore design.pia --clock 50 --json {flags}")).succeeds();
+        let found: Value = serde_json::from_str(&found).unwrap();
+        let figures = |point: &Value| (point["ii"].as_u64().unwrap(), point["luts"].as_u64().unwrap());
+        found["points"].as_array().unwrap().iter().map(figures).collect()
+    };
+    let points = figures("");
+    let (fastest, slowest) = (points[0], points[points.len() - 1]);
+    assert!(fastest.0 == 1 && slowest.0 > 16 && slowest.1 * 4 < fastest.1, "{points:?}");
+    sandbox.gos(&format!("build design.pia --clock 50 --ii {} -o top.v", slowest.0)).succeeds();
+    assert!(sandbox.read("top.v").contains(&format!("shared line1_for: {} calls", slowest.0)));
+}

@@ -32,7 +32,10 @@
 //! 3. `turns` pairs calls off, innermost guard first, unless that makes a cycle in `dependences`.
 //! 4. `rewrite` builds the design in an order that those allow.
 //! 5. `verify` works forwards from each call, and trusts nothing of phases 2 and 3.
+//!
+//! `attempts` decides which merges a build keeps.
 
+mod attempts;
 mod conditions;
 mod dependences;
 mod flat;
@@ -43,76 +46,19 @@ mod turns;
 mod verify;
 
 use gos_frontend::Diagnostic;
-use gos_frontend::internal::is_bug;
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashSet;
 
+pub use self::attempts::{Merger, best_plan};
 use self::flat::{Flat, Home};
 use crate::internal::dataflow::{CallId, Design, NodeId, UnitId};
-use crate::internal::options::Options;
-use crate::internal::pass::{Dumps, Pass};
-use crate::internal::plan::slowness;
-use crate::internal::schedule::{Limit, Schedule};
-
-/// A design, its schedule, and whatever else comes of the later passes.
-type Planned<T> = (Design, Schedule, T);
-
-/// Runs the pass and then `finish`. A late guard can lengthen a recurrence, so this also tries without the guards that
-/// are on one, and without the pass, and keeps the least II and then the least latency.
-pub fn fastest<T>(
-    design: Design,
-    options: &Options,
-    dumps: &mut Dumps,
-    finish: impl Fn(Design, &mut Dumps) -> Result<Planned<T>, Diagnostic>,
-) -> Result<Planned<T>, Diagnostic> {
-    if !options.runs(Pass::EXCLUSIVE) {
-        return finish(design, dumps);
-    }
-    let (before, turns_needed) = (dumps.clone(), most_turns(&design));
-    let attempt = |design: Design, dumps: &mut Dumps| {
-        design.finish_pass(Pass::EXCLUSIVE, dumps)?;
-        finish(design, dumps)
-    };
-    let all = if turns_needed > 1 { merge(&design, &FxHashSet::default())? } else { None };
-    let Some(all) = all else { return attempt(design, dumps) };
-    let calls = all.calls.len();
-    let mut best = attempt(all, dumps);
-    let rank = |planned: &Result<Planned<T>, Diagnostic>| match planned {
-        Ok((design, schedule, _)) => (slowness(design, schedule), schedule.run_latency()),
-        Err(_) => (u64::MAX, u64::MAX),
-    };
-    let is_settled = match &best {
-        Ok((_, schedule, _)) => {
-            design.controller.is_none()
-                && schedule.ii < turns_needed
-                && !matches!(schedule.limit, Limit::Recurrence { .. })
-        }
-        Err(error) => is_bug(error),
-    };
-    if is_settled {
-        return best;
-    }
-    let late = design.recurrences().into_iter().flatten().collect();
-    let early = merge(&design, &late)?.filter(|early| early.calls.len() != calls);
-    for other in early.into_iter().chain([design]) {
-        let mut texts = before.clone();
-        let planned = attempt(other, &mut texts);
-        if rank(&planned) < rank(&best) || best.is_err() {
-            (best, *dumps) = (planned, texts);
-        }
-    }
-    best
-}
+use crate::internal::pass::Pass;
 
 /// The turns that each copy of each unit has to give.
 fn turns_of_each_unit(design: &Design) -> IndexVec<UnitId, u32> {
     let mut calls: IndexVec<UnitId, u32> = index_vec![0; design.units.len()];
     design.calls.iter().for_each(|call| calls[call.unit] += 1);
     calls.iter().zip(&design.units).map(|(calls, unit)| calls.div_ceil(unit.copies)).collect()
-}
-
-fn most_turns(design: &Design) -> u32 {
-    turns_of_each_unit(design).into_iter().max().unwrap_or(0)
 }
 
 /// The design with calls merged on any guard but the `late` nodes; `None` if there are none to merge.

@@ -8,6 +8,8 @@ use gos::sim::{Simulation, Subject};
 use gos::tool::{self, Tool};
 use gos::vectors::{Row, Runs};
 use gos::{Compiled, Design, Error, Loader, Mode, Options, Resource};
+use gos_frontend::Analysis;
+use gos_frontend::internal::{Cut, Cuts, Roller};
 
 use super::case::{Case, Expectation};
 use super::naive::Stuck;
@@ -102,6 +104,7 @@ fn interpret_and_build(case: &Case) -> Result<Verdict, Failure> {
     let runs = Runs::from(expectation.inputs.clone());
     let results = design.run(&runs).map_err(|error| Stage::Refusal.failure(error))?;
     compare(&design, &results, &expectation)?;
+    compare_rolled(case, &analysis, &runs, &expectation)?;
 
     let is_reentrant = |error: &Error| error.diagnostics[0].message.contains("overtakes another");
     let (options, compiled) = match design.build(&case.options) {
@@ -114,6 +117,33 @@ fn interpret_and_build(case: &Case) -> Result<Verdict, Failure> {
     };
     check_in_every_resource(case)?;
     Ok(Verdict::Built(Box::new(Built { case: case.clone(), design, options, compiled, runs, results })))
+}
+
+/// A build rolls only the loops that are worth it, so here each is rolled in every way, whatever its size.
+fn compare_rolled(
+    case: &Case,
+    analysis: &Analysis,
+    runs: &Runs,
+    expectation: &Expectation,
+) -> Result<(), Failure> {
+    let refused = |error: Error| Stage::Refusal.failure(error);
+    let mut design = Loader::default().text(&case.file_name("pia"), &case.text).map_err(refused)?;
+    let limits = design.limits;
+    let Some(roller) = Roller::new(analysis, &design.program.name, &limits) else { return Ok(()) };
+    let loops = roller.survey().map_or(Vec::new(), |(_, loops)| loops);
+    for (turns, has_long_chunks) in [(2, true), (2, false), (u32::MAX, true)] {
+        let mut cuts = Cuts::new();
+        for each in &loops {
+            cuts.insert(each.span, Cut { turns, has_long_chunks });
+            let Some(program) = roller.roll(&cuts) else {
+                cuts.remove(&each.span);
+                continue;
+            };
+            design.program = program;
+            compare(&design, &design.run(runs).map_err(refused)?, expectation)?;
+        }
+    }
+    Ok(())
 }
 
 /// Whatever builds has a type, when it is loaded as `gos check` loads it.
