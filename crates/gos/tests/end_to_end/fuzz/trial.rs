@@ -9,7 +9,8 @@ use gos::vectors::{Row, Runs};
 use gos::{Build, Compiler, Design, Error, Resource};
 use gos_backend::internal::pass::Dumps;
 use gos_backend::internal::{Compiled, Options, circuit, verilog};
-use gos_frontend::internal::is_bug;
+use gos_frontend::Analysis;
+use gos_frontend::internal::{Cut, Cuts, Roller, is_bug};
 
 use super::case::{Case, Expectation};
 use super::naive::Stuck;
@@ -104,6 +105,7 @@ fn interpret_and_build(case: &Case) -> Result<Verdict, Failure> {
     let runs = Runs::from(expectation.inputs.clone());
     let results = design.run(&runs).map_err(|error| Stage::Refusal.failure(error))?;
     compare(&design, &results, &expectation)?;
+    compare_rolled(case, &analysis, &runs, &expectation)?;
 
     let is_reentrant = |error: &Error| error.diagnostics[0].message.contains("overtakes another");
     let (options, build) = match build_with(&design, &case.options) {
@@ -140,6 +142,33 @@ fn misses(build: &Build, options: &Options) -> bool {
     demands
         .iter()
         .any(|&(asked, found)| asked.is_some_and(|asked| found > asked || !build.has_fixed_timing()))
+}
+
+/// A build rolls only the loops that are worth it, so here each is rolled in every way, whatever its size.
+fn compare_rolled(
+    case: &Case,
+    analysis: &Analysis,
+    runs: &Runs,
+    expectation: &Expectation,
+) -> Result<(), Failure> {
+    let refused = |error: Error| Stage::Refusal.failure(error);
+    let mut design = Compiler::new().read_text(&case.file_name("pia"), &case.text).map_err(refused)?;
+    let limits = design.limits;
+    let Some(roller) = Roller::new(analysis, &design.program.name, &limits) else { return Ok(()) };
+    let loops = roller.survey().map_or(Vec::new(), |(_, loops)| loops);
+    for (turns, has_long_chunks) in [(2, true), (2, false), (u32::MAX, true)] {
+        let mut cuts = Cuts::new();
+        for each in &loops {
+            cuts.insert(each.span, Cut { turns, has_long_chunks });
+            let Some(program) = roller.roll(&cuts) else {
+                cuts.remove(&each.span);
+                continue;
+            };
+            design.program = program;
+            compare(&design, &design.run(runs).map_err(refused)?, expectation)?;
+        }
+    }
+    Ok(())
 }
 
 /// Whatever builds has a type, when it is loaded as `gos check` loads it.
