@@ -3,13 +3,15 @@
 
 use std::f64::consts::TAU;
 
+use aes::Aes128;
+use aes::cipher::{BlockCipherEncrypt, KeyInit};
 use biquad::{Biquad, Coefficients, DirectForm1, Q_BUTTERWORTH_F64, ToHertz, Type};
 use gos::frontend::core::Input;
 use gos::frontend::op::{number, ones, wrap};
 use gos::frontend::value_type::IntType;
-use gos::sim::{Simulation, Subject, lint};
+use gos::sim::{Simulation, lint};
 use gos::vectors::{Row, Runs};
-use gos::{Loader, Options, UBig};
+use gos::{Compiler, UBig};
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 use sha2::{Digest, Sha256};
@@ -18,8 +20,9 @@ use crate::support::{Sandbox, repository};
 
 /// Simulates an example on runs that list every integer of every parameter, and gives its II and every integer
 /// of each result.
-fn simulate(name: &str, ii: Option<u32>, runs: &[Vec<i64>]) -> (u32, Vec<Vec<i64>>) {
-    let design = Loader::default().file(repository(&format!("examples/{name}.pia"))).unwrap();
+fn simulate(name: &str, ii: Option<u32>, runs: &[Vec<i64>]) -> (u64, Vec<Vec<i64>>) {
+    let compiler = Compiler::new().ii(ii).monitors(true);
+    let design = compiler.read_file(repository(&format!("examples/{name}.pia"))).unwrap();
     assert_eq!(design.warnings, []);
     let pack = |run: &Vec<i64>| -> Row {
         let mut integers = run.iter();
@@ -33,11 +36,9 @@ fn simulate(name: &str, ii: Option<u32>, runs: &[Vec<i64>]) -> (u32, Vec<Vec<i64
         design.program.inputs.iter().map(parameter).collect()
     };
     let runs = Runs::from(runs.iter().map(pack).collect::<Vec<_>>());
-    let options = Options { ii, monitors: true, ..Options::default() };
-    let (compiled, results) = (design.build(&options).unwrap(), design.run(&runs).unwrap());
-    let subject = Subject::new(&design, &compiled, &options);
-    Simulation::default().run(&subject, &runs.inputs, &results).unwrap();
-    lint(&compiled.verilog, &options.module, &[]).unwrap();
+    let (build, results) = (compiler.build(&design).unwrap(), design.run(&runs).unwrap());
+    Simulation::default().run_build(&build, &[], &runs.inputs, &results).unwrap();
+    lint(build.verilog(), build.module(), &[]).unwrap();
 
     let ports = design.ports();
     let unpack = |row: &Row| {
@@ -51,7 +52,7 @@ fn simulate(name: &str, ii: Option<u32>, runs: &[Vec<i64>]) -> (u32, Vec<Vec<i64
         }
         integers
     };
-    (compiled.schedule.ii, results.iter().map(unpack).collect())
+    (build.ii(), results.iter().map(unpack).collect())
 }
 
 fn noise(runs: usize, each: usize, range: std::ops::Range<i64>) -> Vec<Vec<i64>> {
@@ -179,6 +180,63 @@ fn histogram_counts_and_clears() {
         simulate("histogram", None, &runs).1[200..].concat(),
         counts.chain([0; 6]).collect::<Vec<_>>()
     );
+}
+
+#[test]
+fn aes_gives_the_fips_197_cipher_text_and_follows_the_aes_crate_with_a_round_in_each_cycle() {
+    let mut runs = noise(8, 32, 0..256);
+    runs.push((0..16).map(|at| at * 0x11).chain(0..16).collect());
+    let encrypt = |run: &Vec<i64>| {
+        let bytes = |from: usize| -> [u8; 16] { std::array::from_fn(|at| run[from + at] as u8) };
+        let mut block = bytes(0).into();
+        Aes128::new(&bytes(16).into()).encrypt_block(&mut block);
+        block.iter().map(|&byte| i64::from(byte)).collect()
+    };
+    let (ii, results) = simulate("aes", None, &runs);
+    assert_eq!(results[8], 0x69c4e0d8_6a7b0430_d8cdb780_70b4c55a_u128.to_be_bytes().map(i64::from));
+    assert_eq!((ii, results), (11, runs.iter().map(encrypt).collect()));
+}
+
+#[test]
+fn long_fir_is_a_convolution_with_a_tap_in_each_cycle() {
+    let taps: Vec<i64> = (0..128).map(|age| (age + 1) * (128 - age) * 23 / 16).collect();
+    assert!(taps.iter().sum::<i64>() < 1 << 19, "the result may overflow");
+    // More samples than the ring holds.
+    let samples = noise(140, 1, -32768..32768);
+    let output = |now: usize| {
+        let total: i64 =
+            taps.iter().zip(samples[..=now].iter().rev()).map(|(tap, sample)| tap * sample[0]).sum();
+        vec![(total + (1 << 18)) >> 19]
+    };
+    assert_eq!(simulate("long_fir", None, &samples), (129, (0..samples.len()).map(output).collect()));
+}
+
+#[test]
+fn matrix_multiplies_with_a_product_in_each_cycle() {
+    let mut runs = noise(8, 32, -128..128);
+    runs.push(vec![-128; 32]);
+    let product = |run: &Vec<i64>| {
+        let (a, b) = run.split_at(16);
+        (0..16).map(|at| (0..4).map(|k| a[at / 4 * 4 + k] * b[4 * k + at % 4]).sum()).collect()
+    };
+    assert_eq!(simulate("matrix", None, &runs), (65, runs.iter().map(product).collect()));
+}
+
+#[test]
+fn ntt_evaluates_a_polynomial_at_the_powers_of_its_root() {
+    let mut blocks = noise(2, 64, 0..257);
+    blocks.extend([vec![256; 64], vec![0; 64]]);
+    // Each block takes the place of the transform of the one before.
+    let words = blocks.iter().flat_map(|block| (0..).zip(block));
+    let runs: Vec<_> = words.map(|(at, &word)| vec![at, word, i64::from(at == 63)]).collect();
+    let results = simulate("ntt", None, &runs).1.concat();
+    for (block, transform) in blocks.iter().zip(results.chunks(64).skip(1)) {
+        let at_address = |address: u8| {
+            let point = (0..address.reverse_bits() >> 2).fold(1, |power, _| power * 81 % 257);
+            block.iter().rev().fold(0, |value, word| (value * point + word) % 257)
+        };
+        assert_eq!(transform, Vec::from_iter((0..64).map(at_address)));
+    }
 }
 
 #[test]
