@@ -50,10 +50,12 @@ impl Block {
             Role::Input | Role::Output => "#eef1f4",
             Role::State => "#fff3cd",
             Role::Shared => "#dbeeff",
+            Role::Control => "#e8e0f7",
             Role::Operation => "#fff",
         };
         let width = (label.chars().count() as f64 * CHARACTER + 16.0).max(44.0).round();
-        Block { width, label, fill, routed: part.routed, limits_ii: part.limits_ii, ..Block::default() }
+        let limits_ii = part.work.values().any(|work| work.limits_ii);
+        Block { width, label, fill, routed: part.routed, limits_ii, ..Block::default() }
     }
 }
 
@@ -88,11 +90,11 @@ impl Diagram {
 /// Each part lies below those that feed it and start sooner.
 fn layers(Parts { parts, wires }: &Parts) -> Vec<Vec<usize>> {
     let start = |at: usize| match parts[at].role {
-        Role::Input | Role::State => -1.0,
-        _ => parts[at].busy.iter().map(|busy| busy.start).fold(f64::INFINITY, f64::min),
+        Role::Input | Role::State => (None, -1.0),
+        _ => parts[at].start(),
     };
     let mut order: Vec<usize> = (0..parts.len()).collect();
-    order.sort_by(|&a, &b| start(a).total_cmp(&start(b)));
+    order.sort_by(|&a, &b| start(a).partial_cmp(&start(b)).expect("a time is a number"));
     let mut depths = vec![None; parts.len()];
     let mut layers: Vec<Vec<usize>> = Vec::new();
     for at in order {

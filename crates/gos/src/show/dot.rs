@@ -1,12 +1,14 @@
-//! The circuit graph in Graphviz's language, with a cluster for each shared circuit.
+//! The circuit graph in Graphviz's language, with a cluster for each shared circuit and for the controller.
 
 use std::collections::BTreeMap;
 
+use gos_backend::internal::Compiled;
 use gos_backend::internal::circuit::{CellId, Circuit, Instance, Kind, Place};
 
-use super::{operation_name, shorten};
+use super::{MOST_LOOPS_LISTED, operation_name, shorten, wording};
 
-pub fn render(circuit: &Circuit, name: &str) -> String {
+pub fn render(compiled: &Compiled, name: &str) -> String {
+    let circuit = &compiled.circuit;
     let is_drawn = |id: &CellId| !matches!(circuit[*id].kind, Kind::Const(_) | Kind::Monitor(_));
     let cells = || circuit.graph.node_indices().filter(is_drawn);
     let mut clusters: BTreeMap<Option<usize>, String> = BTreeMap::new();
@@ -40,7 +42,28 @@ pub fn render(circuit: &Circuit, name: &str) -> String {
             );
         }
     }
-    dot + "}\n"
+    dot + &controller(compiled).unwrap_or_default() + "}\n"
+}
+
+/// The heads and transitions of a design with loops, under its figures and theirs.
+fn controller(compiled: &Compiled) -> Option<String> {
+    let (flow, timing) = (&compiled.design.controller.as_ref()?.flow, compiled.schedule.controller.as_ref()?);
+    let mut lines = vec![format!("controller: {}", wording::figures(compiled))];
+    lines.extend(flow.loops.indices().take(MOST_LOOPS_LISTED).map(|id| wording::loop_line(compiled, id)));
+    if flow.loops.len() > MOST_LOOPS_LISTED {
+        lines.push(format!("and {} more", flow.loops.len() - MOST_LOOPS_LISTED));
+    }
+    let label: String = lines.iter().map(|line| escape(line) + "\\l").collect();
+    let mut dot = format!("  subgraph cluster_controller {{\n  label=\"{label}\";\n");
+    for head in flow.heads.indices() {
+        let label = quoted(&[&wording::head_name(flow, head)]);
+        dot += &format!("  h{} [label={label}, style=rounded];\n", head.index());
+    }
+    for (id, transition) in flow.transitions.iter_enumerated() {
+        let label = quoted(&[&wording::transition_label(flow, id, timing.intervals[id])]);
+        dot += &format!("  h{} -> h{} [label={label}];\n", transition.from.index(), transition.to.index());
+    }
+    Some(dot + "  }\n")
 }
 
 fn is_control(circuit: &Circuit, id: CellId) -> bool {
@@ -64,7 +87,7 @@ fn attributes(circuit: &Circuit, id: CellId) -> String {
         Kind::Input(port) | Kind::Output(port) => (port.to_string(), ", shape=cds"),
         Kind::Op(op) => (operation_name(*op), ", shape=ellipse"),
         Kind::Mux4 => ("select".into(), ", shape=ellipse"),
-        Kind::Register { depth: 1, .. } => ("register".into(), ", style=filled"),
+        Kind::Register { depth: 1, .. } | Kind::Variable { .. } => ("register".into(), ", style=filled"),
         Kind::Register { depth, .. } => (format!("{depth} registers"), ", style=filled"),
         Kind::Router(router) => (
             format!("δ router: tags of {} clients, FIFO of {}", router.clients, router.depth.max(1)),
@@ -82,7 +105,9 @@ fn attributes(circuit: &Circuit, id: CellId) -> String {
 
 /// A string of these lines, in which no character means anything to Graphviz.
 fn quoted(lines: &[&str]) -> String {
-    let escape =
-        |line: &&str| shorten(line, 60).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
-    format!("\"{}\"", lines.iter().map(escape).collect::<Vec<_>>().join("\\n"))
+    format!("\"{}\"", lines.iter().map(|line| escape(&shorten(line, 60))).collect::<Vec<_>>().join("\\n"))
+}
+
+fn escape(line: &str) -> String {
+    line.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
 }

@@ -1,11 +1,14 @@
 //! What is busy when: each port, state, call and operation of a run.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use gos_backend::internal::Compiled;
-use gos_backend::internal::dataflow::{CallId, Kind, NodeId, StateId, UnitKind};
+use gos_backend::internal::dataflow::{CallId, Controller, Design, Kind, Node, NodeId, StateId, UnitKind};
 use gos_backend::internal::schedule::Limit;
 use gos_frontend::Span;
+use gos_frontend::op::Op;
+
+use super::scopes::{Scope, Scopes};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Role {
@@ -13,26 +16,29 @@ pub enum Role {
     State,
     Shared,
     Operation,
+    /// What chooses the next transition of a design with loops.
+    Control,
     Output,
 }
 
-/// Something busy from `start` to `end`, in cycles from the start of a run.
+/// Something busy from `start` to `end`, in cycles from the start of its scope.
 #[derive(Clone, Copy, Debug)]
 pub struct Busy {
     pub start: f64,
     pub end: f64,
 }
 
-/// One port, state, call or operation.
+/// One port, state, call or operation, in one scope.
 pub struct Item {
     pub role: Role,
+    pub scope: Scope,
     /// A word for its kind.
     pub tag: String,
-    /// The same for the calls of one copy of a unit, and for the integers of the result.
+    /// The same for the calls of one copy of a unit, for the uses of a register, and for the integers of the result.
     pub identity: (usize, u32),
     pub span: Span,
     pub name: Option<String>,
-    pub busy: Busy,
+    pub busy: Vec<Busy>,
     /// For a call, the time from then until its last port.
     pub under_way: Option<Busy>,
     pub nodes: Vec<NodeId>,
@@ -47,76 +53,120 @@ impl Busy {
     }
 }
 
-pub fn items(compiled: &Compiled) -> Vec<Item> {
-    let Compiled { design, schedule, .. } = compiled;
-    let mut of_state = vec![Vec::new(); design.states.len()];
-    let mut of_call = vec![Vec::new(); design.calls.len()];
-    let mut items = Vec::new();
-    for (id, node) in design.top.nodes.iter_enumerated() {
-        match node.kind {
-            Kind::Load(state) | Kind::Store(state) => of_state[state.index()].push(id),
-            Kind::Send(call, _) | Kind::Receive(call, _) => of_call[call.index()].push(id),
-            _ => items.extend(port_or_operation(compiled, id)),
+impl Item {
+    fn new(role: Role, scope: Scope, tag: &str, span: Span, name: Option<&str>, nodes: Vec<NodeId>) -> Self {
+        Item {
+            role,
+            scope,
+            tag: tag.into(),
+            identity: (0, 0),
+            span,
+            name: name.map(String::from),
+            busy: Vec::new(),
+            under_way: None,
+            nodes,
+            used_at: None,
+            limits_ii: false,
         }
     }
-    items.extend(design.states.indices().zip(of_state).map(|(id, nodes)| state(compiled, id, nodes)));
-    items.extend(design.calls.indices().zip(of_call).map(|(id, nodes)| call(compiled, id, nodes)));
-    if let Limit::Recurrence { nodes, .. } = &schedule.limit {
-        let on_recurrence: BTreeSet<&NodeId> = nodes.iter().collect();
-        items
-            .iter_mut()
-            .for_each(|item| item.limits_ii = item.nodes.iter().any(|node| on_recurrence.contains(node)));
+}
+
+pub fn items(compiled: &Compiled) -> Vec<Item> {
+    let design = &compiled.design;
+    let scopes = Scopes::new(design);
+    let mut of_register: BTreeMap<(usize, Scope), (StateId, Vec<NodeId>)> = BTreeMap::new();
+    let mut of_call: BTreeMap<(CallId, Scope), Vec<NodeId>> = BTreeMap::new();
+    let mut items = Vec::new();
+    for (id, node) in design.top.nodes.iter_enumerated() {
+        for &scope in scopes.of(id) {
+            match node.kind {
+                Kind::Load(state) | Kind::Store(state) => of_register
+                    .entry((design.register(state), scope))
+                    .or_insert((state, Vec::new()))
+                    .1
+                    .push(id),
+                Kind::Send(call, _) | Kind::Receive(call, _) => {
+                    of_call.entry((call, scope)).or_default().push(id)
+                }
+                _ => items.extend(port_or_operation(compiled, id, scope)),
+            }
+        }
     }
+    items.extend(of_register.into_iter().map(|((_, scope), (id, nodes))| state(compiled, id, scope, nodes)));
+    items.extend(of_call.into_iter().map(|((id, scope), nodes)| call(compiled, id, scope, nodes)));
+    mark_limits(compiled, &mut items);
     items
 }
 
-fn port_or_operation(Compiled { design, schedule, .. }: &Compiled, id: NodeId) -> Option<Item> {
+/// Whether a node of a kernel is there only to steer it.
+fn is_control(design: &Design, node: &Node) -> bool {
+    let Some(controller) = &design.controller else { return false };
+    let span = node.origin.span;
+    match node.kind {
+        Kind::Input(at) => controller.head_of(at).is_some(),
+        Kind::Output(at) => at > controller.done,
+        Kind::Op(Op::And | Op::Or | Op::Not) if node.width == 1 => {
+            span == design.span || controller.flow.loops.iter().any(|each| each.span == span)
+        }
+        _ => false,
+    }
+}
+
+fn port_or_operation(Compiled { design, schedule, .. }: &Compiled, id: NodeId, scope: Scope) -> Option<Item> {
     let (node, time) = (&design.top[id], schedule.top[id]);
     let at = |ps: u32| f64::from(time.cycle) + (f64::from(ps) / f64::from(schedule.budget_ps)).min(1.0);
-    let item = |role, tag, busy| Item {
-        role,
-        tag,
+    let working = vec![Busy { start: at(time.start_ps), end: at(time.end_ps) }];
+    // A kernel's name for a negated guard may have passed to the user's comparison.
+    let name = node.origin.name.as_deref().filter(|&name| design.controller.is_none() || name != "otherwise");
+    let own = |role, tag: &str, busy| Item {
         identity: (id.index(), 0),
-        span: node.origin.span,
-        name: node.origin.name.as_deref().map(String::from),
         busy,
-        under_way: None,
-        nodes: vec![id],
-        used_at: None,
-        limits_ii: false,
+        ..Item::new(role, scope, tag, node.origin.span, name, vec![id])
     };
-    match node.kind {
-        Kind::Input(_) => Some(item(Role::Input, "in".into(), Busy::cycles(0, 0))),
-        Kind::Output(_) => {
-            let shown = item(Role::Output, "out".into(), Busy::cycles(schedule.latency, schedule.latency));
-            Some(Item { identity: (0, 0), span: design.span, name: Some("result".into()), ..shown })
+    let common = |role, tag, name, busy| Item {
+        busy,
+        ..Item::new(role, scope, tag, design.span, Some(name), vec![id])
+    };
+    Some(match node.kind {
+        _ if is_control(design, node) => common(
+            Role::Control,
+            "next",
+            "controller",
+            if node.operands.is_empty() { Vec::new() } else { working },
+        ),
+        Kind::Input(_) => own(Role::Input, "in", vec![Busy::cycles(0, 0)]),
+        // A kernel's `done` stands for the results that registers show.
+        Kind::Output(_) if design.result.is_some() => {
+            common(Role::Output, "out", "result", vec![Busy::cycles(schedule.latency, schedule.latency)])
         }
-        Kind::Op(op) if !op.is_wiring() => Some(item(
-            Role::Operation,
-            super::operation_name(op),
-            Busy { start: at(time.start_ps), end: at(time.end_ps) },
-        )),
-        _ => None,
-    }
+        Kind::Op(op) if !op.is_wiring() => own(Role::Operation, &super::operation_name(op), working),
+        _ => return None,
+    })
 }
 
-fn state(Compiled { design, schedule, .. }: &Compiled, id: StateId, nodes: Vec<NodeId>) -> Item {
-    let cycles = || nodes.iter().map(|&node| schedule.top[node].cycle);
+fn state(
+    Compiled { design, schedule, .. }: &Compiled,
+    id: StateId,
+    scope: Scope,
+    nodes: Vec<NodeId>,
+) -> Item {
+    let cycles: BTreeSet<u32> = nodes.iter().map(|&node| schedule.top[node].cycle).collect();
+    let busy = match (scope, cycles.first().zip(cycles.last())) {
+        (Scope::Run | Scope::Iteration(_), Some((&first, &last))) => vec![Busy::cycles(first, last)],
+        // These loads and stores may be of different transitions.
+        _ => cycles.iter().map(|&cycle| Busy::cycles(cycle, cycle)).collect(),
+    };
+    let lasts = |controller: &Controller| controller.registers[controller.ports[id].register].is_persistent;
+    let tag = if design.controller.as_ref().is_none_or(lasts) { "state" } else { "reg" };
+    let declared = &design.states[id];
     Item {
-        role: Role::State,
-        tag: "state".into(),
-        identity: (id.index(), 0),
-        span: design.states[id].span,
-        name: Some(design.states[id].name.to_string()),
-        busy: Busy::cycles(cycles().min().unwrap_or(0), cycles().max().unwrap_or(0)),
-        under_way: None,
-        nodes,
-        used_at: None,
-        limits_ii: false,
+        identity: (design.register(id), 0),
+        busy,
+        ..Item::new(Role::State, scope, tag, declared.span, Some(&declared.name), nodes)
     }
 }
 
-fn call(Compiled { design, schedule, .. }: &Compiled, id: CallId, nodes: Vec<NodeId>) -> Item {
+fn call(Compiled { design, schedule, .. }: &Compiled, id: CallId, scope: Scope, nodes: Vec<NodeId>) -> Item {
     let (call, placement) = (&design.calls[id], schedule.calls[id]);
     let unit = &design.units[call.unit];
     let name = match unit.kind.port_name() {
@@ -132,15 +182,37 @@ fn call(Compiled { design, schedule, .. }: &Compiled, id: CallId, nodes: Vec<Nod
     let busy = Busy::cycles(placement.cycle, placement.cycle + interval - 1);
     let last_port = f64::from(placement.cycle + schedule.units[call.unit].latency()) + 0.5;
     Item {
-        role: Role::Shared,
-        tag: tag.into(),
         identity: (call.unit.index(), placement.copy),
-        span: unit.span,
-        name: Some(name),
-        busy,
+        busy: vec![busy],
         under_way: (last_port > busy.end).then_some(Busy { start: busy.end, end: last_port }),
-        nodes,
         used_at: Some(call.span),
-        limits_ii: schedule.limit == Limit::Unit(call.unit),
+        ..Item::new(Role::Shared, scope, tag, unit.span, Some(&name), nodes)
+    }
+}
+
+/// What limits the II of a scope, if it has one.
+fn limit(Compiled { design, schedule, .. }: &Compiled, scope: Scope) -> Option<&Limit> {
+    match (scope, design.controller.as_ref().zip(schedule.controller.as_ref())) {
+        (_, None) => Some(&schedule.limit),
+        (Scope::Iteration(id), Some((controller, timing))) if timing.trips[id] > 1 => {
+            Some(&timing.limits[controller.flow.iteration(id)?])
+        }
+        _ => None,
+    }
+}
+
+fn mark_limits(compiled: &Compiled, items: &mut [Item]) {
+    let mut limits = BTreeMap::new();
+    for item in items {
+        let (limit, on_recurrence) = limits.entry(item.scope).or_insert_with(|| {
+            let limit = limit(compiled, item.scope);
+            let nodes = if let Some(Limit::Recurrence { nodes, .. }) = limit { &nodes[..] } else { &[] };
+            (limit, BTreeSet::from_iter(nodes))
+        });
+        item.limits_ii = match limit {
+            Some(Limit::Unit(unit)) => item.role == Role::Shared && item.identity.0 == unit.index(),
+            Some(Limit::Decision) => item.role == Role::Control,
+            _ => item.nodes.iter().any(|node| on_recurrence.contains(node)),
+        };
     }
 }

@@ -1,11 +1,16 @@
 //! Pictures of a compiled design.
 
+mod automaton;
 mod diagram;
 mod dot;
 mod items;
+mod loops;
 mod page;
 mod parts;
+mod pipeline;
+pub(crate) mod scopes;
 mod timeline;
+pub(crate) mod wording;
 
 use gos_backend::internal::Compiled;
 use gos_frontend::Sources;
@@ -14,10 +19,13 @@ use gos_frontend::op::Op;
 pub use crate::compat::render;
 use parts::Parts;
 
+/// A picture gives the figures of this many loops.
+const MOST_LOOPS_LISTED: usize = 24;
+
 /// A kind of picture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
-    /// A timeline of several overlapping runs.
+    /// A timeline of several overlapping runs, or of the iterations of each loop.
     Svg,
     /// One page with the timeline, the circuit and the source.
     Html,
@@ -28,9 +36,19 @@ pub enum Format {
 pub(crate) fn draw(compiled: &Compiled, sources: &Sources, title: &str, format: Format) -> String {
     let title = shorten(title, 60);
     match format {
-        Format::Svg => timeline::Timeline::new(compiled, &Parts::new(compiled, sources), &title).to_string(),
+        Format::Svg => timelines(compiled, &Parts::new(compiled, sources), &title),
         Format::Html => page::Page::new(compiled, sources, &title).to_string(),
-        Format::Dot => dot::render(&compiled.circuit, &title),
+        Format::Dot => dot::render(compiled, &title),
+    }
+}
+
+/// When each part works, as SVG.
+fn timelines(compiled: &Compiled, parts: &Parts, title: &str) -> String {
+    match compiled.design.controller.as_ref().zip(compiled.schedule.controller.as_ref()) {
+        Some((controller, timing)) => {
+            loops::Loops::new(compiled, &controller.flow, timing, parts, title).to_string()
+        }
+        None => pipeline::timeline(compiled, parts, title).to_string(),
     }
 }
 

@@ -9,13 +9,13 @@ use gos_frontend::{Sources, Span};
 
 use super::diagram::Diagram;
 use super::parts::Parts;
-use super::timeline::Timeline;
 
 #[derive(Template)]
 #[template(path = "page.html")]
 pub struct Page<'a> {
     title: String,
-    timeline: Timeline,
+    /// As SVG.
+    timeline: String,
     diagram: Diagram,
     files: Vec<Listing<'a>>,
 }
@@ -46,7 +46,7 @@ impl<'a> Page<'a> {
         });
         Page {
             title: title.into(),
-            timeline: Timeline::new(compiled, &parts, title),
+            timeline: super::timelines(compiled, &parts, title),
             diagram: Diagram::new(&parts),
             files: files.collect(),
         }

@@ -3,10 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use gos_backend::internal::Compiled;
+use gos_backend::internal::dataflow::Kind;
 use gos_frontend::source::FileId;
 use gos_frontend::{Sources, Span};
 
 use super::items::{Busy, Item, Role, items};
+use super::scopes::Scope;
 use super::shorten;
 
 /// More parts of one kind than this are grouped.
@@ -23,14 +25,31 @@ pub struct Part {
     pub count: usize,
     /// Its source.
     pub spans: BTreeSet<Span>,
-    pub busy: Vec<Busy>,
-    /// When a call is still on its way, though the next may start.
-    pub under_way: Vec<Busy>,
+    pub work: BTreeMap<Scope, Work>,
     /// Whether several calls take turns on it, through a δ router.
     pub routed: bool,
     /// Whether runs never use it at once.
     pub exclusive: bool,
+}
+
+/// What a part does in one scope.
+#[derive(Debug, Default)]
+pub struct Work {
+    /// How many of its operations, states or calls take part.
+    pub count: usize,
+    pub busy: Vec<Busy>,
+    /// When a call is still on its way, though the next may start.
+    pub under_way: Vec<Busy>,
     pub limits_ii: bool,
+}
+
+impl Part {
+    /// The first scope in which it works, and when.
+    pub fn start(&self) -> (Option<Scope>, f64) {
+        let first = self.work.first_key_value();
+        let starts = first.iter().flat_map(|(_, work)| &work.busy).map(|busy| busy.start);
+        (first.map(|(&scope, _)| scope), starts.fold(f64::INFINITY, f64::min))
+    }
 }
 
 pub struct Parts {
@@ -53,10 +72,10 @@ impl Parts {
         let items = items(compiled);
         let mut parts: Vec<Part> = Vec::new();
         let mut part_of = vec![None; compiled.design.top.nodes.len()];
-        for role in [Role::Input, Role::State, Role::Shared, Role::Operation, Role::Output] {
+        for role in [Role::Input, Role::State, Role::Shared, Role::Operation, Role::Control, Role::Output] {
             let mut groups: Vec<_> = group(items.iter().filter(|item| item.role == role).collect(), sources);
             if role == Role::Operation {
-                groups.sort_by(|a, b| a.1[0].busy.start.total_cmp(&b.1[0].busy.start));
+                groups.sort_by(|a, b| a.1[0].busy[0].start.total_cmp(&b.1[0].busy[0].start));
             }
             for (key, members) in groups {
                 members
@@ -67,6 +86,10 @@ impl Parts {
             }
         }
         Parts { wires: wires(compiled, &part_of), parts }
+    }
+
+    pub fn has_work_in(&self, scope: Scope) -> bool {
+        self.parts.iter().any(|part| part.work.get(&scope).is_some_and(|work| !work.busy.is_empty()))
     }
 }
 
@@ -111,18 +134,31 @@ fn part(key: Key, members: &[&Item], sources: &Sources) -> Part {
         _ => text,
     };
     let is_one = matches!(key, Key::One(..));
+    let mut in_scope: BTreeMap<Scope, Vec<&Item>> = BTreeMap::new();
+    members.iter().for_each(|item| in_scope.entry(item.scope).or_default().push(item));
+    let work = |members: &[&Item]| Work {
+        count: count(members),
+        busy: members.iter().flat_map(|item| &item.busy).copied().collect(),
+        under_way: members.iter().filter_map(|item| item.under_way).collect(),
+        limits_ii: members.iter().any(|item| item.limits_ii),
+    };
     Part {
         role: first.role,
         tag: if members.iter().all(|item| item.tag == first.tag) { first.tag.clone() } else { String::new() },
         label: shorten(&label, LABEL_LENGTH),
-        count: if first.role == Role::Output { 1 } else { members.len() },
+        count: count(members),
         spans: members.iter().filter_map(|item| item.used_at).take(MOST_OF_A_KIND).chain([span]).collect(),
-        busy: members.iter().map(|item| item.busy).collect(),
-        under_way: members.iter().filter_map(|item| item.under_way).collect(),
-        routed: first.role == Role::Shared && members.len() > 1,
-        exclusive: is_one,
-        limits_ii: members.iter().any(|item| item.limits_ii),
+        work: in_scope.into_iter().map(|(scope, members)| (scope, work(&members))).collect(),
+        routed: first.role == Role::Shared && count(members) > 1,
+        exclusive: is_one && first.role != Role::Control,
     }
+}
+
+/// One thing that works in several scopes counts once.
+fn count(members: &[&Item]) -> usize {
+    let thing =
+        |item: &&Item| if item.role == Role::Shared { item.nodes[0].index() } else { item.identity.0 };
+    members.iter().map(thing).collect::<BTreeSet<usize>>().len()
 }
 
 /// Wiring belongs to no part, so a wire leads through it.
@@ -135,5 +171,19 @@ fn wires(compiled: &Compiled, part_of: &[Option<usize>]) -> BTreeSet<(usize, usi
         wires.extend(part.iter().flat_map(|&to| read.iter().map(move |&from| (from, to))));
         drivers.push(part.map_or(read, |part| BTreeSet::from([part])));
     }
+    wires.extend(shown_results(compiled, part_of));
     wires
+}
+
+/// The wires to the result of a kernel from the registers that show it.
+fn shown_results(Compiled { design, .. }: &Compiled, part_of: &[Option<usize>]) -> Vec<(usize, usize)> {
+    let Some(controller) = &design.controller else { return Vec::new() };
+    let nodes = || design.top.nodes.iter().zip(part_of);
+    let result =
+        nodes().find(|(node, _)| node.kind == Kind::Output(controller.done)).and_then(|(_, &part)| part);
+    let shown: BTreeSet<_> = controller.results.iter().flatten().collect();
+    let stores = nodes().filter(|(node, _)| {
+        matches!(node.kind, Kind::Store(state) if shown.contains(&controller.ports[state].register))
+    });
+    stores.filter_map(|(_, part)| part.zip(result)).collect()
 }

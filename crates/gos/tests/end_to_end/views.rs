@@ -108,6 +108,128 @@ fn the_graph_shows_the_router() {
     assert!(is_dashed("in_valid") && !is_dashed("x"), "{dot}");
 }
 
+/// The texts inside each element of a class.
+fn texts(svg: &str, class: &str) -> Vec<Vec<String>> {
+    let picture = roxmltree::Document::parse(svg).unwrap();
+    let inside = |group: roxmltree::Node| {
+        let texts = group.descendants().filter(|node| node.has_tag_name("text"));
+        texts.filter_map(|node| node.text().map(String::from)).collect()
+    };
+    picture.descendants().filter(|node| node.attribute("class") == Some(class)).map(inside).collect()
+}
+
+fn squares(trips: u64) -> String {
+    format!("def main(x: u32): u32 = let z = share for i in 0..{trips} with y = x + 1 do y * y in z - x")
+}
+
+#[test]
+fn a_design_with_a_loop_has_the_figures_of_its_report_and_only_its_own_ports() {
+    let sandbox = Sandbox::new(&[("design.pia", &squares(100))]);
+    sandbox.gos("build design.pia -o top.v --report top.json").succeeds();
+    let report: Value = serde_json::from_str(&sandbox.read("top.json")).unwrap();
+    let (ii, depth) = (&report["loops"][0]["ii"], &report["loops"][0]["depth"]);
+    for file in ["top.svg", "top.html", "top.dot"] {
+        sandbox.gos(&format!("show design.pia -o {file}")).succeeds();
+        let picture = sandbox.read(file);
+        for expected in [
+            format!(": II {}, latency {}", report["ii"], report["latency"]),
+            format!(
+                "design.pia:1: II {ii}, depth {depth}, 100 iterations; the II is set by the loop through y"
+            ),
+            format!("loop 1: {ii}"),
+        ] {
+            assert!(picture.contains(&expected), "no {expected:?} in:\n{picture}");
+        }
+    }
+    let rows = rows(&sandbox.read("top.svg"));
+    let ports =
+        rows.iter().map(|row| &*row.0).filter(|row| row.starts_with("in ") || row.starts_with("out "));
+    assert_eq!(Vec::from_iter(ports), ["in x", "out result"]);
+    assert!(rows.contains(&("reg y".into(), true)) && rows.contains(&("reg i".into(), false)), "{rows:?}");
+}
+
+#[test]
+fn work_is_drawn_before_in_or_after_its_loop() {
+    let timelines = texts(&show(&squares(100), "top.svg"), "timeline");
+    let has = |work: &str| Vec::from_iter(timelines.iter().map(|texts| texts.join("\n").contains(work)));
+    assert_eq!(has("x + 1"), [true, false, false]);
+    assert_eq!(has("y * y"), [false, true, false]);
+    assert_eq!(has("z - x"), [false, false, true]);
+}
+
+#[test]
+fn iterations_start_an_ii_apart_however_many_there_are() {
+    let design = |trips: u64| {
+        format!(
+            "extern slow(a: u8): u8 latency 3 interval 3
+             def main(x: u8) = share for i in 0..{trips} with y = x do y ^ slow(i as u8)"
+        )
+    };
+    let [two, many, most] = [2, 1 << 10, 1 << 32].map(|trips| show(&design(trips), "top.svg"));
+    assert!(two.contains("iteration 2") && !two.contains("iteration 3"));
+    assert!(most.contains("4294967296 iterations") && most.len() < many.len() + many.len() / 4);
+    let picture = roxmltree::Document::parse(&most).unwrap();
+    let trails = picture.descendants().filter(|node| node.attribute("class") == Some("trail"));
+    let start = |trail: roxmltree::Node| trail.attribute("d")?[1..].split(' ').next()?.parse().ok();
+    let starts: Vec<f64> = trails.filter_map(start).collect();
+    assert_eq!(Vec::from_iter(starts.windows(2).map(|pair| (pair[1] - pair[0]).round())), [3.0 * 56.0; 2]);
+}
+
+#[test]
+fn the_controller_of_a_nest_has_a_head_for_each_inner_loop() {
+    let design = "def main(x: u8) =
+        new t := x in
+        (share for row in 0..4 do ((share for i in 0..8 do t := !t + i); while !t > 99 do t := !t >> 1));
+        !t";
+    let svg = show(design, "nest.svg");
+    assert!(svg.contains("nest: variable timing, II at least") && svg.contains("set by the loops inside it"));
+    assert_eq!(texts(&svg, "head").concat(), ["start", "loop 2", "loop 3"]);
+    let mut arrows = texts(&svg, "transition").concat();
+    arrows.sort();
+    assert_eq!(arrows, ["1", "1", "1", "loop 1: 1", "loop 2: 1", "loop 3: 1", "no run: 1"]);
+}
+
+#[test]
+fn a_slow_condition_marks_the_controller() {
+    let design = "extern far(a: u8): bool latency 4
+        def main(x: u8) = new n := x in while (n := !n + 1; far(!n)) do skip";
+    let svg = show(design, "top.svg");
+    assert!(svg.contains("Red limits the II: the time that its condition takes."), "{svg}");
+    assert!(rows(&svg).contains(&("next controller".into(), true)));
+}
+
+#[test]
+fn a_picture_of_many_loops_says_what_it_leaves_out() {
+    let design =
+        "def main(x: u8) = for k in 0..30 with y = x do share for i in 0..4 with z = y do z + (z >> 1)";
+    let svg = show(design, "top.svg");
+    assert!(svg.contains("and 6 more") && svg.contains("first 8 of 31 heads") && svg.contains("1 of the 30"));
+    assert_eq!(texts(&svg, "head").len(), 8);
+}
+
+#[test]
+fn the_manual_shows_the_true_picture_of_a_loop() {
+    let sandbox = Sandbox::new(&[]);
+    sandbox
+        .gos(&format!("show {} -o long_fir.svg", repository("examples/long_fir.pia").display()))
+        .succeeds();
+    let picture = std::fs::read_to_string(repository("docs/long_fir.svg")).unwrap();
+    assert!(sandbox.read("long_fir.svg") == picture, "draw docs/long_fir.svg again with `gos show`");
+}
+
+#[test]
+fn the_place_of_a_loop_is_text() {
+    let name = "<b>&\"\\N.pia";
+    let sandbox = Sandbox::new(&[(name, &squares(4))]);
+    let draw = |file: &str| {
+        sandbox.gos(&format!("show {name} -o {file}")).succeeds();
+        sandbox.read(file)
+    };
+    assert!(texts(&draw("top.svg"), "timeline")[1][0].contains(name));
+    assert!(!draw("top.html").contains("<b>"));
+    assert!(draw("top.dot").contains(r#"<b>&amp;\"\\N.pia:1"#));
+}
+
 #[test]
 #[ignore = "needs Chromium: `make browser-test`"]
 fn pointing_at_a_part_of_the_page_lights_it_up_everywhere() {
