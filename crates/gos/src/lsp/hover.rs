@@ -1,4 +1,4 @@
-//! What to say about the name or operation under the pointer: its type, its schedule and its cycle.
+//! What to say about the name, loop or operation under the pointer: its type, its schedule and its cycle.
 
 use gos_frontend::syntax::ast::{BinderId, BinderKind, Binding, Item};
 use gos_frontend::{Analysis, Mode, Span};
@@ -8,14 +8,20 @@ use super::document::Document;
 use super::places;
 use super::timing::Timing;
 use super::tree::{bindings, is_counter, name_at};
+use crate::show::scopes::Scopes;
 
 pub fn hover(document: &Document, position: Position) -> Option<Hover> {
     let at = places::offset(&document.text, position);
     let analysis = document.analysis();
-    let timing = document.compiled().map(|compiled| Timing { compiled, analysis });
+    let built = document.compiled().map(|compiled| (compiled, Scopes::new(&compiled.design)));
+    let timing = built.as_ref().map(|(compiled, scopes)| Timing { compiled, analysis, scopes });
     let (paragraphs, span) = match name_at(analysis, at) {
         Some((binder, span)) => (about_name(document, binder, span, timing), span),
-        None => timing?.of_operation(at)?,
+        // The counter's own operations have the place of the header, and then the loop is meant.
+        None => [timing?.of_loop(at), timing?.of_operation(at)]
+            .into_iter()
+            .flatten()
+            .min_by_key(|(_, span)| span.end - span.start)?,
     };
     let markup = MarkupContent { kind: MarkupKind::Markdown, value: paragraphs.join("\n\n") };
     Some(Hover {
@@ -36,6 +42,8 @@ fn about_name(document: &Document, binder: BinderId, here: Span, timing: Option<
         paragraphs.push(
             "The counter of a `share for`. With untyped bounds, it takes any type that it meets.".into(),
         );
+        let own_loop = timing.and_then(|timing| timing.of_loop(analysis.ast[binder].span.start));
+        paragraphs.extend(own_loop.into_iter().flat_map(|(figures, _)| figures));
     }
     paragraphs.extend(bounded_type(document, binder));
     if let Some(timing) = timing {

@@ -3,12 +3,14 @@
 use std::collections::BTreeSet;
 
 use gos_backend::internal::Compiled;
-use gos_backend::internal::dataflow::{CallId, Kind, Node, StateId, UnitId};
+use gos_backend::internal::dataflow::{CallId, Kind, Node, NodeId, StateId, UnitId};
 use gos_frontend::syntax::ast::{BinderId, BinderKind, Pattern, Statement, Term, TermKind};
 use gos_frontend::{Analysis, Span};
 
-use super::places::covers;
+use super::places::{covers, is_in_root};
 use super::tree::statements;
+use crate::show::scopes::{Scope, Scopes};
+use crate::show::wording;
 
 /// The most uses or cycles that one hover lists.
 const MOST_LISTED: usize = 12;
@@ -17,15 +19,35 @@ const MOST_LISTED: usize = 12;
 pub struct Timing<'a> {
     pub compiled: &'a Compiled,
     pub analysis: &'a Analysis,
+    pub scopes: &'a Scopes,
 }
 
-/// A node, the shared circuit that it is inside, and its cycle from the start of that or of the run.
-type Timed<'a> = (&'a Node, Option<UnitId>, u32);
+/// What a cycle counts from.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Frame {
+    Top(Scope),
+    Call(UnitId),
+}
+
+/// A node, and its cycle in a frame.
+type Timed<'a> = (&'a Node, Frame, u32);
 
 impl<'a> Timing<'a> {
     pub fn of_design(self) -> String {
-        let schedule = &self.compiled.schedule;
-        format!("II {}, latency {}.", schedule.ii, schedule.latency)
+        let mut sentence = wording::figures(self.compiled) + ".";
+        sentence[..1].make_ascii_uppercase();
+        sentence
+    }
+
+    /// The figures of the loop whose header is at a byte, and the place of that. Its uses may differ in them.
+    pub fn of_loop(self, at: u32) -> Option<(Vec<String>, Span)> {
+        let loops = &self.compiled.report.loops;
+        let spans = loops.iter().map(|each| each.span).filter(|&span| covers(span, at));
+        let span = spans.min_by_key(|span| span.end - span.start)?;
+        let mut seen = BTreeSet::new();
+        let uses = loops.iter().filter(|each| each.span == span);
+        let sentences = uses.map(|each| format!("`{}`: {}.", each.kind, each.summary()));
+        Some((sentences.filter(|sentence| seen.insert(sentence.clone())).take(MOST_LISTED).collect(), span))
     }
 
     /// The innermost operation at a byte, and its place.
@@ -41,7 +63,8 @@ impl<'a> Timing<'a> {
         let design = &self.compiled.design;
         let declared = self.analysis.ast[binder];
         let matching = |verb, wanted: &dyn Fn(&Kind) -> bool| {
-            self.sentences(verb, self.nodes().filter(|(node, unit, _)| unit.is_none() && wanted(&node.kind)))
+            let is_wanted = |(node, frame, _): &Timed| matches!(frame, Frame::Top(_)) && wanted(&node.kind);
+            self.sentences(verb, self.nodes().filter(is_wanted))
         };
         match declared.kind {
             BinderKind::Share | BinderKind::Extern | BinderKind::Memory => {
@@ -82,7 +105,11 @@ impl<'a> Timing<'a> {
                 whole.file == span.file && (whole.start..whole.end).contains(&span.start)
             };
             let is_result = matches!(node.kind, Kind::Receive(..)) && callee == Some(span);
-            is_result || name == Some(ast.name(binder)) && (is_unique || value.is_some_and(is_inside))
+            // A kernel keeps a value in a register of the same name.
+            let is_kept = self.compiled.design.controller.is_some()
+                && matches!(node.kind, Kind::Load(_) | Kind::Store(_));
+            is_result
+                || !is_kept && name == Some(ast.name(binder)) && (is_unique || value.is_some_and(is_inside))
         };
         self.sentences("Computed", self.nodes().filter(is_own))
     }
@@ -92,11 +119,12 @@ impl<'a> Timing<'a> {
         let Compiled { design, schedule, .. } = self.compiled;
         let mut calls: Vec<CallId> = design.calls.indices().collect();
         calls.retain(|&call| design.units[design.calls[call].unit].span == declared);
-        calls.sort_by_key(|&call| schedule.calls[call].cycle);
+        calls.sort_by_key(|&call| (design.calls[call].region, schedule.calls[call].cycle));
         let rows: Vec<String> = calls.iter().take(MOST_LISTED).map(|&call| self.row(call, here)).collect();
         let more = calls.len() - rows.len();
         let more = if more > 0 { format!("\n\nAnd {more} more.") } else { String::new() };
-        let heading = "| use | cycles | stage (scale, phase) | copy |\n| --- | --- | --- | --- |";
+        let third = if design.controller.is_some() { "of" } else { "stage (scale, phase)" };
+        let heading = format!("| use | cycles | {third} | copy |\n| --- | --- | --- | --- |");
         (!rows.is_empty()).then(|| format!("{heading}\n{}{more}\n\n{}", rows.join("\n"), self.of_design()))
     }
 
@@ -107,10 +135,30 @@ impl<'a> Timing<'a> {
         let (first, last, whole) = (placed.cycle, placed.cycle + length - 1, schedule.latency);
         let mark = if (call.span.file, call.span.start) == (here.file, here.start) { " (here)" } else { "" };
         let line = self.analysis.sources.line(call.span);
-        format!(
-            "| line {line}{mark} | {first}–{last} | ({length}/{whole}, {first}/{whole}) | {} |",
-            placed.copy
-        )
+        let third = match self.port_of(id).filter(|_| design.controller.is_some()) {
+            Some(port) => self.describe(Frame::Top(self.scopes.of(port)[0])),
+            None => format!("({length}/{whole}, {first}/{whole})"),
+        };
+        format!("| line {line}{mark} | {first}–{last} | {third} | {} |", placed.copy)
+    }
+
+    fn port_of(self, id: CallId) -> Option<NodeId> {
+        let nodes = &self.compiled.design.top.nodes;
+        nodes.position(|node| matches!(node.kind, Kind::Send(call, _) | Kind::Receive(call, _) if call == id))
+    }
+
+    fn describe(self, frame: Frame) -> String {
+        match frame {
+            Frame::Top(Scope::Run) => "a run".into(),
+            Frame::Top(Scope::Iteration(id)) => {
+                let each = &self.compiled.report.loops[id.index()];
+                let noun = if each.copies > 1 { "trip" } else { "iteration" };
+                let file = if is_in_root(each.span) { "" } else { " of an imported file" };
+                format!("each {noun} of the loop on line {}{file}", each.line)
+            }
+            Frame::Top(Scope::Transition) => "a transition between or after loops".into(),
+            Frame::Call(unit) => format!("each call of `{}`", self.compiled.design.units[unit].name),
+        }
     }
 
     /// Every node but the constants, which have no time.
@@ -118,33 +166,35 @@ impl<'a> Timing<'a> {
         let Compiled { design, schedule, .. } = self.compiled;
         schedule
             .graphs(design)
-            .flat_map(|(unit, graph, times)| {
-                graph.nodes.iter().zip(times).map(move |(node, time)| (node, unit, time.cycle))
+            .flat_map(move |(unit, graph, times)| {
+                graph.nodes.iter_enumerated().flat_map(move |(id, node)| {
+                    let scopes = if unit.is_none() { self.scopes.of(id) } else { &[] };
+                    let frames = scopes.iter().map(|&scope| Frame::Top(scope)).chain(unit.map(Frame::Call));
+                    frames.map(move |frame| (node, frame, times[id].cycle))
+                })
             })
             .filter(|(node, ..)| !matches!(node.kind, Kind::Const(_)))
     }
 
-    /// Says when the nodes work: one sentence for the run, and one for each shared circuit.
+    /// Says when the nodes work: one sentence for each frame.
     fn sentences(self, verb: &str, nodes: impl Iterator<Item = Timed<'a>>) -> Vec<String> {
-        let distinct: BTreeSet<(Option<UnitId>, u32)> = nodes.map(|(_, unit, cycle)| (unit, cycle)).collect();
-        let sentence = |times: &[(Option<UnitId>, u32)]| {
+        let distinct: BTreeSet<(Frame, u32)> = nodes.map(|(_, frame, cycle)| (frame, cycle)).collect();
+        let sentence = |times: &[(Frame, u32)]| {
             let cycles: Vec<String> = times.iter().map(|(_, cycle)| cycle.to_string()).collect();
             let when = match &cycles[..] {
                 [only] => format!("cycle {only}"),
                 [first, .., last] if cycles.len() > MOST_LISTED => format!("cycles from {first} to {last}"),
                 _ => format!("cycles {}", cycles.join(", ")),
             };
-            match times[0].0 {
-                Some(unit) => {
-                    format!("{verb} in {when} of each call of `{}`.", self.compiled.design.units[unit].name)
-                }
-                None => format!("{verb} in {when} of a run."),
-            }
+            format!("{verb} in {when} of {}.", self.describe(times[0].0))
         };
+        // The copies of one loop have one description.
+        let mut seen = BTreeSet::new();
         Vec::from_iter(distinct)
             .chunk_by(|one, other| one.0 == other.0)
-            .take(MOST_LISTED)
             .map(sentence)
+            .filter(|sentence| seen.insert(sentence.clone()))
+            .take(MOST_LISTED)
             .collect()
     }
 }

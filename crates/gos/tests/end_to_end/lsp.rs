@@ -218,6 +218,42 @@ fn the_names_of_loops_have_definitions_and_types() {
 }
 
 #[test]
+fn hover_gives_the_figures_of_a_loop_and_counts_its_cycles_from_an_iteration() {
+    let text = "share mul(a: u32, b: u32): u32 = a * b
+        state calls: u8 = 0
+        def main(x: u32): (u32, u8) =
+          calls := !calls + 1;
+          let square = mul(x, x) in
+          let power = share for step in 0..10 with y = x do mul(y, y) ^ square in
+          (power - 7, !calls)";
+    let mut editor = Editor::open(&[], text);
+    editor.sandbox.write("top.pia", text);
+    editor.sandbox.gos("build top.pia -o top.v --report top.json").succeeds();
+    let report: Value = serde_json::from_str(&editor.sandbox.read("top.json")).unwrap();
+    let (ii, depth) = (&report["loops"][0]["ii"], &report["loops"][0]["depth"]);
+    let figures = format!("II {ii}, depth {depth}, 10 iterations; the II is set by the loop through y.");
+    for header in ["share for", "step", "0..10"] {
+        editor.assert_hover(header, &[&figures]);
+    }
+    let whole = format!("II {}, latency {}.", report["ii"], report["latency"]);
+    assert!(report["ii"].as_u64() > Some(20));
+    editor.assert_hover("main", &[&whole]);
+    editor.assert_hover("mul", &[&whole, "| a run |", "| each iteration of the loop on line 6 |"]);
+    editor.assert_hover("x: u32", &["Taken in cycle 0 of a run."]);
+    editor.assert_hover("+", &["of a run."]);
+    editor.assert_hover("^", &["of each iteration of the loop on line 6."]);
+    editor.assert_hover("- 7", &["of a transition between or after loops."]);
+    let square = editor.ask_at("textDocument/hover", "square").to_string();
+    assert!(square.contains("of a run.") && !square.contains("iteration"), "{square}");
+
+    editor.change("def main(n: u8) = new left := n in (while !left > 9 do left := !left - 10); !left");
+    editor.assert_hover("main", &["Variable timing, II at least 2, latency at least 2."]);
+    editor.assert_hover("while", &["`while`: II 1, depth 1."]);
+    editor.assert_hover(">", &["Works in cycle 0 of each iteration"]);
+    editor.quit();
+}
+
+#[test]
 fn formatting_replaces_the_whole_text() {
     let mut editor = Editor::open(&[], "def f(a)=\na //😀");
     let asked =
