@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use gos_backend::internal::pass::{Dumps, Pass};
 use gos_backend::internal::report::{LoopFigures, Timing};
-use gos_backend::internal::{self, Compiled, Options};
+use gos_backend::internal::{Compiled, Options};
 use gos_frontend::{Diagnostic, Sources};
 
 use crate::show::{self, Format};
@@ -28,8 +28,7 @@ pub struct Build {
 
 impl Build {
     pub(crate) fn new(design: &Design, options: &Options, dumps: &mut Dumps) -> Result<Self, Error> {
-        let compiled = internal::compile(design.closed()?, &design.sources, options, &design.limits, dumps);
-        let compiled = compiled.map_err(|error| design.error(error))?;
+        let compiled = design.source()?.compile(options, dumps).map_err(|error| design.error(error))?;
         Ok(Build {
             variable: (compiled.report.timing == Timing::Variable).then(|| Arc::new(design.duplicate())),
             compiled,
@@ -108,6 +107,22 @@ impl Build {
     pub fn require_externs(&self, files: &[PathBuf]) -> Result<(), Error> {
         require_externs(&self.compiled.circuit.externs, files)
             .map_err(|error| Error::new(&self.sources, error))
+    }
+}
+
+/// For the fuzzer, which plants faults. None of it is part of the API.
+#[doc(hidden)]
+impl Build {
+    /// The design in every form that the back end gave it.
+    pub fn internal(&self) -> &Compiled {
+        &self.compiled
+    }
+
+    /// A build that makes the same promises, with other text to simulate.
+    pub fn with_verilog(&self, verilog: String) -> Build {
+        let mut altered = self.clone();
+        altered.compiled.verilog = verilog;
+        altered
     }
 }
 
