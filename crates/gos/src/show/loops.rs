@@ -1,7 +1,5 @@
 //! The picture of a design with loops: their figures, the controller, and a timeline for each scope.
 
-use std::collections::BTreeSet;
-
 use askama::Template;
 use gos_backend::internal::Compiled;
 use gos_backend::internal::dataflow::controller::{Flow, LoopId};
@@ -47,13 +45,13 @@ impl Loops {
         title: &str,
     ) -> Self {
         let innermost: Vec<LoopId> = flow.loops.indices().filter(|&id| flow.is_innermost(id)).collect();
-        let drawn = worth_drawing(compiled, &innermost);
+        let drawn = &innermost[..innermost.len().min(MOST_LOOPS_DRAWN)];
         let mut texts = list(compiled, flow);
         if drawn.len() < innermost.len() {
             texts.push((
                 0,
                 format!(
-                    "Timelines are drawn for {} of the {} innermost loops.",
+                    "Timelines are drawn for the first {} of the {} innermost loops.",
                     drawn.len(),
                     innermost.len()
                 ),
@@ -125,16 +123,6 @@ fn list(compiled: &Compiled, flow: &Flow) -> Vec<(usize, String)> {
         lines.push((1, format!("and {} more", flow.loops.len() - MOST_LOOPS_LISTED)));
     }
     lines
-}
-
-/// Copies of one loop that have the same figures are drawn once.
-fn worth_drawing(compiled: &Compiled, innermost: &[LoopId]) -> Vec<LoopId> {
-    let mut seen = BTreeSet::new();
-    let is_new = |id: &LoopId| {
-        let each = &compiled.report.loops[id.index()];
-        seen.insert((each.span, each.summary()))
-    };
-    innermost.iter().copied().filter(is_new).take(MOST_LOOPS_DRAWN).collect()
 }
 
 fn iterations(compiled: &Compiled, id: LoopId) -> Subject {

@@ -13,6 +13,8 @@ use super::shorten;
 
 /// More parts of one kind than this are grouped.
 const MOST_OF_A_KIND: usize = 40;
+/// The registers of a design with loops show in several timelines, so they are grouped sooner.
+const MOST_REGISTERS: usize = 12;
 const LABEL_LENGTH: usize = 40;
 
 #[derive(Debug)]
@@ -73,7 +75,10 @@ impl Parts {
         let mut parts: Vec<Part> = Vec::new();
         let mut part_of = vec![None; compiled.design.top.nodes.len()];
         for role in [Role::Input, Role::State, Role::Shared, Role::Operation, Role::Control, Role::Output] {
-            let mut groups: Vec<_> = group(items.iter().filter(|item| item.role == role).collect(), sources);
+            let is_register = role == Role::State && compiled.design.controller.is_some();
+            let most_apart = if is_register { MOST_REGISTERS } else { MOST_OF_A_KIND };
+            let mut groups: Vec<_> =
+                group(items.iter().filter(|item| item.role == role).collect(), most_apart, sources);
             if role == Role::Operation {
                 groups.sort_by(|a, b| a.1[0].busy[0].start.total_cmp(&b.1[0].busy[0].start));
             }
@@ -94,7 +99,7 @@ impl Parts {
 }
 
 /// One group for each item, or else for each place, or else for each line or run of lines.
-fn group<'a>(items: Vec<&'a Item>, sources: &Sources) -> Vec<(Key, Vec<&'a Item>)> {
+fn group<'a>(items: Vec<&'a Item>, most_apart: usize, sources: &Sources) -> Vec<(Key, Vec<&'a Item>)> {
     let by = |key: &dyn Fn(&Item) -> Key| {
         let mut groups: BTreeMap<Key, Vec<&Item>> = BTreeMap::new();
         items.iter().for_each(|item| groups.entry(key(item)).or_default().push(item));
@@ -104,7 +109,7 @@ fn group<'a>(items: Vec<&'a Item>, sources: &Sources) -> Vec<(Key, Vec<&'a Item>
         by(&|item| Key::Lines(item.span.file, (sources.line(item.span) - 1) / count * count + 1, count))
     };
     let mut groups = by(&|item| Key::One(item.identity.0, item.identity.1));
-    if groups.len() > MOST_OF_A_KIND {
+    if groups.len() > most_apart {
         groups = by(&|item| Key::Place(item.span));
     }
     for count in (0..16).map(|doublings| 1 << (2 * doublings)) {

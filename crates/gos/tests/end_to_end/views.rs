@@ -203,7 +203,7 @@ fn a_picture_of_many_loops_says_what_it_leaves_out() {
     let design =
         "def main(x: u8) = for k in 0..30 with y = x do share for i in 0..4 with z = y do z + (z >> 1)";
     let svg = show(design, "top.svg");
-    assert!(svg.contains("and 6 more") && svg.contains("first 8 of 31 heads") && svg.contains("1 of the 30"));
+    assert!(svg.contains("and 6 more") && svg.contains("first 8 of 31 heads") && svg.contains("8 of the 30"));
     assert_eq!(texts(&svg, "head").len(), 8);
 }
 
