@@ -62,8 +62,10 @@ pub struct Parts {
 
 /// What makes two things one part.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Key {
+enum Key<'a> {
     One(usize, u32),
+    /// The integers of one variable.
+    Variable(Span, &'a str),
     Place(Span),
     /// Lines from this one on.
     Lines(FileId, usize, usize),
@@ -75,10 +77,9 @@ impl Parts {
         let mut parts: Vec<Part> = Vec::new();
         let mut part_of = vec![None; compiled.design.top.nodes.len()];
         for role in [Role::Input, Role::State, Role::Shared, Role::Operation, Role::Control, Role::Output] {
-            let is_register = role == Role::State && compiled.design.controller.is_some();
-            let most_apart = if is_register { MOST_REGISTERS } else { MOST_OF_A_KIND };
+            let are_registers = role == Role::State && compiled.design.controller.is_some();
             let mut groups: Vec<_> =
-                group(items.iter().filter(|item| item.role == role).collect(), most_apart, sources);
+                group(items.iter().filter(|item| item.role == role).collect(), are_registers, sources);
             if role == Role::Operation {
                 groups.sort_by(|a, b| a.1[0].busy[0].start.total_cmp(&b.1[0].busy[0].start));
             }
@@ -98,9 +99,9 @@ impl Parts {
     }
 }
 
-/// One group for each item, or else for each place, or else for each line or run of lines.
-fn group<'a>(items: Vec<&'a Item>, most_apart: usize, sources: &Sources) -> Vec<(Key, Vec<&'a Item>)> {
-    let by = |key: &dyn Fn(&Item) -> Key| {
+/// One group for each item, or else for each variable or place, or else for each line or run of lines.
+fn group<'a>(items: Vec<&'a Item>, are_registers: bool, sources: &Sources) -> Vec<(Key<'a>, Vec<&'a Item>)> {
+    let by = |key: &dyn Fn(&'a Item) -> Key<'a>| {
         let mut groups: BTreeMap<Key, Vec<&Item>> = BTreeMap::new();
         items.iter().for_each(|item| groups.entry(key(item)).or_default().push(item));
         Vec::from_iter(groups)
@@ -109,7 +110,15 @@ fn group<'a>(items: Vec<&'a Item>, most_apart: usize, sources: &Sources) -> Vec<
         by(&|item| Key::Lines(item.span.file, (sources.line(item.span) - 1) / count * count + 1, count))
     };
     let mut groups = by(&|item| Key::One(item.identity.0, item.identity.1));
-    if groups.len() > most_apart {
+    if are_registers && groups.len() > MOST_REGISTERS {
+        groups = by(&|item| {
+            Key::Variable(
+                item.span,
+                item.name.iter().flat_map(|name| name.split('[')).next().unwrap_or_default(),
+            )
+        });
+    }
+    if groups.len() > MOST_OF_A_KIND {
         groups = by(&|item| Key::Place(item.span));
     }
     for count in (0..16).map(|doublings| 1 << (2 * doublings)) {
@@ -136,6 +145,7 @@ fn part(key: Key, members: &[&Item], sources: &Sources) -> Part {
         (Key::Lines(_, line, count), _) if count > 1 => format!("lines {line} to {}", line + count - 1),
         (Key::One(..), Some(name)) if first.role == Role::Operation => format!("{name} = {text}"),
         (Key::One(..), Some(name)) => name.clone(),
+        (Key::Variable(_, name), _) => name.into(),
         _ => text,
     };
     let is_one = matches!(key, Key::One(..));

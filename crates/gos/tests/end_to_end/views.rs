@@ -1,5 +1,7 @@
 //! `gos show` and `gos explore`.
 
+use std::collections::BTreeSet;
+
 use serde_json::Value;
 
 use crate::support::{Sandbox, repository};
@@ -205,6 +207,14 @@ fn a_picture_of_many_loops_says_what_it_leaves_out() {
     let svg = show(design, "top.svg");
     assert!(svg.contains("and 6 more") && svg.contains("first 8 of 31 heads") && svg.contains("8 of the 30"));
     assert_eq!(texts(&svg, "head").len(), 8);
+}
+
+#[test]
+fn the_registers_of_a_long_array_share_a_row() {
+    let design = "def main(x: [u8; 16]) = share for i in 0..5 with v = x do v[1..16] ++ [v[0] + i]";
+    let rows = rows(&show(design, "top.svg"));
+    let registers = rows.iter().map(|row| &*row.0).filter(|row| row.starts_with("reg "));
+    assert_eq!(BTreeSet::from_iter(registers), BTreeSet::from(["reg i", "reg v ×16"]));
 }
 
 #[test]
