@@ -32,21 +32,12 @@ fn the_trip_count_changes_only_the_counter() {
 fn a_build_gives_the_figures_of_each_loop() {
     let (report, _) = report(NEST, "");
     let (outer, inner) = (&report["loops"][0], &report["loops"][1]);
-    assert_eq!(
-        (&report["timing"], &outer["line"], &inner["line"]),
-        (&"variable".into(), &3.into(), &4.into())
-    );
-    assert_eq!(
-        (&inner["limit"], &outer["limit"]),
-        (&"the loop through total".into(), &"the loops inside it".into())
-    );
+    assert_eq!((&report["timing"], &outer["line"], &inner["line"]), (&"variable".into(), &3.into(), &4.into()));
+    assert_eq!((&inner["limit"], &outer["limit"]), (&"the loop through total".into(), &"the loops inside it".into()));
     assert_eq!(outer["ii"], 8 * inner["ii"].as_u64().unwrap(), "the nest drains");
 
     let ran = Sandbox::new(&[("design.pia", NEST)]).gos("build design.pia -o top.v");
-    let line = format!(
-        "II {}, depth {}, 8 iterations; the II is set by the loop through total",
-        inner["ii"], inner["depth"]
-    );
+    let line = format!("II {}, depth {}, 8 iterations; the II is set by the loop through total", inner["ii"], inner["depth"]);
     assert!(ran.stdout.contains(&line) && ran.stdout.contains("design.pia:4"), "{ran:?}");
 }
 
@@ -68,13 +59,8 @@ fn both_timings_are_proved() {
         def main(x: u3): u3 =
           new y := x in (while !y > 1 do (seen[!y as u2] := !seen[!y as u2] + 1; y := !y - 2)); !seen[2]";
     for (text, has_horizon) in [(fixed, false), (variable, true)] {
-        let said = Sandbox::new(&[("design.pia", text)])
-            .gos("prove design.pia --depth 2 --clock 300 --timeout 600")
-            .succeeds();
-        assert!(
-            said.starts_with("control proved") && said.contains("each run that ends has one result"),
-            "{said}"
-        );
+        let said = Sandbox::new(&[("design.pia", text)]).gos("prove design.pia --depth 2 --clock 300 --timeout 600").succeeds();
+        assert!(said.starts_with("control proved") && said.contains("each run that ends has one result"), "{said}");
         assert!(said.contains("results bounded") && said.contains("end within") == has_horizon, "{said}");
     }
 }

@@ -45,8 +45,7 @@ pub fn with_undefined_collisions(verilog: &str) -> String {
     let first = pieces.next().unwrap_or_default().to_owned();
     pieces.fold(first, |text, ram| {
         assert!(ram.contains(READ), "{ram}");
-        text + "no_rw_check"
-            + &ram.replacen(READ, "word <= write && write_address == address ? 'bx : words[address];", 1)
+        text + "no_rw_check" + &ram.replacen(READ, "word <= write && write_address == address ? 'bx : words[address];", 1)
     })
 }
 
