@@ -109,7 +109,7 @@ impl<'a> Elaborator<'a> {
             Denotation::Reader(variable) | Denotation::Acceptor(variable) => {
                 let write =
                     spine.arguments.first().map(|value| Write { value: value.clone(), is_masked: false });
-                self.access(variable, Some(&Access { selectors: Vec::new(), write, span }))
+                self.access(variable, Some(&Access { selectors: Vec::new(), write, interlude: None, span }))
             }
             Denotation::Packed(port) => self.unpack_port(&port.0, &port.1, span),
             Denotation::Failed => Err(Failure::REPORTED),

@@ -35,7 +35,7 @@ impl<'a> Elaborator<'a> {
         );
         let address = self.wire(&address, span)?.id;
         let element = Subscript::At(0).part_type(&variable.ty);
-        let place = self.locate(&element, selectors, access.write.is_some())?;
+        let place = self.locate(&element, selectors, access)?;
         let fetch = |this: &mut Self| {
             let word = this.builder.wire(word_type(&element, span)?);
             this.emit(Action::Fetch(memory, address), &[word.id], span)?;

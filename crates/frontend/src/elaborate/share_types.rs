@@ -20,6 +20,8 @@ use crate::{Diagnostic, Span};
 pub struct ShareTypes {
     types: FxHashMap<Site, Type>,
     memories: FxHashSet<Site>,
+    /// The variables whose readers take an interlude.
+    interrupted: FxHashSet<Site>,
     /// The type variables that this pass has solved.
     recent: Vec<Site>,
     /// The type variables that were unsolved when this pass needed them.
@@ -33,7 +35,7 @@ fn part_type_var(type_var: Site, index: usize) -> Site {
 
 impl ShareTypes {
     pub fn len(&self) -> usize {
-        self.types.len() + self.memories.len()
+        self.types.len() + self.memories.len() + self.interrupted.len()
     }
 
     /// Records what is typed in `ty`, except where an earlier use has decided.
@@ -77,6 +79,15 @@ impl ShareTypes {
     /// Whether a `memory` is ever passed for this variable.
     pub fn is_memory(&self, phrase_type: &PhraseType) -> bool {
         phrase_type.type_var.is_some_and(|type_var| self.memories.contains(&type_var))
+    }
+
+    pub fn has_interlude(&self, phrase_type: &PhraseType) -> bool {
+        phrase_type.type_var.is_some_and(|type_var| self.interrupted.contains(&type_var))
+    }
+
+    /// Whether that is news.
+    pub fn require_interlude(&mut self, phrase_type: &PhraseType) -> bool {
+        phrase_type.type_var.is_some_and(|type_var| self.interrupted.insert(type_var))
     }
 
     /// Whether looking at the uses could tell no more.

@@ -33,6 +33,8 @@ pub struct Access<'a> {
     /// From the variable inward.
     pub selectors: Vec<Selector<'a>>,
     pub write: Option<Write<'a>>,
+    /// A command that a read runs after the selectors.
+    pub interlude: Option<Argument<'a>>,
     pub span: Span,
 }
 

@@ -10,7 +10,7 @@ use super::Elaborator;
 use super::budget::FUEL_PER_WIRE;
 use super::effects::Timestamp;
 use super::failure::{Result, refuse};
-use super::spine::{Access, Outcome, Selector, Write};
+use super::spine::{Access, Outcome, Selector, Spine, Write};
 use super::subscripts::Subscript;
 use super::types::{BOOL, Type};
 use super::value::Value;
@@ -69,8 +69,7 @@ impl<'a> Elaborator<'a> {
         cells: &[VariableId],
         access: &Access<'a>,
     ) -> Result<Outcome> {
-        let (place, span) =
-            (self.locate(&variable.ty, &access.selectors, access.write.is_some())?, access.span);
+        let (place, span) = (self.locate(&variable.ty, &access.selectors, access)?, access.span);
         self.effects.access(variable.created, &variable.name, place.scalars.clone(), access);
         let Some(write) = &access.write else {
             let (value, ids) = self.fresh(&place.ty, span)?;
@@ -87,12 +86,17 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Evaluates the selectors of an access to something of this type.
-    pub(super) fn locate(&mut self, ty: &Type, selectors: &[Selector<'a>], is_write: bool) -> Result<Place> {
+    pub(super) fn locate(
+        &mut self,
+        ty: &Type,
+        selectors: &[Selector<'a>],
+        access: &Access<'a>,
+    ) -> Result<Place> {
         let mut place =
             Place { subscripts: Vec::new(), fixed: 0, scalars: 0..ty.scalars() as usize, ty: ty.clone() };
         let mut ty = ty.clone();
         for selector in selectors {
-            if is_write && ty.is_integer() {
+            if access.write.is_some() && ty.is_integer() {
                 let help = "write the whole integer, or declare the variable as an array of `bool`";
                 return refuse(
                     "the bits of an integer cannot be written one by one",
@@ -110,6 +114,9 @@ impl<'a> Elaborator<'a> {
             }
             place.subscripts.push(subscript);
             ty = part;
+        }
+        if let Some(command) = &access.interlude {
+            self.force(command, Spine::default())?;
         }
         Ok(place)
     }

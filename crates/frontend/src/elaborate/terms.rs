@@ -125,7 +125,7 @@ impl<'a> Elaborator<'a> {
         span: Span,
     ) -> Result<Outcome> {
         let write = value.map(|value| Write { value: self.argument(value, env), is_masked: false });
-        self.eval(place, env, Spine::access(&Access { selectors: Vec::new(), write, span }))
+        self.eval(place, env, Spine::access(&Access { selectors: Vec::new(), write, interlude: None, span }))
     }
 
     #[inline(never)]

@@ -65,11 +65,12 @@ pub fn run(args: &Args, console: &Console) -> Outcome {
 
     let (module, ii, latency, least) = (build.module(), build.ii(), build.latency(), build.ii_is_least());
     let loops: String = build.loop_summaries().iter().map(|line| format!("\n  {line}")).collect();
+    let timing = if build.has_fixed_timing() { "fixed" } else { "variable" };
     let doubt =
         if least { "" } else { " (a smaller II is not ruled out; `--max-solver-effort` bounds the search)" };
     Ok(console.summary(
         &format!("{module}: {}{doubt}{loops}", flags::timing(&build)),
-        &json!({"kind": "build", "module": module, "ii": ii, "latency": latency, "ii_is_least": least}),
+        &json!({"kind": "build", "module": module, "ii": ii, "latency": latency, "ii_is_least": least, "timing": timing}),
         files.iter().any(|(path, _)| is_stdout(path)),
     )?)
 }

@@ -33,6 +33,10 @@ impl Estimate {
                     area.luts += luts(*op, &operands, cell.width);
                 }
                 Kind::Mux4 => area.luts += 2 * u64::from(cell.width),
+                Kind::Variable { .. } => {
+                    let stores = circuit.inputs(id).len() as u64 / 2;
+                    area.luts += stores.saturating_sub(1) * u64::from(cell.width);
+                }
                 Kind::Router(router) => {
                     let queue = u64::from(router.depth * router.clients.next_power_of_two().ilog2());
                     area.registers += u64::from(cell.width) + queue;

@@ -61,8 +61,11 @@ pub fn search(mut problem: Problem, kernel: &Kernel) -> Result<Found, Failure> {
             (problem, schedule) = found;
         }
         if search.intervals[id] > bound {
-            (least, limits[id]) =
-                (false, search.busiest(&problem, id).map_or(Limit::Nothing, |(_, limit)| limit));
+            least = false;
+            // Turns lengthen a recurrence, but it is still the limit.
+            if bound == by_resource {
+                limits[id] = search.busiest(&problem, id).map_or(Limit::Nothing, |(_, limit)| limit);
+            }
         }
     }
 
