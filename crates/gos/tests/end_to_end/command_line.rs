@@ -116,7 +116,7 @@ fn json_messages_are_one_object_a_line() {
     );
     assert_eq!(
         parse(&sandbox.gos("--message-format json build double.pia -o top.v").succeeds()),
-        json!({"kind": "build", "module": "top", "ii": 1, "latency": 1, "ii_is_least": true})
+        json!({"kind": "build", "module": "top", "ii": 1, "latency": 1, "ii_is_least": true, "timing": "fixed"})
     );
 }
 

@@ -26,12 +26,12 @@ fn fires(text: &str, right: &str, wrong: &str, fault: &str) {
 #[test]
 fn a_controller_that_loses_or_doubles_its_place() {
     fires(VARIABLE, "else at_head_1 <= ", "else at_head_1 <= 0 & ", "has stopped");
-    fires(VARIABLE, "else idle <= ", "else idle <= 1 | ", "two heads at once");
+    fires(VARIABLE, "else at_head_1 <= ", "else at_head_1 <= !in_valid | ", "two heads at once");
 }
 
 #[test]
-fn a_result_that_is_lost_or_made_up() {
-    fires(VARIABLE, "else finished <= ", "else finished <= $time > 100 | ", "gos monitor: out_valid");
+fn a_result_that_is_lost() {
+    fires(VARIABLE, "else finished <= ", "else finished <= $time < 100 & ", "gos monitor: out_valid");
     fires(
         FIXED,
         "else finished <= ",

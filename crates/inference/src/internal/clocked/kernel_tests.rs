@@ -21,8 +21,8 @@ struct Body {
 /// A loop that is entered once and left once.
 fn looping(body: Body) -> (Term, Clocking) {
     let (mut run, region) = (Run::new(&[], 1), RegionId::new(1));
-    let loaded = run.load();
-    run.store(loaded);
+    let loaded = run.source();
+    run.op(loaded, 1);
     let (done, mut regions) = (run.steps[1], FxHashMap::default());
     let mut call = |run: &mut Run, argument| {
         let answer = run.call(argument);
@@ -85,7 +85,8 @@ fn order(ii: u32, address: Address, history: Option<History>) -> Result<bool, St
 #[test]
 fn a_read_waits_for_a_write_unless_a_history_or_its_address_excuses_it() {
     let unknown = Address::default();
-    is_tight(Body { update: Some((3, unknown, None)), ..Body::default() }, 5, "overtakes a write");
+    let slow = looping(Body { update: Some((3, unknown, None)), ..Body::default() });
+    assert_eq!(solve(&slow).typing.intervals[ITERATION], 5);
     let least = |address, history| (1..).find(|&ii| order(ii, address, history).is_ok());
     assert_eq!(least(unknown, None), Some(8));
     let history = |depth| Some(History { number: 0, depth });

@@ -9,13 +9,13 @@ use crate::term::{Constant, Register, Role, Source};
 
 const PERIOD: Picoseconds = 1000;
 
-/// A run with one state and one shared circuit `f`, which has one input and one output.
+/// A run with at most one state, and one shared circuit `f`, which has one input and one output.
 pub struct Run {
     term: Term,
     pub clocking: Clocking,
     pub steps: Vec<NodeId>,
     registers: Vec<Register>,
-    state: [BinderId; 2],
+    state: Option<[BinderId; 2]>,
     f: BinderId,
     circuit: NodeId,
 }
@@ -27,11 +27,10 @@ impl Run {
         let parameters = vec![ParameterType::exp(), ParameterType::acceptor()];
         let signature = Box::new(Signature { parameters, result: Ground::Com });
         let f = term.binder("f".into(), span, Role::Shared { signature, copies: 1 });
-        let state = term.variable(&"s".into(), span);
         let mut clocking = Clocking { period: PERIOD, lead: 10, effort: 5_000_000, ..Clocking::default() };
         clocking.reservations.insert(f, Reservation { forbidden: clashes.to_vec(), occupancy });
         let mut run =
-            Run { term, clocking, steps: vec![], registers: vec![], state, f, circuit: NodeId::new(0) };
+            Run { term, clocking, steps: vec![], registers: vec![], state: None, f, circuit: NodeId::new(0) };
 
         let ports = [run.binder(Role::Parameter), run.binder(Role::Parameter)];
         let x = run.step(Head::Name(ports[0]), &[], 1);
@@ -62,12 +61,17 @@ impl Run {
         self.step(Head::Constant(Constant::Op), &[operand], delay)
     }
 
-    pub fn load(&mut self) -> BinderId {
-        self.step(Head::Name(self.state[0]), &[], 1)
+    pub fn source(&mut self) -> BinderId {
+        self.step(Head::Constant(Constant::Op), &[], 1)
     }
 
-    pub fn store(&mut self, value: BinderId) {
-        self.step(Head::Name(self.state[1]), &[value], 1);
+    fn load(&mut self) -> BinderId {
+        let [reader, _] = *self.state.insert(self.term.variable(&"s".into(), Span::default()));
+        self.step(Head::Name(reader), &[], 1)
+    }
+
+    fn store(&mut self, value: BinderId) {
+        self.step(Head::Name(self.state.unwrap()[1]), &[value], 1);
     }
 
     pub fn call(&mut self, argument: BinderId) -> BinderId {
@@ -93,7 +97,7 @@ impl Run {
     pub fn finish(mut self) -> (Term, Clocking) {
         let body = self.close(vec![self.f]);
         let share = self.term.constant(Constant::Share, &[self.circuit, body], Span::default());
-        let share = self.term.lambda(self.state.to_vec(), share);
+        let share = self.term.lambda(self.state.into_iter().flatten().collect(), share);
         self.term.constant(Constant::State, &[share], Span::default());
         self.clocking.costs.resize(self.term.nodes.len(), Cost::default());
         (self.term, self.clocking)

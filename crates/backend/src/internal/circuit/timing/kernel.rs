@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::expected::{Expected, Value};
 use super::kernel_trace::{Pulse, Tracer};
 use super::{Verdict, require};
-use crate::internal::circuit::{CellId, Circuit, Inputs, Instance, Kind, Place, RamPorts, has_go};
+use crate::internal::circuit::{CellId, Circuit, Inputs, Instance, KernelWires, Kind, Place, RamPorts, has_go};
 use crate::internal::dataflow::controller::{Controller, HeadId, RegisterId, START};
 use crate::internal::dataflow::{self, CallId, Design, NodeId, UnitKind};
 use crate::internal::schedule::{ControllerTiming, Schedule};
@@ -31,9 +31,13 @@ impl Circuit {
         let mut comparison =
             Comparison { circuit: self, design, schedule, controller, pins, tracer, expected, selects };
         comparison.registers()?;
-        comparison.control(&self.inputs(wires.start), timing)?;
+        comparison.control(&self.heads(wires), timing)?;
         self.instances.iter().zip(pins).try_for_each(|(instance, pins)| comparison.calls(instance, pins))?;
         self.graph.node_indices().try_for_each(|id| comparison.inside(id))
+    }
+
+    pub(super) fn heads(&self, wires: &KernelWires) -> Inputs {
+        Some(self.operands(wires.start, Op::Or)).filter(|heads| !heads.is_empty()).unwrap_or([wires.start][..].into())
     }
 
     /// The input of a flip-flop with this reset.
@@ -174,10 +178,16 @@ impl Comparison<'_> {
             self.selects.clear();
             for &call in &instance.calls {
                 let Some(sent) = self.expected.sent(call, at) else { continue };
-                let turn = self.turn(call, offsets[at as usize]);
-                let agrees =
-                    turn.and_then(|turn| self.steers(self.circuit.inputs(pin)[0], sent, turn, &turns));
-                require(agrees.is_some(), || format!("`{}` is not sent its scheduled value", instance.name))?;
+                let (wire, offset) = (self.circuit.inputs(pin)[0], offsets[at as usize]);
+                let agrees = match self.turn(call, offset) {
+                    Some(turn) => self.steers(wire, sent, turn, &turns).is_some(),
+                    // A call without a guard has its unit to itself.
+                    None => {
+                        let cycle = self.schedule.calls[call].cycle + offset;
+                        instance.calls.len() == 1 && self.tracer.value(wire, cycle) == Some(sent)
+                    }
+                };
+                require(agrees, || format!("`{}` is not sent its scheduled value", instance.name))?;
             }
         }
         Ok(())

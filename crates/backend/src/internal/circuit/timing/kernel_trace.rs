@@ -39,7 +39,7 @@ impl<'a> Tracer<'a> {
             Kind::Input(port) => Some((id, Stop::Input(*ports.get(&**port)?))),
             _ => None,
         });
-        let heads = circuit.inputs(wires.start).into_iter().zip((controller.first_head..).map(Stop::Input));
+        let heads = circuit.heads(wires).into_iter().zip((controller.first_head..).map(Stop::Input));
         let registers = circuit.states.iter().zip(&controller.ports);
         let pins = wires.pins.iter().enumerate().flat_map(|(instance, pins)| {
             pins.iter().zip(0..).map(move |(&pin, at)| (pin, Stop::Pin(instance, at)))

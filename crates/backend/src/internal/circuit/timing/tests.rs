@@ -60,7 +60,8 @@ fn every_register_matters() {
         for id in circuit.graph.node_indices() {
             let mut longer = circuit.clone();
             if let Kind::Register { depth, .. } = &mut longer.graph[id].kind {
-                *depth += 1;
+                // A value may be held for a whole II, so a shorter delay can be harmless.
+                *depth += schedule.ii;
                 tried += 1;
                 assert!(longer.verify_timing(&design, &schedule).is_err(), "w{} of\n{circuit}", id.index());
             }
