@@ -1,7 +1,7 @@
 //! Decides which wires synthesis may not look through.
 //!
 //! Yosys merges adders that follow one another into a carry-save tree. To save a level of logic, it merges
-//! multiplexers and tables into wide lookup tables, and copies the terms that exclusive ors share. On an FPGA
+//! multiplexers and tables into wide lookup tables, and copies the comparisons that steer them and the terms that exclusive ors share. On an FPGA
 //! each is up to several times the size of the cells built one by one.
 
 use gos_frontend::op::Op;
@@ -17,6 +17,8 @@ struct Readers {
     adder: bool,
     multiplexer: bool,
     gate: bool,
+    /// Whether it steers a wide multiplexer, perhaps through gates.
+    guard: bool,
     /// Direct readers only.
     exclusive_ors: u32,
 }
@@ -27,6 +29,7 @@ fn keeps_apart(circuit: &Circuit, id: CellId, readers: Readers) -> bool {
     let varies = || circuit.inputs(id)[1..].iter().any(|&input| !circuit.is_constant(input));
     match cell.kind {
         Kind::Op(Op::Xor) if cell.width == 1 => readers.exclusive_ors > 1,
+        Kind::Op(Op::Eq) => readers.guard && circuit[circuit.inputs(id)[0]].width > NARROWEST_KEPT,
         _ if cell.width < NARROWEST_KEPT => false,
         Kind::Op(Op::Add | Op::Sub) => readers.adder,
         Kind::Op(Op::Select) => readers.multiplexer && varies(),
@@ -48,16 +51,20 @@ pub fn run(circuit: &mut Circuit) {
         let (passed, first_data) = match circuit[id].kind {
             Kind::Op(op) if op.is_wiring() => (Readers { exclusive_ors: 0, ..own }, 0),
             Kind::Op(Op::Xor) => (Readers { gate: true, exclusive_ors: 1, ..none }, 0),
-            Kind::Op(Op::And | Op::Or | Op::Not) => (Readers { gate: true, ..none }, 0),
+            Kind::Op(Op::And | Op::Or | Op::Not) => (Readers { gate: true, guard: own.guard, ..none }, 0),
             Kind::Op(Op::Add | Op::Sub | Op::Less { .. }) => (Readers { adder: true, ..none }, 0),
             Kind::Op(Op::Select | Op::Index) => (Readers { multiplexer: true, ..none }, 1),
             _ => continue,
         };
+        if first_data > 0 && circuit[id].width >= NARROWEST_KEPT {
+            readers[circuit.inputs(id)[0].index()].guard = true;
+        }
         for input in &circuit.inputs(id)[first_data..] {
             let readers = &mut readers[input.index()];
             readers.adder |= passed.adder;
             readers.multiplexer |= passed.multiplexer;
             readers.gate |= passed.gate;
+            readers.guard |= passed.guard;
             readers.exclusive_ors += passed.exclusive_ors;
         }
     }

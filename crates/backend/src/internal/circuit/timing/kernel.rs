@@ -10,7 +10,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::expected::{Expected, Value};
 use super::kernel_trace::{Pulse, Tracer};
 use super::{Verdict, require};
-use crate::internal::circuit::{CellId, Circuit, Inputs, Instance, KernelWires, Kind, Place, RamPorts, has_go};
+use crate::internal::circuit::{
+    CellId, Circuit, Inputs, Instance, KernelWires, Kind, Place, RamPorts, has_go,
+};
 use crate::internal::dataflow::controller::{Controller, HeadId, RegisterId, START};
 use crate::internal::dataflow::{self, CallId, Design, NodeId, UnitKind};
 use crate::internal::schedule::{ControllerTiming, Schedule};
@@ -37,7 +39,9 @@ impl Circuit {
     }
 
     pub(super) fn heads(&self, wires: &KernelWires) -> Inputs {
-        Some(self.operands(wires.start, Op::Or)).filter(|heads| !heads.is_empty()).unwrap_or([wires.start][..].into())
+        Some(self.operands(wires.start, Op::Or))
+            .filter(|heads| !heads.is_empty())
+            .unwrap_or([wires.start][..].into())
     }
 
     /// The input of a flip-flop with this reset.

@@ -149,7 +149,12 @@ impl Converter<'_> {
         }
         let mut holds = self.value(guard, from);
         if self.flow.regions[from].successors[0] != to {
-            holds = self.gate(from, "otherwise", Op::Not, &[holds]);
+            holds = match &self.new.graph[holds] {
+                negation if negation.op() == Some(Op::Not) && self.new.owners[holds].is_none() => {
+                    negation.operands[0]
+                }
+                _ => self.gate(from, "otherwise", Op::Not, &[holds]),
+            };
         }
         let name = if to <= from { "repeats" } else { "passes" };
         let edge = self.gate(from, name, Op::And, &[passes, holds]);

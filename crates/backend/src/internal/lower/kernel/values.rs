@@ -38,7 +38,7 @@ impl Converter<'_> {
             },
             _ if home == region => self.copies[id].expect("a region is built in order"),
             // A register is spent on what wiring is made from, which is never wider and often serves several.
-            Kind::Op(op) if op.is_wiring() => {
+            Kind::Op(op) if op.is_wiring() || self.decodes_a_variable(id, region) => {
                 self.local_wiring.get(&(id, region)).copied().unwrap_or_else(|| {
                     let operands: Vec<NodeId> = node
                         .operands
@@ -52,6 +52,24 @@ impl Converter<'_> {
             }
             _ => self.read(Variable::Value(id), region),
         }
+    }
+
+    /// Whether a node compares a constant with a variable that `region` still finds unchanged. An index has one such
+    /// node for each element, and they take less room than their registers would.
+    fn decodes_a_variable(&self, id: NodeId, region: RegionId) -> bool {
+        let graph = &self.old.graph;
+        let (Some(Op::Eq), None, &[mut index, constant]) =
+            (graph[id].op(), self.old.owners[id], &graph[id].operands[..])
+        else {
+            return false;
+        };
+        while let (Some(Op::Extend { .. } | Op::Slice { .. }), &[whole]) =
+            (graph[index].op(), &graph[index].operands[..])
+        {
+            index = whole;
+        }
+        graph.constant(constant).is_some()
+            && matches!(graph[index].kind, Kind::Load(state) if !self.is_set_between(state, self.old.region_of(index), region))
     }
 
     /// Whether a location may change after `home` has started, and before `region` does.
