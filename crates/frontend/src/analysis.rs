@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use crate::diagnostic::Severity;
-use crate::load::{Loaded, Root, load};
+use crate::load::{Loaded, Reading, Root, load};
 use crate::names::{self, Names, nearest};
 use crate::shapes::{self, Shapes};
 use crate::syntax::ast::{Ast, Binding, Item};
@@ -28,8 +28,15 @@ pub struct Analysis {
 
 /// Reads a design, resolves its names and infers its shapes.
 pub fn analyse(root: Root, limits: &Limits) -> Analysis {
-    let Loaded { sources, paths, ast, members, errors } = load(root, limits);
-    let (names, mut diagnostics) = names::resolve(&ast, &members, limits);
+    analyse_with(root, &Reading::default(), limits)
+}
+
+/// The same, with constants replaced or the sources of parts read.
+pub fn analyse_with(root: Root, reading: &Reading, limits: &Limits) -> Analysis {
+    let mut loaded = load(root, reading, limits);
+    let (names, mut diagnostics) = names::resolve(&loaded, limits);
+    diagnostics.extend(loaded.read_tables(&names, limits));
+    let Loaded { sources, paths, ast, errors, .. } = loaded;
     let (shapes, shape_errors) = shapes::infer(&ast, &names, &sources, limits);
     diagnostics.extend(shape_errors);
     diagnostics.sort_by_key(|error| error.labels.first().map(|label| label.span));
@@ -51,7 +58,7 @@ impl Analysis {
     /// The last `def` or `share` with this name at the top of a file.
     pub fn top(&self, name: &str) -> Result<&Binding, Diagnostic> {
         let ast = &self.ast;
-        match ast.items.iter().rfind(|item| &**ast.name(item.binder()) == name) {
+        match ast.visible_items().rfind(|item| &**ast.name(item.binder()) == name) {
             Some(Item::Binding(binding)) => Ok(binding),
             Some(other) => Err(Diagnostic::error(format!("`{name}` cannot be the top definition"))
                 .label(ast[other.binder()].span, "this is not a `def`")
@@ -63,7 +70,7 @@ impl Analysis {
     fn no_top(&self, name: &str) -> Diagnostic {
         let ast = &self.ast;
         let error = Diagnostic::error(format!("there is no definition called `{name}`"));
-        let bindings = ast.items.iter().filter(|item| matches!(item, Item::Binding(_))).map(Item::binder);
+        let bindings = ast.visible_items().filter(|item| matches!(item, Item::Binding(_))).map(Item::binder);
         let similar = nearest(name, bindings.clone().map(|binder| (&**ast.name(binder), binder)));
         let last_in_root = || bindings.rev().find(|&binder| ast[binder].span.file == Span::default().file);
         let Some(binder) = similar.or_else(last_in_root) else {

@@ -1,8 +1,10 @@
 //! The front end of `gos`: text → syntax → shapes → core term, and the interpreter.
 
 mod analysis;
+mod cells;
 mod compile;
 pub mod core;
+mod data;
 pub mod diagnostic;
 mod elaborate;
 pub mod format;
@@ -16,7 +18,10 @@ pub mod op;
 pub mod shapes;
 pub mod source;
 mod standard_library;
+mod surface;
 pub mod syntax;
+mod table;
+mod testing;
 pub mod text;
 pub mod value_type;
 mod written_schedule;

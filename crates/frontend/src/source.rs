@@ -2,7 +2,7 @@
 
 use index_vec::IndexVec;
 
-use crate::standard_library::STANDARD_LIBRARY_NAME;
+use crate::standard_library::is_library;
 
 index_vec::define_index_type! {
     /// A file in [`Sources`].
@@ -55,9 +55,9 @@ impl Sources {
         &self.files[id]
     }
 
-    /// Whether `span` is in the standard library.
+    /// Whether `span` is in a library that is compiled in.
     pub fn is_library(&self, span: Span) -> bool {
-        self.files[span.file].name == STANDARD_LIBRARY_NAME
+        is_library(&self.files[span.file].name)
     }
 
     /// Every file, in the order read.

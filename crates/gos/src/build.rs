@@ -6,12 +6,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use gos_backend::internal::pass::{Dumps, Pass};
-use gos_backend::internal::report::{LoopFigures, Timing};
+use gos_backend::internal::report::{LoopFigures, Report, Timing};
 use gos_backend::internal::{Compiled, Options};
 use gos_frontend::{Diagnostic, Sources};
 
+use crate::part::Origin;
 use crate::show::{self, Format};
-use crate::vectors::{Ports, Row};
+use crate::vectors::{Row, Schema};
 use crate::{Design, Error, Interface};
 
 /// A design as Verilog, with its figures.
@@ -19,9 +20,13 @@ use crate::{Design, Error, Interface};
 pub struct Build {
     pub(crate) compiled: Compiled,
     pub(crate) interface: Interface,
-    pub(crate) ports: Ports,
+    pub(crate) ports: Schema,
     pub(crate) has_memory: bool,
+    /// Whether its one extern is a part whose text is in its own.
+    pub(crate) has_part_inside: bool,
     sources: Arc<Sources>,
+    /// For a part: its file if it has one, its top definition, and the constants that were set.
+    pub(crate) origin: Origin,
     /// With variable timing, the program, whose runs say how long a simulation must wait.
     variable: Option<Arc<Design>>,
 }
@@ -33,9 +38,11 @@ impl Build {
             variable: (compiled.report.timing == Timing::Variable).then(|| Arc::new(design.duplicate())),
             compiled,
             interface: options.interface,
-            ports: design.ports(),
+            ports: design.schema(),
             has_memory: design.has_memory(),
+            has_part_inside: false,
             sources: Arc::clone(&design.sources),
+            origin: Origin::of(design),
         })
     }
 
@@ -49,6 +56,11 @@ impl Build {
         Ok((design.most_iterations(inputs)? + 1).saturating_mul(each).min(1 << 62))
     }
 
+    /// The figures of the outermost module.
+    fn report(&self) -> &Report {
+        self.compiled.part.as_ref().map_or(&self.compiled.report, |part| &part.report)
+    }
+
     /// One self-contained Verilog-2005 file.
     pub fn verilog(&self) -> &str {
         &self.compiled.verilog
@@ -56,7 +68,7 @@ impl Build {
 
     /// The name of its top module.
     pub fn module(&self) -> &str {
-        &self.compiled.report.module
+        &self.report().module
     }
 
     /// Whether every run takes equally long. If not, the II and the latency are the least that a run can have.
@@ -75,7 +87,7 @@ impl Build {
 
     /// The cycles between runs.
     pub fn ii(&self) -> u64 {
-        self.compiled.report.ii
+        self.report().ii
     }
 
     /// Whether it is proved that no smaller II exists.
@@ -85,12 +97,12 @@ impl Build {
 
     /// The cycles from accepting a run to its result.
     pub fn latency(&self) -> u64 {
-        self.compiled.report.latency
+        self.report().latency
     }
 
     /// Every figure and port, as `--report` writes them.
     pub fn report_json(&self) -> String {
-        serde_json::to_string_pretty(&self.compiled.report).expect("a report is plain data") + "\n"
+        serde_json::to_string_pretty(self.report()).expect("a report is plain data") + "\n"
     }
 
     /// What the user should know. They point into the sources of the design.
@@ -105,7 +117,7 @@ impl Build {
 
     /// Refuses a build that has an extern if there are no `files` to hold its module.
     pub fn require_externs(&self, files: &[PathBuf]) -> Result<(), Error> {
-        require_externs(&self.compiled.circuit.externs, files)
+        require_externs(&self.compiled.circuit.externs[usize::from(self.has_part_inside)..], files)
             .map_err(|error| Error::new(&self.sources, error))
     }
 }

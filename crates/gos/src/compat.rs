@@ -12,7 +12,7 @@ use crate::explore::{Area, Point, Sweep};
 use crate::prove::{DEFAULT_ITERATIONS, Proof, Verdict};
 use crate::show::{self, Format};
 use crate::sim::{Dut, Simulation, Summary};
-use crate::vectors::{Ports, Row};
+use crate::vectors::{Row, Schema};
 use crate::{Compiler, Design, Error, build, lsp};
 
 fn compiler(options: &Options) -> Compiler {
@@ -83,7 +83,7 @@ pub struct Subject<'a> {
     pub interface: Interface,
     /// Verilog files with the modules of its externs.
     pub externs: &'a [PathBuf],
-    ports: Ports,
+    ports: Schema,
     has_memory: bool,
 }
 
@@ -95,7 +95,7 @@ impl<'a> Subject<'a> {
             report: &compiled.report,
             interface: options.interface,
             externs: &[],
-            ports: design.ports(),
+            ports: design.schema(),
             has_memory: design.has_memory(),
         }
     }
@@ -133,7 +133,7 @@ impl Prover {
         timeout: Duration,
     ) -> Result<Self, Error> {
         let Proof { subject, reference, externs, timeout, .. } =
-            Proof::new(design, &options.into(), externs, timeout)?;
+            Proof::new((design, design), &options.into(), externs, timeout)?;
         Ok(Prover { subject: subject.into(), externs, timeout, reference })
     }
 

@@ -6,6 +6,7 @@ use std::time::Duration;
 use gos_backend::internal::Options;
 use gos_backend::internal::pass::{Dumps, Pass};
 use gos_backend::internal::verilog::module_name;
+use gos_frontend::internal::{Goal, Reading};
 use gos_frontend::{Diagnostic, Limits, Mode, Root};
 
 use crate::build::{Build, Dump};
@@ -22,6 +23,8 @@ const CLOCKS: std::ops::RangeInclusive<f64> = 0.001..=10_000.0;
 pub struct Compiler {
     pub(crate) top: String,
     pub(crate) mode: Mode,
+    pub(crate) is_part: bool,
+    pub(crate) reading: Reading,
     pub(crate) limits: Limits,
     pub(crate) max_iterations: u64,
     pub(crate) options: Options,
@@ -31,9 +34,18 @@ pub struct Compiler {
 
 impl Default for Compiler {
     fn default() -> Self {
-        let (limits, options) = Default::default();
+        let (limits, options, reading, is_part, is_named) = Default::default();
         let max_iterations = Self::DEFAULT_MAX_ITERATIONS;
-        Compiler { top: "main".into(), mode: Mode::Closed, limits, max_iterations, options, is_named: false }
+        Compiler {
+            top: "main".into(),
+            mode: Mode::Closed,
+            is_part,
+            reading,
+            limits,
+            max_iterations,
+            options,
+            is_named,
+        }
     }
 }
 
@@ -54,6 +66,29 @@ impl Compiler {
     pub fn open(mut self) -> Self {
         self.mode = Mode::Open;
         self
+    }
+
+    /// Replaces the value of a top-level `const` with a term.
+    pub fn set(mut self, name: &str, value: &str) -> Self {
+        self.reading.settings.push(format!("{name}={value}").into());
+        self
+    }
+
+    /// Whether the design is a part of others, as with `--interface extern`. Its parameters may then be by name, it
+    /// must keep no state, and its build has a [`Build::signature`].
+    pub fn part(mut self, is_part: bool) -> Self {
+        self.is_part = is_part;
+        self
+    }
+
+    /// Whether to read the source of each imported part, where it is at hand, so that [`Design::run`] has a model of it.
+    pub fn models(mut self, on: bool) -> Self {
+        self.reading.has_models = on;
+        self
+    }
+
+    pub(crate) fn goal(&self) -> Goal {
+        if self.is_part && self.mode == Mode::Closed { Goal::Part } else { Goal::Design(self.mode) }
     }
 }
 
@@ -149,6 +184,12 @@ impl Compiler {
         self
     }
 
+    /// Whether each `assert` is a monitor too. Its logic is then scheduled with the rest, which may change the timing.
+    pub fn assertions(mut self, on: bool) -> Self {
+        self.options.assertions = on;
+        self
+    }
+
     /// Leaves out one of the [`Compiler::optional_passes`].
     pub fn skip_pass(mut self, name: &str) -> Result<Self, Error> {
         let pass =
@@ -192,7 +233,10 @@ impl Compiler {
 
     /// Builds a design for a model checker. `externs` are Verilog files, and each claim has `timeout`.
     pub fn prove(&self, design: &Design, externs: Vec<PathBuf>, timeout: Duration) -> Result<Proof, Error> {
-        Proof::new(design, &self.options_for(design)?, externs, timeout)
+        if design.surface().part.is_some() {
+            return self.call_part(design)?.prove(externs, timeout);
+        }
+        Proof::new((design, design), &self.options_for(design)?, externs, timeout)
     }
 
     /// The builds of `sweep` that no other beats in every figure, fastest first. A clock that the delay model says
@@ -213,7 +257,7 @@ impl Compiler {
         Ok(lsp::serve_with(self)?)
     }
 
-    fn options_for(&self, design: &Design) -> Result<Options, Error> {
+    pub(crate) fn options_for(&self, design: &Design) -> Result<Options, Error> {
         let mut options = self.options.clone();
         if !CLOCKS.contains(&options.clock_mhz) {
             let error = Diagnostic::error(format!("a clock of {} MHz is out of range", options.clock_mhz));

@@ -1,15 +1,17 @@
 //! A program that has been read and elaborated, and what can be done with it.
 
+use std::borrow::Cow;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use gos_backend::internal::Source;
 use gos_frontend::core::Program;
+use gos_frontend::internal::{Goal, Reading, Surface, analyse_with, elaborate_top};
 use gos_frontend::interpret::Machine;
-use gos_frontend::{Analysis, Diagnostic, Limits, Mode, Root, Sources, analyse, elaborate};
+use gos_frontend::{Analysis, Diagnostic, Limits, Mode, Root, Sources};
 use gos_inference::{CheckOptions, Checked, Resource};
 
-use crate::vectors::{Ports, Row, Runs, pack};
+use crate::vectors::{Notation, Ports, Row, Runs, Schema, pack};
 use crate::{Compiler, Error};
 
 /// An elaborated design.
@@ -26,36 +28,68 @@ pub struct Design {
     /// The bounds on work with it.
     pub limits: Limits,
     pub(crate) max_iterations: u64,
-    mode: Mode,
+    goal: Goal,
+    surface: Surface,
+    /// The choices that it was read with.
+    pub(crate) reading: Reading,
     /// A build that rolls loops elaborates this again.
     analysis: Arc<Analysis>,
 }
 
 impl Design {
     pub(crate) fn read(root: Root, compiler: &Compiler) -> Result<Design, Error> {
-        let Compiler { mode, limits, max_iterations, .. } = *compiler;
-        let analysis = analyse(root, &limits);
+        let Compiler { limits, max_iterations, .. } = *compiler;
+        let (analysis, goal) = (analyse_checked(root, compiler)?, compiler.goal());
         let (sources, paths) = (Arc::new(analysis.sources.clone()), analysis.paths.clone());
-        if analysis.has_errors() {
-            return Err(Error { sources, diagnostics: analysis.diagnostics });
-        }
-        let warnings = analysis.diagnostics.clone();
-        match elaborate(&analysis, &compiler.top, mode, &limits) {
-            Ok(program) => Ok(Design {
-                program,
-                sources,
-                paths,
-                warnings,
-                limits,
-                max_iterations,
-                mode,
-                analysis: analysis.into(),
-            }),
-            Err(diagnostics) => Err(Error { sources, diagnostics }),
+        let (program, mut surface) = match elaborate_top(&analysis, &compiler.top, goal, &limits) {
+            Ok(elaborated) => elaborated,
+            Err(diagnostics) => return Err(Error { sources, diagnostics }),
+        };
+        let warnings = [analysis.diagnostics.clone(), std::mem::take(&mut surface.warnings)].concat();
+        let (reading, analysis) = (compiler.reading.clone(), analysis.into());
+        Ok(Design {
+            program,
+            sources,
+            paths,
+            warnings,
+            limits,
+            max_iterations,
+            goal,
+            surface,
+            reading,
+            analysis,
+        })
+    }
+
+    /// What the source says of the ports, unless a client has edited them in the core term.
+    pub(crate) fn surface(&self) -> Cow<'_, Surface> {
+        match self.surface.describes(&self.program) {
+            true => Cow::Borrowed(&self.surface),
+            false => Cow::Owned(Surface::of(&self.program)),
         }
     }
 
-    /// Its parameters and results.
+    pub(crate) fn schema(&self) -> Schema {
+        Schema::new(&self.program, &self.surface())
+    }
+
+    /// One run for each row of `csv`, which messages call `name`. [`gos_frontend::text::read`] gives the text of a file
+    /// in any encoding.
+    pub fn read_runs(&self, name: &str, csv: &str) -> Result<Runs, Error> {
+        self.schema().read(name, csv)
+    }
+
+    /// `count` random runs, the same for the same `seed`.
+    pub fn random_runs(&self, count: usize, seed: u64) -> Runs {
+        self.schema().random(count, seed)
+    }
+
+    /// The results of some runs as CSV. A command has no results, and so no text.
+    pub fn results_csv(&self, results: &[Row], notation: Notation) -> String {
+        self.schema().results_csv(results, notation)
+    }
+
+    /// Its parameters and results as integers: a float or an enum is its bits, and a record is an array of one tuple.
     pub fn ports(&self) -> Ports {
         Ports::of(&self.program)
     }
@@ -66,6 +100,11 @@ impl Design {
         gos_inference::check(&self.program, &options).map_err(|error| self.error(error))
     }
 
+    /// Infers its type with polynomials for bounds, in which each number of uses that is left open is a variable.
+    pub fn check_polynomial(&self) -> Result<Checked, Error> {
+        gos_inference::check_polynomial(&self.program, &self.limits).map_err(|error| self.error(error))
+    }
+
     /// Interprets the runs one after another from power-up, and gives the output ports of each.
     pub fn run(&self, runs: &Runs) -> Result<Vec<Row>, Error> {
         self.run_with_progress(runs, |_| ())
@@ -74,15 +113,19 @@ impl Design {
     /// The same, telling `progress` how many runs are done.
     pub fn run_with_progress(&self, runs: &Runs, progress: impl Fn(usize)) -> Result<Vec<Row>, Error> {
         let mut machine = self.machine()?;
-        let ports = self.ports();
+        let ports = self.schema();
         let layouts: Vec<_> = ports.outputs.iter().map(|port| port.ty.scalars()).collect();
         let run = |(done, inputs): (usize, &Row)| {
             progress(done);
             ports.check_inputs(inputs)?;
-            let integers = machine.run(inputs).map_err(|error| self.error(error))?;
+            let integers = machine
+                .run(inputs)
+                .map_err(|error| self.error(error.note(format!("in run {}", done + 1))))?;
             let mut integers = integers.iter();
             let ports = layouts.iter().map(|layout| {
-                pack(layout.iter().zip(&mut integers).map(|((_, int), bits)| (bits, int.width as usize)))
+                pack(
+                    layout.iter().zip(&mut integers).map(|(scalar, bits)| (bits, scalar.ty.width() as usize)),
+                )
             });
             Ok(ports.collect())
         };
@@ -102,7 +145,7 @@ impl Design {
 
     /// The most iterations that any of these runs makes.
     pub(crate) fn most_iterations(&self, runs: &[Row]) -> Result<u64, Error> {
-        let (mut machine, ports) = (self.machine()?, self.ports());
+        let (mut machine, ports) = (self.machine()?, self.schema());
         runs.iter().try_fold(0, |most, inputs| {
             ports.check_inputs(inputs)?;
             machine.run(inputs).map_err(|error| self.error(error))?;
@@ -117,6 +160,8 @@ impl Design {
             sources,
             paths: Vec::new(),
             warnings: Vec::new(),
+            surface: self.surface.clone(),
+            reading: self.reading.clone(),
             analysis: Arc::clone(&self.analysis),
             ..*self
         }
@@ -127,14 +172,24 @@ impl Design {
     }
 
     pub(crate) fn source(&self) -> Result<Source<'_>, Diagnostic> {
-        Ok(Source { program: self.closed()?, analysis: &self.analysis, limits: &self.limits })
+        let Design { surface, analysis, limits, .. } = self;
+        Ok(Source { program: self.closed()?, surface, analysis, limits })
     }
 
     pub(crate) fn closed(&self) -> Result<&Program, Diagnostic> {
-        match self.mode {
-            Mode::Closed => Ok(&self.program),
-            Mode::Open => Err(Diagnostic::error("an open design can only be checked")
+        match self.goal {
+            Goal::Design(Mode::Closed) | Goal::Part | Goal::Test => Ok(&self.program),
+            Goal::Design(Mode::Open) => Err(Diagnostic::error("an open design can only be checked")
                 .help("read it without `Compiler::open`, or with `Mode::Closed`")),
         }
     }
+}
+
+/// The analysis of a design that has no errors so far.
+pub(crate) fn analyse_checked(root: Root, compiler: &Compiler) -> Result<Analysis, Error> {
+    let analysis = analyse_with(root, &compiler.reading, &compiler.limits);
+    if analysis.has_errors() {
+        return Err(Error { sources: analysis.sources.into(), diagnostics: analysis.diagnostics });
+    }
+    Ok(analysis)
 }

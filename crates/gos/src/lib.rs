@@ -36,9 +36,11 @@ mod error;
 pub mod explore;
 pub mod lsp;
 pub mod output;
+mod part;
 pub mod prove;
 pub mod show;
 pub mod sim;
+mod testing;
 pub mod tool;
 pub mod vectors;
 
@@ -52,3 +54,5 @@ pub use compat::Loader;
 pub use compiler::Compiler;
 pub use design::Design;
 pub use error::Error;
+pub use part::PartCall;
+pub use testing::Tests;

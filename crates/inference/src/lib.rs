@@ -24,7 +24,7 @@ pub mod term;
 mod translate;
 mod unfold;
 
-pub use check::{Checked, Identifier, check, infer};
+pub use check::{Checked, Identifier, check, check_polynomial, infer};
 pub use compat::clocked;
 pub use options::{CheckOptions, Resource};
 pub use stages::Method;

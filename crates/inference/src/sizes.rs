@@ -9,7 +9,7 @@ use gos_frontend::{Diagnostic, Limits};
 use crate::constraints::{BoundId, Extent, System};
 use crate::least::{self, Fixpoint, Model, Overflow, Products};
 use crate::loops::{Loop, Trips};
-use crate::semiring::{Count, Semiring};
+use crate::semiring::{Count, Polynomial, Semiring};
 use crate::term::{BinderId, Term};
 
 /// A term with its constraints.
@@ -39,6 +39,22 @@ impl<'a> Constrained<'a> {
             })?;
         }
         self.sizes(start, fits)
+    }
+
+    /// The least model with a variable for each number of uses that the program leaves open.
+    pub fn polynomials(&self, limits: &Limits) -> Result<Model<Polynomial>, Diagnostic> {
+        let mut variables = (0..).map(Polynomial::variable);
+        let start = least::start(self.system, |bound| {
+            let known = match (self.loops.get(&bound), &self.system.bounds[bound].extent) {
+                (Some(None), _) | (None, Extent::AtLeastOnce) => None,
+                (Some(&trips), _) => Polynomial::iterations(trips),
+                (None, _) => Some(Polynomial::one()),
+            };
+            known.or_else(|| variables.next()).expect("variables never run out")
+        });
+        self.sizes(start, |bound| {
+            bound.all_coefficients(|uses| uses.bit_len() as u64 <= limits.constant_bits)
+        })
     }
 
     /// The least model above `start`, all of whose bounds must `fit`.
@@ -82,8 +98,9 @@ impl<'a> Constrained<'a> {
                 .note("one function is passed an argument that uses that function, and each level multiplies the uses")
                 .help("give the inner and the outer use a parameter or a `share` each, or use a `def`")
         } else {
-            let error =
-                Diagnostic::error(format!("the number of uses of {name} exceeds the limit on integers"));
+            let error = Diagnostic::error(format!(
+                "the number of uses of {name} exceeds the limit on integers or on terms"
+            ));
             self.label_uses(error, bound).help("try `--resource usage`, or raise `--max-constant-bits`")
         }
     }

@@ -182,6 +182,7 @@ impl From<current::Design> for Design {
                 current::UnitKind::Extern(module) => UnitKind::Extern(module),
                 current::UnitKind::ReadPort(memory) => UnitKind::ReadPort(memory),
                 current::UnitKind::WritePort(memory) => UnitKind::WritePort(memory),
+                current::UnitKind::Assertion(_) => unreachable!("no released option keeps assertions"),
             };
             Unit { name, span, kind, copies, inputs, outputs }
         };

@@ -11,7 +11,7 @@ pub mod report;
 pub mod schedule;
 
 use gos_frontend::core::Program;
-use gos_frontend::internal::has_loops;
+use gos_frontend::internal::{Surface, has_loops};
 use gos_frontend::{Diagnostic, Limits, Sources};
 
 use self::circuit::Circuit;
@@ -48,13 +48,14 @@ impl From<&Compiled> for internal::Compiled {
             verilog: old.verilog.clone(),
             report: (&old.report).into(),
             warnings: old.warnings.clone(),
+            part: None,
         }
     }
 }
 
 impl From<internal::Compiled> for Compiled {
     fn from(
-        internal::Compiled { design, schedule, circuit, verilog, report, warnings }: internal::Compiled,
+        internal::Compiled { design, schedule, circuit, verilog, report, warnings, .. }: internal::Compiled,
     ) -> Self {
         let (design, schedule, circuit, report) =
             (design.into(), schedule.into(), circuit.into(), report.into());
@@ -71,7 +72,13 @@ pub fn compile(
 ) -> Result<Compiled, Diagnostic> {
     let options = options.into();
     refuse_loops(program)?;
-    let new = internal::compile(program, sources, &options, limits, &mut Dumps::default())?;
+    let new = internal::compile(
+        program,
+        (sources, &Surface::of(program)),
+        &options,
+        limits,
+        &mut Dumps::default(),
+    )?;
     // `emit` has no sources, and must give the same text for these forms.
     let verilog = internal::verilog::emit(&new.circuit, &new.report, None, &options);
     Ok(Compiled { verilog, ..new.into() })
@@ -121,7 +128,7 @@ pub mod lower {
     /// The dataflow design of a closed program.
     pub fn lower(program: &Program, limits: &Limits) -> Result<Design, Diagnostic> {
         super::refuse_loops(program)?;
-        internal::lower::lower(program, None, limits, &mut Dumps::default()).map(Into::into)
+        internal::lower::lower(program, Default::default(), limits, &mut Dumps::default()).map(Into::into)
     }
 }
 

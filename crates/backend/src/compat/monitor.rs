@@ -44,6 +44,7 @@ impl From<current::Monitor> for Monitor {
             current::Rule::Asks(cycles) => Rule::Asks(cycles),
             current::Rule::Exclusive => Rule::Exclusive,
             current::Rule::Periodic => Rule::Periodic,
+            current::Rule::Low => unreachable!("no released option keeps assertions"),
             current::Rule::Relative(_) => unreachable!("a design with loops is refused"),
         };
         Monitor { rule, fault }

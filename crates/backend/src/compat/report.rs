@@ -83,6 +83,8 @@ impl From<&Report> for current::Report {
             loops: Vec::new(),
             inputs: old.inputs,
             outputs: old.outputs,
+            fields: Vec::new(),
+            enums: Vec::new(),
             shared: old.shared.into_iter().map(shared).collect(),
             run_length: String::new(),
             limit: old.limit,

@@ -1,12 +1,13 @@
 //! The whole back end, in order.
 
 use gos_frontend::core::Program;
-use gos_frontend::internal::core_text;
+use gos_frontend::internal::{Surface, core_text};
 use gos_frontend::{Diagnostic, Limits, Sources};
 
 use crate::internal::circuit::{self, Circuit};
 use crate::internal::dataflow::Design;
 use crate::internal::options::Options;
+use crate::internal::part::Part;
 use crate::internal::pass::{Dumps, Pass};
 use crate::internal::report::Report;
 use crate::internal::schedule::{Schedule, shortfall};
@@ -27,6 +28,8 @@ pub struct Compiled {
     pub report: Report,
     /// What the user should know.
     pub warnings: Vec<Diagnostic>,
+    /// If it was built to be an extern, the module around all this.
+    pub part: Option<Part>,
 }
 
 impl Compiled {
@@ -40,21 +43,21 @@ impl Compiled {
 /// Compiles a closed program.
 pub fn compile(
     program: &Program,
-    sources: &Sources,
+    written: (&Sources, &Surface),
     options: &Options,
     limits: &Limits,
     dumps: &mut Dumps,
 ) -> Result<Compiled, Diagnostic> {
     dumps.record(Pass::ELABORATE, || core_text(program));
     let (design, schedule) = plan(program, options, limits, dumps)?;
-    finish(design, schedule, sources, options, dumps)
+    finish(design, schedule, written, options, dumps)
 }
 
 /// Makes the hardware of a design that has its schedule.
 pub(super) fn finish(
     design: Design,
     schedule: Schedule,
-    sources: &Sources,
+    (sources, surface): (&Sources, &Surface),
     options: &Options,
     dumps: &mut Dumps,
 ) -> Result<Compiled, Diagnostic> {
@@ -64,7 +67,7 @@ pub(super) fn finish(
     if design.controller.is_none() {
         circuit.verify_timing(&design, &schedule).map_err(|fault| Pass::CIRCUIT.broke(fault, design.span))?;
     }
-    let report = Report::new(&design, &schedule, &circuit, sources, options);
+    let report = Report::new(&design, &schedule, &circuit, sources, options).with_types(surface);
     let verilog = verilog::emit(&circuit, &report, Some(sources), options);
-    Ok(Compiled { design, schedule, circuit, verilog, report, warnings })
+    Ok(Compiled { design, schedule, circuit, verilog, report, warnings, part: None })
 }

@@ -8,6 +8,7 @@ mod exclusive;
 pub mod lower;
 pub mod optimise;
 pub mod options;
+pub mod part;
 pub mod pass;
 mod plan;
 pub mod report;

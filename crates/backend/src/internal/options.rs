@@ -51,6 +51,10 @@ pub struct Options {
     pub interface: Interface,
     /// Whether to add simulation-only assertions that every port's trace is a legal play.
     pub monitors: bool,
+    /// Whether the source's assertions are monitors too. Their logic is then scheduled with the rest.
+    pub assertions: bool,
+    /// In a part, the inputs from this one on are read when they are needed, and not as the run starts.
+    pub first_late_input: Option<u32>,
     /// The latency to give; `None` asks for the least.
     pub latency: Option<u64>,
     /// Whether to tell addresses apart, forward writes and copy RAMs, which the released forms cannot describe.
@@ -75,6 +79,8 @@ impl Default for Options {
             control: Control::default(),
             interface: Interface::default(),
             monitors: false,
+            assertions: false,
+            first_late_input: None,
             latency: None,
             speeds_up_memories: true,
             skipped: Vec::new(),

@@ -3,14 +3,15 @@
 use std::collections::BTreeMap;
 
 use gos_frontend::core::Program;
+use gos_frontend::internal::is_float_operator;
 use gos_frontend::{Diagnostic, Limits, Span};
 
 use crate::internal::dataflow::{Design, UnitKind};
 use crate::internal::delay::DelayModel;
 use crate::internal::exclusive::Merger;
-use crate::internal::lower::Forwarding;
+use crate::internal::lower::{Choices, Forwarding};
 use crate::internal::options::Options;
-use crate::internal::pass::Dumps;
+use crate::internal::pass::{Dumps, Pass};
 use crate::internal::schedule::{self, Limit, Schedule, shortfall};
 use crate::internal::{exclusive, lower, optimise, split};
 
@@ -157,13 +158,18 @@ fn best_effort(
     dumps: &mut Dumps,
 ) -> Result<(Design, Schedule), Diagnostic> {
     let mut attempt = |sharing: &Options| {
-        let mut design =
-            lower::lower(program, options.speeds_up_memories.then_some(&remedies.forwarding), limits, dumps)?;
+        let choices = Choices {
+            forwarding: options.speeds_up_memories.then_some(&remedies.forwarding),
+            float_turns: sharing.ii.filter(|_| options.runs(Pass::SHARE)),
+            keeps_assertions: options.assertions,
+        };
+        let mut design = lower::lower(program, choices, limits, dumps)?;
+        let shares_floats = design.units.iter().any(|unit| is_float_operator(&unit.name));
         for unit in design.units.iter_mut().filter(|unit| matches!(unit.kind, UnitKind::ReadPort(_))) {
             unit.copies = remedies.read_copies.get(&unit.span).copied().unwrap_or(1);
         }
         merger.run(&mut design, options, dumps)?;
-        let shared = optimise::run(&mut design, sharing, dumps)?;
+        let shared = optimise::run(&mut design, sharing, dumps)? || shares_floats;
         split::run(&mut design, options, limits, dumps)?;
         schedule::infer(&design, options, limits, dumps).map(|schedule| (design, schedule, shared))
     };

@@ -1,12 +1,13 @@
 //! Spends a slack II on area: tries the design with plain loops rolled, and keeps what is clearly smaller.
 
 use gos_frontend::core::Program;
-use gos_frontend::internal::{Cut, Cuts, PlainLoop, Roller, core_text, has_loops, is_bug};
-use gos_frontend::{Analysis, Diagnostic, Limits, Span};
+use gos_frontend::internal::{Cut, Cuts, PlainLoop, Roller, Surface, core_text, has_loops, is_bug};
+use gos_frontend::{Analysis, Diagnostic, Limits, Sources, Span};
 
 use crate::internal::circuit::Estimate;
 use crate::internal::compile::{Compiled, compile, finish};
 use crate::internal::options::Options;
+use crate::internal::part;
 use crate::internal::pass::{Dumps, Pass};
 use crate::internal::plan::fastest;
 use crate::internal::schedule::shortfall;
@@ -25,6 +26,8 @@ const LEAST_SAVING: u64 = 8;
 pub struct Source<'a> {
     /// The core term.
     pub program: &'a Program,
+    /// What the core term has no room for.
+    pub surface: &'a Surface,
     /// The syntax, in which the program's name is the top definition.
     pub analysis: &'a Analysis,
     /// The bounds on work with it.
@@ -50,7 +53,25 @@ impl<'a> Source<'a> {
 
     /// Compiles the program, with loops rolled where `options.ii` leaves time for that.
     pub fn compile(self, options: &Options, dumps: &mut Dumps) -> Result<Compiled, Diagnostic> {
-        let mut best = compile(self.program, &self.analysis.sources, options, self.limits, dumps)?;
+        // A client of the library may have edited the ports of the core term.
+        if !self.surface.describes(self.program) {
+            return Source { surface: &Surface::of(self.program), ..self }.smallest(options, dumps);
+        }
+        match &self.surface.part {
+            None => self.smallest(options, dumps),
+            Some(ports) => {
+                let core = self.smallest(&part::core_options(self.program, ports, options), dumps)?;
+                part::wrap(core, (ports, self.surface), options)
+            }
+        }
+    }
+
+    fn written(self) -> (&'a Sources, &'a Surface) {
+        (&self.analysis.sources, self.surface)
+    }
+
+    fn smallest(self, options: &Options, dumps: &mut Dumps) -> Result<Compiled, Diagnostic> {
+        let mut best = compile(self.program, self.written(), options, self.limits, dumps)?;
         let Some(ii) = options.ii.filter(|&ii| ii > 1 && options.runs(Pass::ROLL)) else { return Ok(best) };
         let Some((roller, loops)) = self.roller() else { return Ok(best) };
         let mut chosen = Cuts::new();
@@ -90,7 +111,7 @@ impl<'a> Source<'a> {
             let (design, mut schedule) = fastest(&program, options, self.limits, dumps)?;
             let Some(wanted) = options.ii.filter(|&wanted| schedule.ii > wanted) else {
                 schedule.latency += shortfall::padding(&design, &schedule, options)?;
-                return finish(design, schedule, &self.analysis.sources, options, dumps).map(Some);
+                return finish(design, schedule, self.written(), options, dumps).map(Some);
             };
             cuts.entry(newest).and_modify(|cut| {
                 let in_proportion = u64::from(cut.turns) * u64::from(wanted) / u64::from(schedule.ii);

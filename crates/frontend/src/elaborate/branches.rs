@@ -39,16 +39,29 @@ impl<'a> Elaborator<'a> {
     ) -> Result<Outcome> {
         let guard = self.spanned_value(guard, env)?;
         let guard = self.guard_bit(&guard)?;
-        let take = |this: &mut Self, term: Option<TermId>| {
+        let arm = |this: &mut Self, is_first| {
+            let term = if is_first { Some(then) } else { otherwise };
             term.map_or(Ok(Outcome::Done), |term| this.eval(term, env, spine))
         };
+        self.choose(guard, &arm, ("the branches of an `if`", [then, otherwise.unwrap_or(then)]), span)
+    }
+
+    /// The first `arm` if a bit is set, and otherwise the second. Messages call them `what`, and point at `terms`.
+    pub(super) fn choose(
+        &mut self,
+        guard: Value,
+        arm: &dyn Fn(&mut Self, bool) -> Result<Outcome>,
+        (what, terms): (&str, [TermId; 2]),
+        span: Span,
+    ) -> Result<Outcome> {
         if let Value::Known(_, bit) = &guard {
-            return take(self, if bit.is_zero() { otherwise } else { Some(then) });
+            return arm(self, !bit.is_zero());
         }
-        let first = self.in_new_block(span, |this| take(this, Some(then)))?;
-        let second = self.in_new_block(span, |this| take(this, otherwise))?;
-        let spans = [then, otherwise.unwrap_or(then)].map(|term| self.result_span(term));
-        self.merge_outcomes(guard, [first, second], spans, span)
+        let guarded = self.surroundings.guarded();
+        let mut build =
+            |is_first| self.within(guarded, |this| this.in_new_block(span, |this| arm(this, is_first)));
+        let arms = [build(true)?, build(false)?];
+        self.merge_outcomes(guard, arms, (what, terms.map(|term| self.result_span(term))), span)
     }
 
     #[inline(never)]
@@ -56,10 +69,10 @@ impl<'a> Elaborator<'a> {
         &mut self,
         guard: Value,
         [(first, a), (second, b)]: [(BlockId, Outcome); 2],
-        [at_a, at_b]: [Span; 2],
+        (what, [at_a, at_b]): (&str, [Span; 2]),
         span: Span,
     ) -> Result<Outcome> {
-        let common = |a: &Type, b: &Type| common_type("the branches of an `if`", (a, at_a), (b, at_b));
+        let common = |a: &Type, b: &Type| common_type(what, (a, at_a), (b, at_b));
         let mut merge = Merge::new(guard, [first, second], span);
         let outcome = match (a, b) {
             (Outcome::Value(a), Outcome::Value(b)) => {
@@ -113,7 +126,7 @@ impl<'a> Elaborator<'a> {
                 let wire = self.add_result(merge, [a, b])?;
                 self.pending(PendingOp::Open, vec![wire], span)
             }
-            (Type::Untyped, _) => {
+            (Type::Untyped | Type::Real, _) => {
                 let candidates = [self.export(merge, 0, a)?, self.export(merge, 1, b)?];
                 self.multiplex(Op::Select, &merge.guard, &candidates, span)
             }

@@ -18,6 +18,7 @@ use super::untyped::PendingOp;
 use super::value::{Value, Wire};
 use crate::Span;
 use crate::core::{Action, Block, Ground, Lambda, Name, NameId, Program, Signature, Step, ValueId};
+use crate::data::DataType;
 use crate::op::{Bits, Op};
 use crate::syntax::ast::BinderId;
 use crate::value_type::IntType;
@@ -107,16 +108,6 @@ impl CoreBuilder {
         self.program.names.push(name)
     }
 
-    /// Remembers, for editors, that `binder` has stood for `value`.
-    pub fn record_binder_type(&mut self, binder: BinderId, value: &Value) {
-        const MOST_TYPES: usize = 4;
-        let (ty, seen) = (value.ty(), self.program.binder_types.entry(binder).or_default());
-        if seen.len() < MOST_TYPES && ty.is_brief(3) && !seen.contains(&ty.value_type()) {
-            seen.reserve_exact(1);
-            seen.push(ty.value_type());
-        }
-    }
-
     /// Names the run-time integers of `value` that have no name yet.
     pub fn assign_name(&mut self, value: &Value, name: &Arc<str>) {
         match value {
@@ -129,7 +120,12 @@ impl CoreBuilder {
             Value::Aggregate(aggregate) if !value.is_known() && !aggregate.is_named.replace(true) => {
                 for (index, part) in aggregate.parts.iter().enumerate() {
                     if !matches!(part, Value::Wire(wire) if self.program.values[wire.id].name.is_some()) {
-                        self.assign_name(part, &format!("{name}[{index}]").into());
+                        let name = match &aggregate.ty {
+                            Type::Record(fields, _) => format!("{name}.{}", fields[index]).into(),
+                            Type::Coded(_) => name.clone(),
+                            _ => format!("{name}[{index}]").into(),
+                        };
+                        self.assign_name(part, &name);
                     }
                 }
             }
@@ -151,6 +147,23 @@ impl CoreBuilder {
 }
 
 impl Elaborator<'_> {
+    /// Remembers, for editors, that `binder` has stood for `value`.
+    pub(super) fn record_binder_type(&mut self, binder: BinderId, value: &Value) {
+        fn add<T: PartialEq>(seen: &mut Vec<T>, ty: T) {
+            const MOST_TYPES: usize = 4;
+            if seen.len() < MOST_TYPES && !seen.contains(&ty) {
+                seen.reserve_exact(1);
+                seen.push(ty);
+            }
+        }
+        let Some(ty) = Some(value.ty()).filter(|ty| ty.is_brief(3)).map(|ty| ty.data_type()) else { return };
+        if ty.contains(&mut |ty| matches!(ty, DataType::Float(_) | DataType::Record(_) | DataType::Enum(_))) {
+            add(self.surface.binder_types.entry(binder).or_default(), ty);
+        } else {
+            add(self.builder.program.binder_types.entry(binder).or_default(), ty.erased());
+        }
+    }
+
     /// Does `work` in a new block inside the current one.
     pub(super) fn in_new_block<T>(
         &mut self,
@@ -200,10 +213,11 @@ impl Elaborator<'_> {
         let value = Value::assemble(ty, &mut |ty| {
             let wire = self.builder.wire(ty.int());
             ids.push(wire.id);
-            match ty {
-                Type::Untyped => self.pending(PendingOp::Open, vec![Value::Wire(wire)], span),
-                _ => Ok(Value::Wire(wire)),
+            if ty.is_typed() {
+                return Ok(Value::Wire(wire));
             }
+            let open = self.pending(PendingOp::Open, vec![Value::Wire(wire)], span)?;
+            self.coerce(&open, ty, span)
         })?;
         Ok((value, ids))
     }

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::Elaborator;
 use super::env::{Argument, Denotation};
 use super::failure::{Result, refuse};
+use super::reals::no_float_type;
 use super::spine::{Outcome, Spine};
 use super::types::{DEFAULT, Type};
 use super::value::{SpannedValue, Value};
@@ -49,6 +50,7 @@ impl<'a> Elaborator<'a> {
                 other => not_an_array("len", &other, arguments[0].span),
             },
             Builtin::Width => match self.type_of_unevaluated(&arguments[0])? {
+                (Type::Real, _) => no_float_type(arguments[0].span),
                 (ty, true) if !ty.is_typed() => no_width(arguments[0].span),
                 (ty, _) => Ok(Outcome::Value(Value::exact(ty.width()))),
             },
@@ -56,8 +58,14 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The type of a value or a place, which is not evaluated, and whether it is known at compile time.
-    fn type_of_unevaluated(&mut self, argument: &Argument<'a>) -> Result<(Type, bool)> {
-        Ok(match self.speculate(argument.span, |this| this.force(argument, Spine::default()))? {
+    pub(super) fn type_of_unevaluated(&mut self, argument: &Argument<'a>) -> Result<(Type, bool)> {
+        let look = |this: &mut Self| {
+            this.within(this.surroundings.guarded(), |this| this.force(argument, Spine::default()))
+        };
+        let unrepeatable = self.unrepeatable;
+        let outcome = self.speculate(argument.span, look)?;
+        self.unrepeatable = unrepeatable;
+        Ok(match outcome {
             Outcome::Place { ty, .. } => (ty, false),
             outcome => {
                 let value = outcome.value();

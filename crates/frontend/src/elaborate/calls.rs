@@ -60,14 +60,22 @@ impl<'a> Elaborator<'a> {
         if !self.analysis.sources.is_library(self.ast[binder].span) {
             self.builder.assign_name(value, self.ast.name(binder));
         }
-        self.builder.record_binder_type(binder, value);
+        self.record_binder_type(binder, value);
     }
 
     pub(super) fn name(&mut self, term: TermId, env: &Env<'a>, spine: Spine<'_, 'a>) -> Result<Outcome> {
         let span = self.ast[term].span;
-        let binder = match self.analysis.names.target(term).expect("names are resolved before elaboration") {
-            Target::Builtin(builtin) => return self.builtin(builtin, spine, span),
-            Target::Binder(binder) => binder,
+        let names = &self.analysis.names;
+        let binder = match names.target(term) {
+            Some(Target::Builtin(builtin)) => return self.builtin(builtin, spine, span),
+            Some(Target::Binder(binder)) => binder,
+            None => {
+                return self.intrinsic(
+                    names.intrinsic(term).expect("names are resolved before elaboration"),
+                    spine,
+                    span,
+                );
+            }
         };
         let call = || Call { callee: binder, span, caller: env.call().cloned() };
         match env.find(binder) {
@@ -112,6 +120,7 @@ impl<'a> Elaborator<'a> {
                 self.access(variable, Some(&Access { selectors: Vec::new(), write, interlude: None, span }))
             }
             Denotation::Packed(port) => self.unpack_port(&port.0, &port.1, span),
+            &Denotation::Component(parameter) => self.evaluate_component(parameter, span).map(Outcome::Value),
             Denotation::Failed => Err(Failure::REPORTED),
             Denotation::Def(..) | Denotation::Share(_) => {
                 unreachable!("a binding is reached only through its name")
@@ -134,8 +143,9 @@ impl<'a> Elaborator<'a> {
         {
             return Ok(Outcome::Value(value.clone()));
         }
+        let before = self.unrepeatable;
         let (outcome, touched) = self.tracking_effects(work)?;
-        if let (Outcome::Value(value), None) = (&outcome, touched) {
+        if let (Outcome::Value(value), None, true) = (&outcome, touched, self.unrepeatable == before) {
             memo.replace(Some(value.clone()));
         }
         Ok(outcome)

@@ -3,6 +3,7 @@
 use super::Elaborator;
 use super::builtins::no_width;
 use super::failure::{Result, refuse};
+use super::reals::no_float_type;
 use super::types::{Type, unsigned};
 use super::untyped::Coercion;
 use super::value::{Value, Wire};
@@ -17,6 +18,22 @@ impl Elaborator<'_> {
     pub(super) fn cast(&mut self, value: &Value, to: &Type, span: Span) -> Result<Value> {
         let from = value.ty();
         match (value, to) {
+            // Arithmetic on untyped run-time integers is done before they are converted.
+            (Value::Pending(pending), _)
+                if to.format().is_some() && !pending.is_choice && !pending.is_real =>
+            {
+                let integer = self.apply_default_type(value, span)?;
+                self.convert_number(&integer, to, span)
+            }
+            (Value::Exact(_) | Value::Real(_) | Value::Pending(_), _) if to.format().is_some() => {
+                self.coerce(value, to, span)
+            }
+            (_, Type::Int(int)) if from == Type::Real => self.truncate_real(value, *int, span),
+            (_, Type::Int(_)) if from.format().is_some() => self.convert_number(value, to, span),
+            _ if to.format().is_some() && (from.is_integer() || from.format().is_some()) => {
+                self.convert_number(value, to, span)
+            }
+            (_, Type::Int(int)) if from.as_enum().is_some() => self.resize(&value.parts()[0], *int, span),
             (Value::Exact(_), _) => {
                 let word = self.coerce_integer(value, word_type(to, span)?, Coercion::Cast, span)?;
                 self.unpack(&word, to, span)
@@ -29,9 +46,14 @@ impl Elaborator<'_> {
                 self.resize(&value, *int, span)
             }
             _ if !from.is_typed() && from.join(to).is_some() => {
-                let parts = value.parts().iter().zip(to.parts()).map(|(part, ty)| self.cast(part, ty, span));
+                let parts = value
+                    .parts_as(to)
+                    .into_iter()
+                    .zip(to.parts())
+                    .map(|(part, ty)| self.cast(&part, ty, span));
                 Ok(Value::aggregate(to.clone(), parts.collect::<Result<_>>()?))
             }
+            _ if from == Type::Real => no_float_type(span),
             _ if !from.is_typed() && value.is_known() => no_width(span),
             _ if from.width() != to.width() => refuse(
                 format!("`{from}` has {} bits, but `{to}` has {}", from.width(), to.width()),
@@ -90,7 +112,11 @@ fn shifting_cost(ty: &Type) -> u64 {
 
 /// The unsigned integer that holds all the bits of a value of this type.
 pub fn word_type(ty: &Type, span: Span) -> Result<IntType> {
-    match u32::try_from(ty.width()) {
+    check_word_width(ty.width(), ty, span)
+}
+
+pub fn check_word_width(width: u64, ty: &dyn std::fmt::Display, span: Span) -> Result<IntType> {
+    match u32::try_from(width) {
         Ok(width @ ..=MAX_PACKED_WIDTH) => Ok(unsigned(width)),
         _ => refuse(
             format!("`{ty}` is wider than the limit of {MAX_PACKED_WIDTH} bits in one word"),

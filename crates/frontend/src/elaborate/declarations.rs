@@ -16,7 +16,8 @@ use super::types::Type;
 use super::value::{SpannedValue, Value};
 use crate::Span;
 use crate::core::{self, Action};
-use crate::syntax::ast::Declaration;
+use crate::data::Component;
+use crate::syntax::ast::{Binder, BinderKind, Declaration};
 
 impl<'a> Elaborator<'a> {
     /// A value that must be known at compile time, and have no effects.
@@ -49,28 +50,40 @@ impl<'a> Elaborator<'a> {
         ty: &Type,
         source: Span,
     ) -> Result<Value> {
-        let is_alike = std::mem::discriminant(&value.ty()) == std::mem::discriminant(ty);
+        let is_alike =
+            matches!((value.ty(), ty), (Type::Array(..), Type::Array(..)) | (Type::Tuple(_), Type::Tuple(_)))
+                || ty.has_fields_of(&value.ty());
         match value {
             _ if is_zero(value) => self.zero(ty, *span),
             Value::Aggregate(whole)
                 if is_alike && whole.ty.join(ty).is_none() && ty.length() == whole.parts.len() =>
             {
-                let parts = whole.parts.iter().zip(ty.parts());
-                let parts =
-                    parts.map(|(part, ty)| self.check_initial_value(&(part.clone(), *span), ty, source));
+                let parts = value.parts_as(ty).into_iter().zip(ty.parts());
+                let parts = parts.map(|(part, ty)| self.check_initial_value(&(part, *span), ty, source));
                 Ok(Value::aggregate(ty.clone(), parts.collect::<Result<_>>()?))
             }
             _ => self.check_type(value, *span, ty, source),
         }
     }
 
+    /// A `new`, a `state` or a `memory` in a term.
     pub(super) fn new_variable(&mut self, declared: &Declaration, env: &Env<'a>) -> Result<Denotation<'a>> {
+        let Binder { kind, span, .. } = self.ast[declared.binder];
+        if kind != BinderKind::New {
+            self.require_own_copy(self.ast.name(declared.binder), span)?;
+            self.unrepeatable += 1;
+            return if kind == BinderKind::State {
+                self.state(declared, env)
+            } else {
+                self.memory(declared, env)
+            };
+        }
         let initial = self.spanned_value(declared.value, env)?;
         let value = match self.declared_type(declared, env)? {
             Some((ty, source)) => self.check_initial_value(&initial, &ty, source)?,
             None => self.apply_default_type(&initial.0, initial.1)?,
         };
-        self.builder.record_binder_type(declared.binder, &value);
+        self.record_binder_type(declared.binder, &value);
         let variable = self.local(self.ast.name(declared.binder), &value, self.ast[declared.binder].span)?;
         Ok(Denotation::Variable(Rc::new(variable)))
     }
@@ -96,9 +109,15 @@ impl<'a> Elaborator<'a> {
         resets: impl Iterator<Item = Option<UBig>>,
     ) -> Result<Vec<core::VariableId>> {
         self.consume_fuel(ty.scalars().saturating_mul(FUEL_PER_WIRE), span)?;
-        let cells = ty.value_type().scalars().into_iter().zip(resets).map(|((path, int), reset)| {
+        let ty = ty.data_type();
+        let cells = ty.scalars().into_iter().zip(resets).map(|(Component { path, ty, .. }, reset)| {
             let name = format!("{name}{path}").into();
-            self.builder.program.variables.push(core::Variable { name, span, width: int.width, reset })
+            self.builder.program.variables.push(core::Variable {
+                name,
+                span,
+                width: ty.width() as u32,
+                reset,
+            })
         });
         Ok(cells.collect())
     }
@@ -119,7 +138,9 @@ impl<'a> Elaborator<'a> {
     pub(super) fn state(&mut self, declared: &Declaration, env: &Env<'a>) -> Result<Denotation<'a>> {
         let (name, span) = (self.ast.name(declared.binder), self.ast[declared.binder].span);
         let (ty, source, initial) = self.persistent_declaration(declared, env)?;
-        let resets = self.check_initial_value(&initial, &ty, source)?.integers();
+        let reset = self.check_initial_value(&initial, &ty, source)?;
+        self.record_binder_type(declared.binder, &reset);
+        let resets = reset.integers();
         let cells = self.cells(name, &ty, span, resets.iter().map(|reset| Some(bits(reset))))?;
         Ok(Denotation::Variable(Rc::new(self.variable(name, ty, Store::Cells(cells), span))))
     }

@@ -46,6 +46,8 @@ pub enum Denotation<'a> {
     Acceptor(Rc<Variable>),
     /// A port inside the model of an extern: one word that holds a value of this type.
     Packed(Rc<(Argument<'a>, Type)>),
+    /// The by-name parameter of a part with this number.
+    Component(usize),
     /// Its definition had an error.
     Failed,
 }

@@ -9,12 +9,11 @@ use super::casts::word_type;
 use super::env::{Argument, Denotation, Env};
 use super::failure::{Result, refuse};
 use super::phrase_types::PhraseType;
-use super::spine::{Outcome, Spine};
+use super::spine::Outcome;
 use super::types::Type;
 use super::value::Value;
 use super::{Elaborator, Inlining};
 use crate::core::{self, Action, ExternId, ExternParameter, Lambda, WrittenSchedule};
-use crate::internal::is_loop_constant;
 use crate::shapes::Base;
 use crate::syntax::ast::{Extern, Parameter};
 use crate::{Diagnostic, Span};
@@ -52,8 +51,10 @@ impl<'a> Elaborator<'a> {
         let result = self.value_type(written.result, env)?;
         let width = word_type(&result, span)?.width;
         let model = self.model(written, &ports, &result, env)?;
-        let model_follows_schedule =
-            model.as_ref().is_none_or(|model| self.model_follows_schedule(model, &parameters));
+        let model_follows_schedule = match self.ast.forms.parts.get(&written.binder) {
+            Some(part) => !part.is_speculative,
+            None => model.as_ref().is_none_or(|model| self.model_follows_schedule(model, &parameters)),
+        };
         let module = core::Extern { name, span, parameters, width, latency, interval, model };
         let id = self.builder.program.externs.push(module);
         Ok(Denotation::Extern(Rc::new(ExternSignature { id, ports, result, model_follows_schedule })))
@@ -97,22 +98,31 @@ impl<'a> Elaborator<'a> {
         result: &Type,
         env: &Env<'a>,
     ) -> Result<Option<Lambda>> {
-        let Some(body) = written.model else { return Ok(None) };
-        let span = self.ast[body].span;
+        let source = self.ast.forms.parts.get(&written.binder).and_then(|part| Some((part, part.model?)));
+        let Some(span) = written.model.map(|body| self.ast[body].span).or(source.map(|(part, _)| part.span))
+        else {
+            return Ok(None);
+        };
+        let inside = self.surroundings.guarded().in_circuit().repeated_by("the model of an extern", span);
         // A model is never built, so it has no use for shared circuits, and its effects do happen.
         let inlining = std::mem::replace(&mut self.inlining, Inlining::All);
         let was_speculative = std::mem::replace(&mut self.builder.is_speculative, false);
         let model = self.tracking_effects(|this| {
-            this.lambda(span, |this, parameters| {
-                let env = env.inner(env.site().then(written.binder));
+            this.lambda_within(inside, span, |this, parameters| {
+                let (env, mut passed) = (env.inner(env.site().then(written.binder)), Vec::new());
                 for (parameter, port) in written.parameters.iter().zip(ports) {
                     let name = this.ast.name(parameter.binder).clone();
                     let word = Some(Type::Int(word_type(&port.ty, span)?));
                     let phrase_type = Rc::new(PhraseType::ground(Base::Exp, word, name, port.span));
                     let word = this.parameter(&phrase_type, !port.is_by_name, parameters)?;
-                    env.bind(parameter.binder, Denotation::Packed(Rc::new((word, port.ty.clone()))));
+                    let word = Denotation::Packed(Rc::new((word, port.ty.clone())));
+                    env.bind(parameter.binder, word.clone());
+                    passed.push(word);
                 }
-                let value = this.eval(body, &env, Spine::default())?.value();
+                let value = match (written.model, source) {
+                    (Some(body), _) => this.value(body, &env)?,
+                    (None, source) => this.evaluate_source(source.expect("there is a model"), &passed)?,
+                };
                 this.pack_as(&value, span, result, this.ast[written.result].span).map(|id| vec![id])
             })
         });
@@ -144,10 +154,10 @@ impl<'a> Elaborator<'a> {
         }
         asked.sort();
         let evaluated = model.body.steps.iter().filter_map(|step| match step.action {
-            Action::Apply(name, _) if !is_loop_constant(&self.builder.program.names[name]) => Some(name),
+            Action::Apply(name, _) if asked.iter().any(|&(_, port)| port == name) => Some(name),
             _ => None,
         });
-        uses == asked.len() && evaluated.eq(asked.into_iter().map(|(_, name)| name))
+        uses == asked.len() && evaluated.eq(asked.iter().map(|&(_, name)| name))
     }
 
     /// A value of the type that `source` asks for, packed.
@@ -170,7 +180,8 @@ impl<'a> Elaborator<'a> {
                 let (value, at) = this.force_value(argument)?;
                 this.pack_as(&value, at, &port.ty, port.span).map(|id| vec![id])
             };
-            let suspend = |this: &mut Self| this.lambda(span, |this, _| evaluate(this));
+            let inside = self.surroundings.repeated_by("a by-name argument of an extern", argument.span);
+            let suspend = |this: &mut Self| this.lambda_within(inside, span, |this, _| evaluate(this));
             passed.push(if !port.is_by_name {
                 core::Argument::Value(evaluate(self)?)
             } else if module.model_follows_schedule {
@@ -195,7 +206,7 @@ fn unrepeatable_effect(write: Span, call: Span, port: Span) -> Diagnostic {
         .label(call, "")
         .label(port, "the module evaluates this once for each stage")
         .help(
-            "evaluate the argument first with `let`, or make the model use it once for each stage, in order",
+            "evaluate the argument first with `let`, or make the model or the part use it once for each stage, in order",
         )
 }
 

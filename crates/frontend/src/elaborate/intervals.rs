@@ -37,7 +37,7 @@ impl Interval {
             candidates[1..].iter().try_fold(first, |all, each| Some(all.union(Interval::of(each)?)))
         };
         let exact = match op {
-            PendingOp::Open | PendingOp::Observed(_) => return None,
+            PendingOp::Open | PendingOp::Real | PendingOp::Observed(_) => return None,
             // An index that is out of range gives zero.
             PendingOp::Choice(Op::Index) => hull(&operands[1..])?.union(Interval::new(0, 0)),
             PendingOp::Choice(_) | PendingOp::Counter => hull(&operands[1..])?,

@@ -1,7 +1,7 @@
 //! The elaborator: an online partial evaluator from the syntax tree to the core term.
 //!
 //! It runs all that is known at compile time: it inlines `def`s, unrolls plain `for`s, folds constants and splits
-//! arrays and tuples into integers. What is left, the residual program, is the core term.
+//! arrays, tuples and records into integers. A float or an enum is one integer, its bits. What is left, the residual program, is the core term.
 //!
 //! # Notation
 //!
@@ -74,16 +74,23 @@ mod builtins;
 mod calls;
 mod casts;
 mod counters;
+mod coverage;
 mod declarations;
 mod effects;
 mod env;
 mod externs;
 mod failure;
+mod floats;
 mod intervals;
+mod intrinsics;
 mod loops;
+mod matching;
 mod memories;
 mod operators;
+mod parts;
 mod phrase_types;
+mod reals;
+mod records;
 mod residual;
 mod rolled_loops;
 pub(crate) mod rolling;
@@ -92,6 +99,7 @@ mod shares;
 mod spine;
 mod store;
 mod subscripts;
+mod surroundings;
 mod terms;
 mod top;
 mod types;
@@ -99,12 +107,25 @@ mod untyped;
 mod value;
 mod var_parameters;
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
 use builder::CoreBuilder;
 use effects::Effects;
+use env::Env;
+use floats::FloatCircuits;
+use parts::PartBuilder;
+use rustc_hash::FxHashMap;
 use share_types::ShareTypes;
+use surroundings::Surroundings;
+use value::SpannedValue;
 
-use crate::core::Program;
+use crate::core::{NameId, Program};
+use crate::data::EnumType;
+use crate::surface::Surface;
+use crate::syntax::MAX_ERRORS;
 use crate::syntax::ast::{Ast, Binding};
+use crate::syntax::forms::DeclarationId;
 use crate::{Analysis, Diagnostic, Limits, Span};
 
 /// What the parameters of the top definition may be.
@@ -116,6 +137,19 @@ pub enum Mode {
     /// A design that [`Mode::Closed`] accepts gives the same program in both modes.
     Open,
 }
+
+/// What a definition is elaborated as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Goal {
+    /// A whole design.
+    Design(Mode),
+    /// The module of an extern. Its parameters may be by name, and it keeps no state.
+    Part,
+    /// A `test`.
+    Test,
+}
+
+type Elaborated = Result<(Program, Surface), Vec<Diagnostic>>;
 
 /// Which shared circuits a pass inlines at each use.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -136,31 +170,40 @@ pub fn elaborate(
     mode: Mode,
     limits: &Limits,
 ) -> Result<Program, Vec<Diagnostic>> {
-    let top = analysis.top(top).map_err(|error| vec![error])?;
-    if mode == Mode::Open
-        && top
-            .parameters
-            .iter()
-            .all(|parameter| parameter.ty.is_some_and(|ty| analysis.ast[ty].kind.is_value()))
-        && let Ok(closed) =
-            elaborate_in_passes(analysis, top, Mode::Closed, limits, &mut ShareTypes::default())
+    elaborate_top(analysis, top, Goal::Design(mode), limits).map(|(program, _)| program)
+}
+
+/// The same for any goal, with what the core term has no room for.
+pub fn elaborate_top(analysis: &Analysis, top: &str, goal: Goal, limits: &Limits) -> Elaborated {
+    elaborate_for(analysis, analysis.top(top).map_err(|error| vec![error])?, goal, limits)
+}
+
+pub(crate) fn elaborate_for(analysis: &Analysis, top: &Binding, goal: Goal, limits: &Limits) -> Elaborated {
+    let attempt = |goal| elaborate_in_passes(analysis, top, goal, limits, &mut ShareTypes::default());
+    let takes_values = top
+        .parameters
+        .iter()
+        .all(|parameter| parameter.ty.is_some_and(|ty| analysis.ast[ty].kind.is_value()));
+    if goal == Goal::Design(Mode::Open)
+        && takes_values
+        && let Ok(closed) = attempt(Goal::Design(Mode::Closed))
     {
         return Ok(closed);
     }
-    elaborate_in_passes(analysis, top, mode, limits, &mut ShareTypes::default())
+    attempt(goal)
 }
 
 fn elaborate_in_passes(
     analysis: &Analysis,
     top: &Binding,
-    mode: Mode,
+    goal: Goal,
     limits: &Limits,
     share_types: &mut ShareTypes,
-) -> Result<Program, Vec<Diagnostic>> {
-    let mut run = |inlining| Elaborator::new(analysis, top, mode, limits, inlining, share_types).run();
+) -> Elaborated {
+    let mut run = |inlining| Elaborator::new(analysis, top, goal, limits, inlining, share_types).run();
     let mut pass = run(Inlining::Unresolved);
     for count in 1.. {
-        if !pass.is_provisional || pass.hit_limit || (pass.program.is_err() && !pass.made_progress) {
+        if !pass.is_provisional || pass.hit_limit || (pass.elaborated.is_err() && !pass.made_progress) {
             break;
         }
         pass = run(if pass.made_progress && count < MAX_INFERENCE_PASSES {
@@ -169,20 +212,20 @@ fn elaborate_in_passes(
             Inlining::None
         });
     }
-    let program = pass.program?;
+    let elaborated = pass.elaborated?;
     let effect_errors = if pass.needs_effect_pass {
         let effect_pass = run(Inlining::All);
-        effect_pass.program?;
+        effect_pass.elaborated?;
         effect_pass.effect_errors
     } else {
         pass.effect_errors
     };
-    if effect_errors.is_empty() { Ok(program) } else { Err(effect_errors) }
+    if effect_errors.is_empty() { Ok(elaborated) } else { Err(effect_errors) }
 }
 
 /// The result of one pass.
 struct Pass {
-    program: Result<Program, Vec<Diagnostic>>,
+    elaborated: Elaborated,
     /// A circuit that should be shared was inlined.
     is_provisional: bool,
     /// More is known about the types of shared circuits than before.
@@ -198,12 +241,27 @@ struct Elaborator<'a> {
     analysis: &'a Analysis,
     ast: &'a Ast,
     top: &'a Binding,
+    goal: Goal,
     mode: Mode,
     limits: &'a Limits,
     inlining: Inlining,
     share_types: &'a mut ShareTypes,
     builder: CoreBuilder,
+    surface: Surface,
+    /// The frame of the items.
+    globals: Env<'a>,
+    surroundings: Surroundings,
     effects: Effects,
+    /// Counts what a second evaluation would do again, though it touches no variable: an assertion, or new state.
+    unrepeatable: u64,
+    enums: FxHashMap<DeclarationId, Arc<EnumType>>,
+    assertions: FxHashMap<(Span, Arc<str>), NameId>,
+    floats: FloatCircuits,
+    /// Whether any copy of its `match` reaches each case.
+    reached_cases: BTreeMap<Span, bool>,
+    part: PartBuilder,
+    /// The sides of the comparison that a test ends in.
+    compared: Vec<SpannedValue>,
     errors: Vec<Diagnostic>,
     fuel_used: u64,
     /// How many evaluations of terms are under way.
@@ -220,7 +278,7 @@ impl<'a> Elaborator<'a> {
     fn new(
         analysis: &'a Analysis,
         top: &'a Binding,
-        mode: Mode,
+        goal: Goal,
         limits: &'a Limits,
         inlining: Inlining,
         share_types: &'a mut ShareTypes,
@@ -230,12 +288,23 @@ impl<'a> Elaborator<'a> {
             analysis,
             ast,
             top,
-            mode,
+            goal,
+            mode: if let Goal::Design(mode) = goal { mode } else { Mode::Closed },
             limits,
             inlining,
             share_types,
             builder: CoreBuilder::new(ast.name(top.binder), ast[top.binder].span),
+            surface: Surface::default(),
+            globals: Env::default(),
+            surroundings: Surroundings::default(),
             effects: Effects::default(),
+            unrepeatable: 0,
+            enums: FxHashMap::default(),
+            assertions: FxHashMap::default(),
+            floats: FloatCircuits::default(),
+            reached_cases: BTreeMap::new(),
+            part: PartBuilder::default(),
+            compared: Vec::new(),
             errors: Vec::new(),
             fuel_used: 0,
             depth: 0,
@@ -254,8 +323,13 @@ impl<'a> Elaborator<'a> {
             is_limit
         });
         self.share_types.end_pass(!self.errors.is_empty());
+        self.surface.warnings = self.unreachable_cases().take(MAX_ERRORS).collect();
         Pass {
-            program: if self.errors.is_empty() { Ok(self.builder.program) } else { Err(self.errors) },
+            elaborated: if self.errors.is_empty() {
+                Ok((self.builder.program, self.surface))
+            } else {
+                Err(self.errors)
+            },
             is_provisional: self.is_provisional,
             made_progress: self.share_types.len() > known,
             hit_limit,

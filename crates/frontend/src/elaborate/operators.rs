@@ -5,6 +5,7 @@ use dashu_int::ops::BitTest;
 
 use super::Elaborator;
 use super::failure::{Result, refuse};
+use super::floats::integers_only;
 use super::types::{BOOL, Type, unsigned};
 use super::untyped::{Pending, PendingOp, show};
 use super::value::{SpannedValue, Value, common_type};
@@ -16,7 +17,14 @@ const OPERANDS: &str = "the operands";
 
 impl Elaborator<'_> {
     pub(super) fn unary(&mut self, op: UnaryOp, operand: &SpannedValue, span: Span) -> Result<Value> {
-        require_integer(operand, "this operand")?;
+        match (op, &operand.0) {
+            (UnaryOp::Negate, Value::Real(real)) => return Ok(Value::Real(-real)),
+            (UnaryOp::Negate, float) if float.ty().format().is_some() => {
+                return self.negate_float(float, span);
+            }
+            (UnaryOp::Negate, Value::Pending(_)) => {}
+            _ => require_integer(operand, "this operand")?,
+        }
         match (op, &operand.0) {
             (UnaryOp::Not, _) => {
                 let truth = self.boolean(operand)?;
@@ -43,6 +51,9 @@ impl Elaborator<'_> {
         span: Span,
     ) -> Result<Value> {
         match op {
+            _ if left.0.is_fractional() || right.0.is_fractional() => {
+                return self.fractional_binary(op, left, right, span);
+            }
             BinaryOp::Concat => return self.concatenate(left, right, span),
             BinaryOp::Eq | BinaryOp::Ne => {
                 common_type(OPERANDS, (&left.0.ty(), left.1), (&right.0.ty(), right.1))?;
@@ -122,9 +133,12 @@ impl Elaborator<'_> {
                 self.consume_fuel(1 + a.bit_len() as u64 / 256, span)?;
                 Ok(Value::bool(a == b))
             }
-            (Value::Aggregate(a), Value::Aggregate(b)) => {
-                let pairs = a.parts.iter().zip(&b.parts);
-                let each = pairs.map(|(a, b)| self.equal(&(a.clone(), left.1), &(b.clone(), right.1), span));
+            (a, b) if a.is_fractional() || b.is_fractional() => {
+                self.fractional_binary(BinaryOp::Eq, left, right, span)
+            }
+            (Value::Aggregate(a), b) => {
+                let pairs = a.parts.iter().zip(b.parts_as(&a.ty));
+                let each = pairs.map(|(a, b)| self.equal(&(a.clone(), left.1), &(b, right.1), span));
                 match &each.collect::<Result<Vec<_>>>()?[..] {
                     [only] => Ok(only.clone()),
                     all => self.compute(Op::And, all, BOOL, span),
@@ -244,8 +258,13 @@ impl Elaborator<'_> {
 }
 
 pub fn require_integer((value, span): &SpannedValue, what: &str) -> Result<()> {
+    if value.is_fractional() {
+        return integers_only(what, &value.ty(), *span);
+    }
     let Value::Aggregate(aggregate) = value else { return Ok(()) };
     let help = match aggregate.ty {
+        Type::Record(..) => "take a field with `.name`, or work on each",
+        Type::Coded(_) => "take the enum apart with `match`, or its bits with `as`",
         Type::Tuple(_) => "take the tuple apart with `let (a, b) = …`",
         _ => "take an element with `[i]`, work on each with `map`, or join their bits with `as`",
     };

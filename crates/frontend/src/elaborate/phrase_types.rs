@@ -147,7 +147,7 @@ impl<'a> Elaborator<'a> {
             (Outcome::Value(value), Some(ty)) => {
                 Outcome::Value(self.check_type(&value, span, ty, phrase_type.span)?)
             }
-            (Outcome::Place { ty: found, is_memory }, Some(ty)) => match found.join(ty) {
+            (Outcome::Place { ty: found, is_memory }, Some(ty)) => match found.join_in_place(ty) {
                 Some(ty) => Outcome::Place { ty, is_memory },
                 None => {
                     return mismatch(&found, span, ty, phrase_type.span).map_err(|failure| {

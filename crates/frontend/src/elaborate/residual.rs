@@ -9,6 +9,7 @@ use super::env::{Argument, Denotation};
 use super::failure::Result;
 use super::phrase_types::{Evaluator, PhraseType};
 use super::spine::{Outcome, Spine};
+use super::surroundings::Surroundings;
 use super::types::Type;
 use super::value::Value;
 use super::{Elaborator, Mode};
@@ -117,6 +118,15 @@ impl<'a> Elaborator<'a> {
         Ok(Lambda { parameters, body: self.builder.finish(block, results) })
     }
 
+    pub(super) fn lambda_within(
+        &mut self,
+        inside: Surroundings,
+        span: Span,
+        work: impl FnOnce(&mut Self, &mut Vec<Parameter>) -> Result<Vec<ValueId>>,
+    ) -> Result<Lambda> {
+        self.within(inside, |this| this.lambda(span, work))
+    }
+
     /// Applies `evaluator` to new parameters, in the current block, and gives the integers of its result.
     pub(super) fn eta_expand(
         &mut self,
@@ -209,7 +219,11 @@ impl<'a> Elaborator<'a> {
                 let lambda = if residual.ignored.contains(&index) {
                     self.unused_argument(&phrase_types[index], projection)
                 } else {
-                    self.lambda(argument.span, |this, parameters| {
+                    let inside = self
+                        .surroundings
+                        .guarded()
+                        .repeated_by("a by-name argument of a shared circuit", argument.span);
+                    self.lambda_within(inside, argument.span, |this, parameters| {
                         let evaluator: Evaluator = &|this, spine| this.force(argument, spine);
                         this.eta_expand(
                             (&phrase_types[index], projection),

@@ -29,7 +29,9 @@ impl<'a> Elaborator<'a> {
             let bit = this.guard_bit(&guard)?;
             this.ids(&bit, guard.1)
         })?;
-        let body = self.lambda(span, |this, _| this.eval(body, env, Spine::default()).map(|_| Vec::new()))?;
+        let body = self.lambda_within(self.surroundings.guarded(), span, |this, _| {
+            this.eval(body, env, Spine::default()).map(|_| Vec::new())
+        })?;
         self.emit_loop(encode_while(condition, body, span), &[], span).map(|()| Outcome::Done)
     }
 
@@ -47,7 +49,9 @@ impl<'a> Elaborator<'a> {
         }
 
         let ty = initial.as_ref().map(Value::ty);
-        let body = self.lambda(span, |this, parameters| {
+        let inside = self.surroundings.repeated_by("a `share for`", span);
+        let inside = if self.builder.bits(&counter.is_entered).is_some() { inside } else { inside.guarded() };
+        let body = self.lambda_within(inside, span, |this, parameters| {
             let next = this.iteration(written, &counter, ty.as_ref(), env, parameters)?;
             let Some(((next, at), ty)) = next.zip(ty.as_ref()) else { return Ok(Vec::new()) };
             let ty = this.carried_type(written, ty, &(next.clone(), at))?;
@@ -104,7 +108,11 @@ impl<'a> Elaborator<'a> {
         let mut ty = initial.ty();
         // One member may take its type from another, so this repeats while it finds more.
         while !ty.is_typed() {
-            let trial = |this: &mut Self| this.iteration(written, counter, Some(&ty), env, &mut Vec::new());
+            let trial = |this: &mut Self| {
+                this.within(this.surroundings.guarded(), |this| {
+                    this.iteration(written, counter, Some(&ty), env, &mut Vec::new())
+                })
+            };
             let next = self.speculate(written.header, trial)?.expect("a loop with `with` gives a value");
             let found = self.carried_type(written, &ty, &next)?;
             if found == ty {

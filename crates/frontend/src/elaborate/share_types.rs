@@ -28,9 +28,12 @@ pub struct ShareTypes {
     awaited: FxHashSet<Site>,
 }
 
-/// The type variable of a member of a tuple, or with index 0 that of all the elements of an array.
-fn part_type_var(type_var: Site, index: usize) -> Site {
-    type_var.then(("part", index))
+/// The type variable of a member or a field, or with index 0 that of all the elements of an array.
+fn part_type_var(type_var: Site, whole: &Type, index: usize) -> Site {
+    match whole {
+        Type::Record(names, _) => type_var.then(("field", &names[index])),
+        _ => type_var.then(("part", index)),
+    }
 }
 
 impl ShareTypes {
@@ -40,12 +43,12 @@ impl ShareTypes {
 
     /// Records what is typed in `ty`, except where an earlier use has decided.
     pub fn record(&mut self, type_var: Site, ty: &Type) {
-        if *ty != Type::Untyped && !self.types.contains_key(&type_var) {
+        if !matches!(ty, Type::Untyped | Type::Real) && !self.types.contains_key(&type_var) {
             self.types.insert(type_var, ty.clone());
             self.recent.push(type_var);
         }
         for (index, part) in ty.distinct_parts().iter().enumerate() {
-            self.record(part_type_var(type_var, index), part);
+            self.record(part_type_var(type_var, ty, index), part);
         }
     }
 
@@ -64,10 +67,13 @@ impl ShareTypes {
 
     fn get(&self, type_var: Site) -> Option<Type> {
         let ty = self.types.get(&type_var)?;
-        let part = |index| self.get(part_type_var(type_var, index));
+        let part = |index| self.get(part_type_var(type_var, ty, index));
         match ty {
             Type::Array(_, length) => Some(Type::array(part(0)?, *length)),
             Type::Tuple(members) => (0..members.len()).map(part).collect::<Option<_>>().map(Type::Tuple),
+            Type::Record(names, _) => {
+                Some(Type::Record(names.clone(), (0..names.len()).map(part).collect::<Option<_>>()?))
+            }
             integer => Some(integer.clone()),
         }
     }
@@ -117,7 +123,7 @@ impl Elaborator<'_> {
             }
             Outcome::Place { ref ty, is_memory } => {
                 self.share_types.memories.extend(is_memory.then_some(type_var));
-                self.unify_type(ty, phrase_type, span).map(|_| outcome)
+                self.unify_type(ty, phrase_type, span, Type::join_in_place).map(|_| outcome)
             }
             Outcome::Done => Ok(outcome),
         }
@@ -133,15 +139,21 @@ impl Elaborator<'_> {
         if let Some(ty) = &phrase_type.ty {
             return self.check_type(value, span, ty, phrase_type.span);
         }
-        let ty = self.unify_type(&value.ty(), phrase_type, span)?;
+        let ty = self.unify_type(&value.ty(), phrase_type, span, Type::join)?;
         self.coerce(value, &ty, span)
     }
 
-    fn unify_type(&mut self, found: &Type, phrase_type: &PhraseType, span: Span) -> Result<Type> {
+    fn unify_type(
+        &mut self,
+        found: &Type,
+        phrase_type: &PhraseType,
+        span: Span,
+        join: fn(&Type, &Type) -> Option<Type>,
+    ) -> Result<Type> {
         let Some(type_var) = phrase_type.type_var else { return Ok(found.clone()) };
         self.share_types.record(type_var, found);
         let Some(inferred) = self.share_types.get(type_var) else { return Ok(found.clone()) };
-        found.join(&inferred).ok_or_else(|| {
+        join(&inferred, found).ok_or_else(|| {
             let name = &phrase_type.name;
             let message = format!("a shared circuit has one type, but `{name}` is both `{inferred}` and `{found}`");
             Diagnostic::error(message)
@@ -154,7 +166,7 @@ impl Elaborator<'_> {
 
     fn make_dynamic(&mut self, value: &Value, type_var: Site, span: Span) -> Result<Value> {
         match value.ty() {
-            Type::Untyped => {
+            Type::Untyped | Type::Real => {
                 self.share_types.awaited.insert(type_var);
                 self.pending(PendingOp::Observed(type_var), vec![value.clone()], span)
             }
@@ -163,7 +175,11 @@ impl Elaborator<'_> {
                 self.consume_fuel(value.parts().len() as u64, span)?;
                 let parts = value.parts().iter().enumerate();
                 let parts = parts.map(|(index, part)| {
-                    self.make_dynamic(part, part_type_var(type_var, index % ty.distinct_parts().len()), span)
+                    self.make_dynamic(
+                        part,
+                        part_type_var(type_var, &ty, index % ty.distinct_parts().len()),
+                        span,
+                    )
                 });
                 Ok(Value::aggregate(ty.clone(), parts.collect::<Result<_>>()?))
             }

@@ -75,16 +75,9 @@ impl<'a> Elaborator<'a> {
             return Ok(Strategy::Inline(phrase_type));
         }
         self.has_shared_calls = true;
-        // The circuit belongs where it is declared, and sees nothing of the blocks around this use.
-        let inner = self
-            .builder
-            .scope
-            .split_off(self.builder.scope.partition_point(|&block| block <= shared.scope_block));
-        let was_speculative = std::mem::replace(&mut self.builder.is_speculative, false);
-        let name = self.elaborate_share(binding, Rc::new(phrase_type), env, body);
-        self.builder.is_speculative = was_speculative;
-        self.builder.scope.extend(inner);
-        name.map(Strategy::Call)
+        let inside = self.surroundings.in_circuit().repeated_by("a shared circuit", phrase_type.span);
+        let elaborate = |this: &mut Self| this.elaborate_share(binding, Rc::new(phrase_type), env, body);
+        self.declared_in(shared.scope_block, |this| this.within(inside, elaborate)).map(Strategy::Call)
     }
 
     fn elaborate_share(

@@ -4,6 +4,7 @@ use super::env::Argument;
 use super::types::Type;
 use super::value::Value;
 use crate::Span;
+use crate::syntax::forms::Label;
 
 /// What is asked of a term: its result for these arguments, and if that is a place, an access to it.
 #[derive(Clone, Copy, Default)]
@@ -49,6 +50,7 @@ pub struct Write<'a> {
 pub enum Selector<'a> {
     Index(Argument<'a>),
     Slice(Argument<'a>, Argument<'a>),
+    Field(Label),
 }
 
 /// What a term gives.

@@ -6,7 +6,6 @@ use std::sync::Arc;
 use dashu_int::UBig;
 use dashu_int::ops::BitTest;
 
-use super::Elaborator;
 use super::budget::FUEL_PER_WIRE;
 use super::effects::Timestamp;
 use super::failure::{Result, refuse};
@@ -14,6 +13,7 @@ use super::spine::{Access, Outcome, Selector, Spine, Write};
 use super::subscripts::Subscript;
 use super::types::{BOOL, Type};
 use super::value::Value;
+use super::{Elaborator, Goal};
 use crate::Span;
 use crate::core::{Action, MemoryId, VariableId};
 use crate::op::Op;
@@ -56,6 +56,9 @@ impl<'a> Elaborator<'a> {
             let is_memory = matches!(variable.store, Store::Memory(_));
             return Ok(Outcome::Place { ty: variable.ty.clone(), is_memory });
         };
+        if self.goal == Goal::Part {
+            self.require_no_state(variable, access.span)?;
+        }
         self.effects.touch(Some(variable.created));
         match &variable.store {
             Store::Cells(cells) => self.access_cells(variable, cells, access),
@@ -96,7 +99,7 @@ impl<'a> Elaborator<'a> {
             Place { subscripts: Vec::new(), fixed: 0, scalars: 0..ty.scalars() as usize, ty: ty.clone() };
         let mut ty = ty.clone();
         for selector in selectors {
-            if access.write.is_some() && ty.is_integer() {
+            if access.write.is_some() && ty.is_integer() && !matches!(selector, Selector::Field(_)) {
                 let help = "write the whole integer, or declare the variable as an array of `bool`";
                 return refuse(
                     "the bits of an integer cannot be written one by one",
@@ -187,11 +190,14 @@ impl<'a> Elaborator<'a> {
     }
 }
 
-/// How many integers of an array come before the part selected, if that is known at compile time.
+/// How many integers of an array or a record come before the part selected, if that is known at compile time.
 fn offset(whole: &Type, subscript: &Subscript) -> Option<usize> {
     match (whole, subscript) {
         (Type::Array(element, _), Subscript::At(start) | Subscript::Range(Range { start, .. })) => {
             Some(start * element.scalars() as usize)
+        }
+        (Type::Record(_, members), Subscript::At(at)) => {
+            Some(members[..*at].iter().map(Type::scalars).sum::<u64>() as usize)
         }
         _ => None,
     }

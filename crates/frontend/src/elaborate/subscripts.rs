@@ -9,6 +9,7 @@ use super::Elaborator;
 use super::builtins::no_width;
 use super::failure::{Result, refuse};
 use super::loops::HALF_OPEN;
+use super::records::field_number;
 use super::spine::Selector;
 use super::terms::known_number;
 use super::types::{BOOL, Type, unsigned};
@@ -32,6 +33,7 @@ impl Subscript {
         match (whole, self) {
             (Type::Array(element, _), Subscript::Range(range)) => Type::Array(element.clone(), range.len()),
             (Type::Array(element, _), _) => (**element).clone(),
+            (Type::Record(_, members), Subscript::At(at)) => members[*at].clone(),
             (_, Subscript::Range(range)) => Type::Int(unsigned(range.len() as u32)),
             _ => Type::Int(BOOL),
         }
@@ -42,6 +44,7 @@ impl Selector<'_> {
     pub fn span(&self) -> Span {
         match self {
             Selector::Index(index) => index.span,
+            Selector::Field(label) => label.span,
             Selector::Slice(low, high) => Span { end: high.span.end, ..low.span },
         }
     }
@@ -51,6 +54,19 @@ impl<'a> Elaborator<'a> {
     /// Evaluates a selector of a value of this type.
     pub(super) fn subscript(&mut self, selector: &Selector<'a>, whole: &Type) -> Result<Subscript> {
         match whole {
+            _ if let Selector::Field(label) = selector => {
+                field_number(whole, &self.ast[label.name], label.span).map(Subscript::At)
+            }
+            Type::Record(..) => refuse(
+                format!("the record `{whole}` cannot be indexed"),
+                selector.span(),
+                "",
+                "take a field with `.name`",
+            ),
+            Type::Real | Type::Coded(_) => {
+                let help = format!("take its bits first, with `as [u1; {}]`", whole.width());
+                refuse(format!("`{whole}` cannot be indexed"), selector.span(), "", help)
+            }
             Type::Array(_, length) => self.subscript_among(selector, *length, whole),
             Type::Tuple(_) => refuse(
                 format!("the tuple `{whole}` cannot be indexed"),
@@ -79,6 +95,7 @@ impl<'a> Elaborator<'a> {
                     _ => beyond(format!("the index {}", show(&number))),
                 }
             }
+            Selector::Field(label) => field_number(whole, &self.ast[label.name], span).map(Subscript::At),
             Selector::Slice(low, high) => {
                 let mut bound = |bound| known_number(&self.force_value(bound)?, "the bound of a slice");
                 let (low, high) = (bound(low)?, bound(high)?);
@@ -160,7 +177,7 @@ impl<'a> Elaborator<'a> {
                 Ok(Value::Wire(*a))
             }
             (Type::Int(int), _) => self.compute(op, &operands(), int, span),
-            (Type::Untyped, _) => self.pending(PendingOp::Choice(op), operands(), span),
+            (Type::Untyped | Type::Real, _) => self.pending(PendingOp::Choice(op), operands(), span),
             (ty, _) => {
                 let column = |at: usize| candidates.iter().map(|c| c.parts()[at].clone()).collect::<Vec<_>>();
                 let parts =

@@ -4,15 +4,17 @@ use std::rc::Rc;
 
 use dashu_int::IBig;
 
-use super::Elaborator;
 use super::env::{Denotation, Env};
 use super::failure::{Failure, Result, refuse};
 use super::operators::require_integer;
 use super::spine::{Access, Outcome, Selector, Spine, Write};
 use super::types::Type;
 use super::value::{SpannedValue, Value};
+use super::{Elaborator, Goal};
 use crate::internal::LoopTerm;
 use crate::syntax::ast::{BinderKind, Binding, Link, Pattern, Statement, TermId, TermKind, TypeId};
+use crate::syntax::forms::Form;
+use crate::syntax::token::{COMPARISON, precedence};
 use crate::{Span, with_stack};
 
 impl<'a> Elaborator<'a> {
@@ -53,10 +55,10 @@ impl<'a> Elaborator<'a> {
                 self.branch(*guard, (*then, *otherwise), env, spine, span)
             }
             TermKind::Chain(first, links) => self.chain(*first, links, env, span).map(Outcome::Value),
-            TermKind::Index(whole, index) => self.eval_subscript(*whole, (*index, None), env, spine, span),
-            TermKind::Slice(whole, low, high) => {
-                self.eval_subscript(*whole, (*low, Some(*high)), env, spine, span)
+            TermKind::Index(whole, _) | TermKind::Slice(whole, ..) => {
+                self.eval_subscript(*whole, term, env, spine)
             }
+            TermKind::Error => self.form(term, env, spine),
             TermKind::Read(place) => self.use_place(*place, None, env, span),
             TermKind::Assign(place, value) => self.use_place(*place, Some(*value), env, span),
             TermKind::Skip => Ok(Outcome::Done),
@@ -95,8 +97,31 @@ impl<'a> Elaborator<'a> {
         }
     }
 
+    #[inline(never)]
+    fn form(&mut self, term: TermId, env: &Env<'a>, spine: Spine<'_, 'a>) -> Result<Outcome> {
+        let span = self.ast[term].span;
+        Ok(Outcome::Value(match Form::of(self.ast, term).expect("a design with errors is not elaborated") {
+            Form::Match(subject, arms) => return self.match_term(*subject, arms, env, spine, span),
+            &Form::Field(whole, label) => match self.analysis.names.variant(label) {
+                Some(variant) => self.construct(variant, spine.arguments, span)?,
+                None => return self.eval_subscript(whole, term, env, spine),
+            },
+            Form::Real(real) => Value::Real(*real),
+            Form::Record(fields) => self.record(fields, env, span)?,
+            Form::Update(whole, fields) => self.update(*whole, fields, env)?,
+            Form::Text(_) => {
+                return refuse(
+                    "a text is no value",
+                    span,
+                    "",
+                    "it may be the message of an `assert`, or the path of a `table`",
+                );
+            }
+        }))
+    }
+
     /// Evaluates all the terms, so as to report an error in each.
-    fn eval_each(&mut self, terms: &[TermId], env: &Env<'a>) -> Result<Vec<SpannedValue>> {
+    pub(super) fn eval_each(&mut self, terms: &[TermId], env: &Env<'a>) -> Result<Vec<SpannedValue>> {
         let mut values = Vec::with_capacity(terms.len());
         for &term in terms {
             let value = self.spanned_value(term, env);
@@ -111,6 +136,12 @@ impl<'a> Elaborator<'a> {
         for link in links {
             let right = self.spanned_value(link.operand, env)?;
             let span = Span { end: link.end, ..whole };
+            if self.goal == Goal::Test
+                && span == self.result_span(self.top.body)
+                && precedence(link.op) == COMPARISON
+            {
+                self.compared = vec![left.clone(), right.clone()];
+            }
             left = (self.binary(link.op, &left, &right, span)?, span);
         }
         Ok(left.0)
@@ -132,14 +163,18 @@ impl<'a> Elaborator<'a> {
     fn eval_subscript(
         &mut self,
         whole: TermId,
-        (low, high): (TermId, Option<TermId>),
+        part: TermId,
         env: &Env<'a>,
         spine: Spine<'_, 'a>,
-        span: Span,
     ) -> Result<Outcome> {
-        let selector = match high {
-            None => Selector::Index(self.argument(low, env)),
-            Some(high) => Selector::Slice(self.argument(low, env), self.argument(high, env)),
+        let span = self.ast[part].span;
+        let selector = match self.ast[part].kind {
+            TermKind::Index(_, index) => Selector::Index(self.argument(index, env)),
+            TermKind::Slice(_, low, high) => {
+                Selector::Slice(self.argument(low, env), self.argument(high, env))
+            }
+            _ if let Some(&Form::Field(_, label)) = Form::of(self.ast, part) => Selector::Field(label),
+            _ => unreachable!("no other form selects a part"),
         };
         if let Some(access) = spine.access {
             self.consume_fuel(access.selectors.len() as u64, span)?;
@@ -150,7 +185,7 @@ impl<'a> Elaborator<'a> {
         match self.eval(whole, env, spine)? {
             Outcome::Place { ty, is_memory } => {
                 let ty = self.subscript(&selector, &ty)?.part_type(&ty);
-                Ok(Outcome::Place { ty, is_memory: is_memory && high.is_some() })
+                Ok(Outcome::Place { ty, is_memory: is_memory && matches!(selector, Selector::Slice(..)) })
             }
             outcome => self.select(&outcome.value(), &selector, span).map(Outcome::Value),
         }

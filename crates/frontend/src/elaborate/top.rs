@@ -7,16 +7,22 @@ use super::failure::{Failure, Result, refuse};
 use super::phrase_types::Evaluator;
 use super::residual::Projection;
 use super::spine::{Outcome, Spine};
-use super::{Elaborator, Mode};
-use crate::core::{Input, Lambda, Parameter, ValueId};
+use super::untyped::show;
+use super::value::{SpannedValue, Value};
+use super::{Elaborator, Goal, Mode};
+use crate::core::{Ground, Input, Lambda, Parameter, ParameterType, Signature, ValueId};
 use crate::shapes::Base;
+use crate::surface::Side;
 use crate::syntax::ast::{self, Item};
 
 impl<'a> Elaborator<'a> {
     /// Elaborates the items and then the top definition.
     pub(super) fn design(&mut self) -> Result<()> {
-        let env = Env::default();
-        for item in &self.ast.items {
+        let (env, sources) = (self.globals.clone(), &self.analysis.sources);
+        // The float operators are read last, and any item may need them.
+        let (libraries, own): (Vec<_>, Vec<_>) =
+            self.ast.items.iter().partition(|item| sources.is_library(self.ast[item.binder()].span));
+        for item in libraries.into_iter().chain(own) {
             let denotation = match item {
                 Item::Binding(binding) => {
                     self.define(binding, &env);
@@ -58,22 +64,61 @@ impl<'a> Elaborator<'a> {
                 help,
             );
         }
-        let env = env.inner(env.site());
+        let (env, mut has_failed) = (env.inner(env.site()), false);
         for parameter in &top.parameters {
             let input = self.input(parameter, &env, parameters);
-            env.bind(parameter.binder, self.recover(input, &env)?.unwrap_or(Denotation::Failed));
+            let input = self.recover(input, &env)?;
+            has_failed |= input.is_none();
+            env.bind(parameter.binder, input.unwrap_or(Denotation::Failed));
         }
-        if parameters.len() < top.parameters.len() {
+        if has_failed {
             return Err(Failure::REPORTED);
         }
-        self.builder.program.signature =
-            self.signature(&phrase_type, Projection::Whole, &Vec::from_iter(0..parameters.len()));
-        let Outcome::Value(value) = self.body(top.result, top.body, &env, Spine::default())? else {
-            return Ok(Vec::new());
-        };
-        word_type(&value.ty(), span)?;
-        self.builder.program.result = Some(value.ty().value_type());
-        self.ids(&value, span)
+        let outcome = self.body(top.result, top.body, &env, Spine::default())?;
+        if self.goal == Goal::Part {
+            self.finish_part(parameters)?;
+        }
+        let result = if matches!(outcome, Outcome::Value(_)) { Ground::Exp } else { Ground::Com };
+        let parameters = vec![ParameterType { by_value: true, ..ParameterType::exp() }; parameters.len()];
+        self.builder.program.signature = Signature { parameters, result };
+        match (outcome, self.goal) {
+            (Outcome::Value(value), Goal::Test) => self.verdict(&(value, span)),
+            (Outcome::Value(value), _) => {
+                word_type(&value.ty(), span)?;
+                let ty = self.surface.result.insert(value.ty().data_type());
+                self.builder.program.result = Some(ty.erased());
+                self.ids(&value, span)
+            }
+            (_, Goal::Part) => refuse(
+                "a part must give a value",
+                span,
+                "this is a command",
+                "end it with the value for `out`",
+            ),
+            _ => Ok(Vec::new()),
+        }
+    }
+
+    /// Whether a test passes, and then the typed sides of the comparison that it ends in.
+    fn verdict(&mut self, result: &SpannedValue) -> Result<Vec<ValueId>> {
+        let passes = self.guard_bit(result)?;
+        let mut ids = self.ids(&passes, result.1)?;
+        let sides = std::mem::take(&mut self.compared);
+        let common = if let [left, right] = &sides[..] { left.0.ty().join(&right.0.ty()) } else { None };
+        for (value, span) in sides {
+            let side = match (&value, &common) {
+                (_, Some(ty)) if ty.is_typed() => {
+                    let typed = self.coerce(&value, ty, span)?;
+                    ids.extend(self.ids(&typed, span)?);
+                    Side::Typed(ty.data_type())
+                }
+                (Value::Exact(exact), _) => Side::Text(show(exact)),
+                (Value::Real(real), _) => Side::Text(format!("{real:?}")),
+                _ => continue,
+            };
+            self.surface.compared.push((side, span));
+        }
+        Ok(ids)
     }
 
     fn input(
@@ -82,9 +127,16 @@ impl<'a> Elaborator<'a> {
         env: &Env<'a>,
         parameters: &mut Vec<Parameter>,
     ) -> Result<Denotation<'a>> {
+        if self.goal == Goal::Part
+            && let Some(by_name) = self.part_parameter(parameter, env)?
+        {
+            return Ok(by_name);
+        }
         let (name, span) = (self.ast.name(parameter.binder), self.ast[parameter.binder].span);
         let Some(written) = parameter.ty.filter(|&ty| self.ast[ty].kind.is_value()) else {
-            let help = format!("annotate it, as in `{name}: u16`; only `gos check` takes other parameters");
+            let help = format!(
+                "annotate it, as in `{name}: u16`; only `gos check` and `--interface extern` take other parameters"
+            );
             return refuse(
                 format!("the port `{name}` needs a value type"),
                 span,
@@ -96,7 +148,9 @@ impl<'a> Elaborator<'a> {
         word_type(&ty, span)?;
         let (value, ids) = self.fresh(&ty, span)?;
         self.name_after(&value, parameter.binder);
-        self.builder.program.inputs.push(Input { name: name.to_string(), ty: ty.value_type(), span });
+        let ty = ty.data_type();
+        self.builder.program.inputs.push(Input { name: name.to_string(), ty: ty.erased(), span });
+        self.surface.inputs.push(ty);
         parameters.push(Parameter::Value(ids));
         Ok(Denotation::Value(value))
     }

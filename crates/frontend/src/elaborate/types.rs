@@ -2,8 +2,9 @@
 
 use std::fmt;
 use std::rc::Rc;
+use std::sync::Arc;
 
-use crate::ValueType;
+use crate::data::{DataType, EnumType, Format};
 use crate::value_type::IntType;
 
 pub const BOOL: IntType = unsigned(1);
@@ -18,9 +19,15 @@ pub const fn unsigned(width: u32) -> IntType {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Type {
     Untyped,
+    /// An untyped real.
+    Real,
     Int(IntType),
     Array(Rc<Type>, usize),
     Tuple(Rc<[Type]>),
+    /// The names of the fields, and their types.
+    Record(Rc<[Arc<str>]>, Rc<[Type]>),
+    /// A float or an enum, and the type of its bits. A value of it is an aggregate whose one part is those.
+    Coded(Rc<(DataType, Type)>),
 }
 
 impl Type {
@@ -28,12 +35,63 @@ impl Type {
         Type::Array(Rc::new(element), length)
     }
 
+    pub fn float(format: Format) -> Type {
+        Type::from(&DataType::Float(format))
+    }
+
+    pub fn enumeration(enumeration: Arc<EnumType>) -> Type {
+        Type::from(&DataType::Enum(enumeration))
+    }
+
+    pub fn format(&self) -> Option<Format> {
+        if let Type::Coded(coded) = self
+            && let DataType::Float(format) = coded.0
+        {
+            Some(format)
+        } else {
+            None
+        }
+    }
+
+    pub fn as_enum(&self) -> Option<&Arc<EnumType>> {
+        if let Type::Coded(coded) = self
+            && let DataType::Enum(enumeration) = &coded.0
+        {
+            Some(enumeration)
+        } else {
+            None
+        }
+    }
+
+    /// Whether it is a float or a real.
+    pub fn is_fractional(&self) -> bool {
+        *self == Type::Real || self.format().is_some()
+    }
+
+    /// Where `other`, which joins it, has each of its parts. Only the fields of records can be in another order.
+    pub fn position_in(&self, other: &Type, part: usize) -> usize {
+        match (self, other) {
+            (Type::Record(own, _), Type::Record(others, _)) if own[part] != others[part] => others
+                .iter()
+                .position(|name| *name == own[part])
+                .expect("records that join have the same fields"),
+            _ => part,
+        }
+    }
+
+    /// Whether both are records with the same names of fields, in any order.
+    pub fn has_fields_of(&self, other: &Type) -> bool {
+        matches!((self, other), (Type::Record(own, _), Type::Record(others, _))
+            if own == others || own.len() == others.len() && own.iter().all(|name| others.contains(name)))
+    }
+
     /// The types of its members, or the one type of its elements.
     pub fn distinct_parts(&self) -> &[Type] {
         match self {
-            Type::Untyped | Type::Int(_) => &[],
+            Type::Untyped | Type::Real | Type::Int(_) => &[],
+            Type::Coded(coded) => std::slice::from_ref(&coded.1),
             Type::Array(element, _) => std::slice::from_ref(element),
-            Type::Tuple(members) => members,
+            Type::Tuple(members) | Type::Record(_, members) => members,
         }
     }
 
@@ -45,9 +103,8 @@ impl Type {
     /// How many elements or members it has.
     pub fn length(&self) -> usize {
         match self {
-            Type::Untyped | Type::Int(_) => 0,
             Type::Array(_, length) => *length,
-            Type::Tuple(members) => members.len(),
+            _ => self.distinct_parts().len(),
         }
     }
 
@@ -62,9 +119,9 @@ impl Type {
 
     fn sum(&self, of_integer: &impl Fn(&Type) -> u64) -> u64 {
         match self {
-            Type::Untyped | Type::Int(_) => of_integer(self),
+            Type::Untyped | Type::Real | Type::Int(_) => of_integer(self),
             Type::Array(element, length) => element.sum(of_integer).saturating_mul(*length as u64),
-            Type::Tuple(members) => members.iter().map(|ty| ty.sum(of_integer)).fold(0, u64::saturating_add),
+            _ => self.distinct_parts().iter().map(|ty| ty.sum(of_integer)).fold(0, u64::saturating_add),
         }
     }
 
@@ -78,7 +135,7 @@ impl Type {
     }
 
     pub fn is_typed(&self) -> bool {
-        self.sum(&|ty| u64::from(*ty == Type::Untyped)) == 0
+        self.sum(&|ty| u64::from(matches!(ty, Type::Untyped | Type::Real))) == 0
     }
 
     pub fn depth(&self) -> usize {
@@ -90,11 +147,21 @@ impl Type {
         self.distinct_parts().iter().map(Type::written_size).sum::<usize>().max(1)
     }
 
-    /// The one type that values of both can take.
+    /// The one type that values of both can take. Its fields are in the order of this one's.
     pub fn join(&self, other: &Type) -> Option<Type> {
         match (self, other) {
             _ if self == other => Some(self.clone()),
-            (Type::Untyped, int @ Type::Int(_)) | (int @ Type::Int(_), Type::Untyped) => Some(int.clone()),
+            (Type::Untyped, number) | (number, Type::Untyped)
+                if number.is_integer() || number.is_fractional() =>
+            {
+                Some(number.clone())
+            }
+            (Type::Real, float) | (float, Type::Real) if float.is_fractional() => Some(float.clone()),
+            (Type::Record(names, own), Type::Record(_, others)) if self.has_fields_of(other) => {
+                let joined =
+                    own.iter().enumerate().map(|(at, ty)| ty.join(&others[self.position_in(other, at)]));
+                Some(Type::Record(names.clone(), joined.collect::<Option<_>>()?))
+            }
             (Type::Array(a, m), Type::Array(b, n)) if m == n => Some(Type::array(a.join(b)?, *n)),
             (Type::Tuple(a), Type::Tuple(b)) if a.len() == b.len() => {
                 a.iter().zip(&**b).map(|(a, b)| a.join(b)).collect::<Option<_>>().map(Type::Tuple)
@@ -103,23 +170,49 @@ impl Type {
         }
     }
 
+    /// The same for two variables, whose fields cannot be put in another order.
+    pub fn join_in_place(&self, other: &Type) -> Option<Type> {
+        self.join(other).filter(|joined| other.join(self).as_ref() == Some(joined))
+    }
+
     /// Whether it is typed throughout, at most `depth` deep, and short enough to show on a line.
     pub fn is_brief(&self, depth: u32) -> bool {
         match self {
-            Type::Untyped => false,
-            Type::Int(_) => true,
+            Type::Untyped | Type::Real => false,
+            Type::Int(_) | Type::Coded(_) => true,
             Type::Array(element, _) => depth > 0 && element.is_brief(depth - 1),
-            Type::Tuple(members) => {
+            Type::Tuple(members) | Type::Record(_, members) => {
                 depth > 0 && members.len() <= 8 && members.iter().all(|member| member.is_brief(depth - 1))
             }
         }
     }
 
-    pub fn value_type(&self) -> ValueType {
+    pub fn data_type(&self) -> DataType {
         match self {
-            Type::Untyped | Type::Int(_) => ValueType::Int(self.int()),
-            Type::Array(element, length) => ValueType::Array(Box::new(element.value_type()), *length as u32),
-            Type::Tuple(members) => ValueType::Tuple(members.iter().map(Type::value_type).collect()),
+            Type::Untyped | Type::Real | Type::Int(_) => DataType::Int(self.int()),
+            Type::Array(element, length) => DataType::Array(element.data_type().into(), *length as u32),
+            Type::Tuple(members) => DataType::Tuple(members.iter().map(Type::data_type).collect()),
+            Type::Record(names, members) => {
+                DataType::Record(names.iter().cloned().zip(members.iter().map(Type::data_type)).collect())
+            }
+            Type::Coded(coded) => coded.0.clone(),
+        }
+    }
+}
+
+impl From<&DataType> for Type {
+    fn from(ty: &DataType) -> Self {
+        match ty {
+            DataType::Int(int) => Type::Int(*int),
+            DataType::Array(element, length) => Type::array((&**element).into(), *length as usize),
+            DataType::Tuple(members) => Type::Tuple(members.iter().map(Type::from).collect()),
+            DataType::Record(fields) => Type::Record(
+                fields.iter().map(|(name, _)| name.clone()).collect(),
+                fields.iter().map(|(_, ty)| ty.into()).collect(),
+            ),
+            DataType::Float(_) | DataType::Enum(_) => {
+                Type::Coded(Rc::new((ty.clone(), Type::Int(unsigned(ty.width() as u32)))))
+            }
         }
     }
 }
@@ -129,6 +222,15 @@ impl fmt::Display for Type {
         const MAX_SHOWN: usize = 32;
         match self {
             Type::Untyped => f.write_str("integer"),
+            Type::Real => f.write_str("real"),
+            Type::Coded(coded) => coded.0.fmt(f),
+            Type::Record(names, members) if self.written_size() > MAX_SHOWN => {
+                write!(f, "{{{}: {}, and {} more}}", names[0], members[0], members.len() - 1)
+            }
+            Type::Record(names, members) => {
+                let fields = names.iter().zip(&**members).map(|(name, ty)| format!("{name}: {ty}"));
+                write!(f, "{{{}}}", Vec::from_iter(fields).join(", "))
+            }
             Type::Int(int) => int.fmt(f),
             Type::Array(element, length) => write!(f, "[{element}; {length}]"),
             Type::Tuple(members) if self.written_size() > MAX_SHOWN => {

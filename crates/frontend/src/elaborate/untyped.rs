@@ -12,6 +12,7 @@ use super::builder::{BlockId, ROOT};
 use super::env::Site;
 use super::failure::{Result, refuse};
 use super::intervals::Interval;
+use super::reals::no_float_type;
 use super::types::{DEFAULT, Type};
 use super::value::{Value, Wire};
 use crate::op::{Op, number, wrap};
@@ -28,10 +29,12 @@ pub struct Pending {
     pub scope_block: BlockId,
     /// Whether it is always one of some compile-time integers.
     pub is_choice: bool,
+    /// Whether it needs a float type.
+    pub is_real: bool,
     /// Bounds on its values, if it meets no type.
     pub interval: Option<Interval>,
     depth: u64,
-    built: RefCell<Vec<(IntType, Coercion, Value)>>,
+    built: RefCell<Vec<(Coercion, Value)>>,
 }
 
 #[derive(Clone, Copy)]
@@ -42,6 +45,8 @@ pub enum PendingOp {
     Counter,
     Binary(BinaryOp),
     Unary(UnaryOp),
+    /// An untyped integer that has met a real.
+    Real,
     /// A wire from an outside component, which has whatever type it meets.
     Open,
     /// An integer that passes into or out of a shared circuit, whose type there is the one that it meets.
@@ -65,6 +70,19 @@ impl Drop for Pending {
 }
 
 impl Pending {
+    pub fn built_as(&self, ty: &Type, coercion: Coercion) -> Option<Value> {
+        let built = self.built.borrow();
+        built
+            .iter()
+            .find(|(how, value)| *how == coercion && value.ty() == *ty)
+            .map(|(_, value)| value.clone())
+    }
+
+    pub fn remember(&self, coercion: Coercion, built: Value) -> Value {
+        self.built.borrow_mut().push((coercion, built.clone()));
+        built
+    }
+
     /// The wire, if `value` comes straight from an outside component.
     pub fn open(value: &Value) -> Option<&Value> {
         match value {
@@ -92,6 +110,9 @@ impl Elaborator<'_> {
         let is_choice =
             matches!(op, PendingOp::Choice(_) | PendingOp::Counter) && inner().all(|inner| inner.is_choice);
         let scope_block = operands.iter().map(Value::scope_block).max().unwrap_or(ROOT);
+        let is_real = matches!(op, PendingOp::Real)
+            || operands.iter().any(|operand| matches!(operand, Value::Real(_)))
+            || inner().any(|inner| inner.is_real);
         let (interval, built) = (Interval::of_pending(op, &operands, is_choice), RefCell::default());
         Ok(Value::Pending(Rc::new(Pending {
             op,
@@ -99,6 +120,7 @@ impl Elaborator<'_> {
             span,
             scope_block,
             is_choice,
+            is_real,
             interval,
             depth,
             built,
@@ -122,9 +144,10 @@ impl Elaborator<'_> {
                 }
                 Ok(Value::known(ty, bits))
             }
+            Value::Real(_) => no_float_type(span),
+            Value::Pending(pending) if pending.is_real => no_float_type(span),
             Value::Pending(pending) => {
-                let built = pending.built.borrow().iter().find(|b| (b.0, b.1) == (ty, coercion)).cloned();
-                if let Some((_, _, value)) = built {
+                if let Some(value) = pending.built_as(&Type::Int(ty), coercion) {
                     return Ok(value);
                 }
                 let value = with_stack(|| self.build(pending, ty, coercion)).map_err(|failure| {
@@ -134,14 +157,13 @@ impl Elaborator<'_> {
                         _ => error,
                     })
                 })?;
-                pending.built.borrow_mut().push((ty, coercion, value.clone()));
-                Ok(value)
+                Ok(pending.remember(coercion, value))
             }
             typed => Ok(typed.clone()),
         }
     }
 
-    fn build(&mut self, pending: &Pending, ty: IntType, coercion: Coercion) -> Result<Value> {
+    pub(super) fn build(&mut self, pending: &Pending, ty: IntType, coercion: Coercion) -> Result<Value> {
         let span = pending.span;
         let operands =
             pending.operands.iter().map(|operand| self.coerce_integer(operand, ty, coercion, span));
@@ -152,6 +174,7 @@ impl Elaborator<'_> {
             PendingOp::Counter => self.resize(&operands[0], ty, span),
             PendingOp::Binary(op) => self.binary(op, &operand(0), &operand(1), span),
             PendingOp::Unary(op) => self.unary(op, &operand(0), span),
+            PendingOp::Real => unreachable!("a real takes no integer type"),
             PendingOp::Open => Ok(Value::Wire(Wire { ty, ..self.wire(&operands[0], span)? })),
             PendingOp::Observed(type_var) => {
                 if coercion == Coercion::Implicit {
@@ -165,13 +188,18 @@ impl Elaborator<'_> {
     /// Gives the untyped integers of a value the types in `ty`, which its own type joins.
     pub(super) fn coerce(&mut self, value: &Value, ty: &Type, span: Span) -> Result<Value> {
         match (value, ty) {
-            (Value::Aggregate(aggregate), _) if aggregate.ty != *ty => {
+            (Value::Aggregate(aggregate), _) if aggregate.ty != *ty && ty.length() > 0 => {
                 self.consume_fuel(aggregate.parts.len() as u64 * 2, span)?;
-                let parts =
-                    aggregate.parts.iter().zip(ty.parts()).map(|(part, ty)| self.coerce(part, ty, span));
+                let parts = value
+                    .parts_as(ty)
+                    .into_iter()
+                    .zip(ty.parts())
+                    .map(|(part, ty)| self.coerce(&part, ty, span));
                 Ok(Value::aggregate_like(ty, parts.collect::<Result<_>>()?))
             }
             (_, Type::Int(int)) => self.coerce_integer(value, *int, Coercion::Implicit, span),
+            (_, Type::Real) => self.coerce_to_real(value, span),
+            _ if let Some(format) = ty.format() => self.coerce_to_float(value, format, span),
             _ => Ok(value.clone()),
         }
     }
@@ -199,12 +227,24 @@ impl Elaborator<'_> {
 }
 
 pub fn mismatch<T>(found: &Type, span: Span, expected: &Type, source: Span) -> Result<T> {
-    let help =
-        if found.is_typed() && (found.width() == expected.width() || found.depth() + expected.depth() == 0) {
+    let is_number = |ty: &Type| ty.is_integer() || ty.is_fractional();
+    let help = match (found, expected) {
+        (Type::Real, Type::Int(_)) => {
+            "make it an integer with `round` or `floor` from `import \"math\"`".to_owned()
+        }
+        (Type::Record(..), Type::Record(..)) => {
+            "give it the same fields, each with its type; those of a variable keep their order too".to_owned()
+        }
+        (_, Type::Coded(_)) if let Some(whole) = expected.as_enum() => {
+            format!("write a variant, such as `{}.{}`", whole.name, whole.variants[0].0)
+        }
+        _ if found.is_typed()
+            && (found.width() == expected.width() || is_number(found) && is_number(expected)) =>
+        {
             format!("no type changes by itself: convert it with `as {expected}`")
-        } else {
-            "change the value or the type, so that they agree in their lengths and integers".to_owned()
-        };
+        }
+        _ => "change the value or the type, so that they agree in their lengths and integers".to_owned(),
+    };
     let error = Diagnostic::error(format!("expected `{expected}`, found `{found}`"))
         .label(span, format!("this is `{found}`"))
         .help(help);

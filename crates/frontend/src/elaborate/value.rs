@@ -23,13 +23,15 @@ const FUEL_PER_AGGREGATE: u64 = 6;
 pub enum Value {
     /// An untyped integer that is known at compile time.
     Exact(Rc<IBig>),
+    /// An untyped real that is known at compile time.
+    Real(f64),
     /// A typed integer that is known at compile time.
     Known(IntType, Rc<UBig>),
     /// A typed run-time integer.
     Wire(Wire),
-    /// An untyped run-time integer.
+    /// An untyped run-time integer or real.
     Pending(Rc<Pending>),
-    /// An array or a tuple.
+    /// An array, a tuple or a record, or a float or an enum around its bits.
     Aggregate(Rc<Aggregate>),
 }
 
@@ -69,10 +71,12 @@ impl Value {
         Value::Aggregate(Rc::new(Aggregate { ty, parts, is_named: Cell::new(false), scope_block, is_known }))
     }
 
-    /// An array or a tuple, as `model` is, whose parts agree in type.
+    /// An aggregate of the kind of `model`, whose parts agree in type.
     pub fn aggregate_like(model: &Type, parts: Vec<Value>) -> Value {
         let ty = match model {
             Type::Tuple(_) => Type::Tuple(parts.iter().map(Value::ty).collect()),
+            Type::Record(names, _) => Type::Record(names.clone(), parts.iter().map(Value::ty).collect()),
+            Type::Coded(_) => model.clone(),
             _ => Type::array(parts[0].ty(), parts.len()),
         };
         Value::aggregate(ty, parts)
@@ -80,7 +84,7 @@ impl Value {
 
     /// A value of this type, from its integers, lowest first.
     pub fn assemble(ty: &Type, next: &mut impl FnMut(&Type) -> Result<Value>) -> Result<Value> {
-        if ty.is_integer() {
+        if ty.length() == 0 {
             return next(ty);
         }
         let parts = ty.parts().map(|part| Value::assemble(part, next)).collect::<Result<_>>()?;
@@ -89,6 +93,8 @@ impl Value {
 
     pub fn ty(&self) -> Type {
         match self {
+            Value::Pending(pending) if pending.is_real => Type::Real,
+            Value::Real(_) => Type::Real,
             Value::Exact(_) | Value::Pending(_) => Type::Untyped,
             Value::Known(ty, _) | Value::Wire(Wire { ty, .. }) => Type::Int(*ty),
             Value::Aggregate(aggregate) => aggregate.ty.clone(),
@@ -98,7 +104,7 @@ impl Value {
     /// The innermost block that it needs.
     pub fn scope_block(&self) -> BlockId {
         match self {
-            Value::Exact(_) | Value::Known(..) => ROOT,
+            Value::Exact(_) | Value::Real(_) | Value::Known(..) => ROOT,
             Value::Wire(wire) => wire.scope_block,
             Value::Pending(pending) => pending.scope_block,
             Value::Aggregate(aggregate) => aggregate.scope_block,
@@ -108,7 +114,7 @@ impl Value {
     /// Whether all of it is known at compile time.
     pub fn is_known(&self) -> bool {
         match self {
-            Value::Exact(_) | Value::Known(..) => true,
+            Value::Exact(_) | Value::Real(_) | Value::Known(..) => true,
             Value::Wire(_) | Value::Pending(_) => false,
             Value::Aggregate(aggregate) => aggregate.is_known,
         }
@@ -126,6 +132,12 @@ impl Value {
     /// Its elements or members; none for an integer.
     pub fn parts(&self) -> &[Value] {
         if let Value::Aggregate(aggregate) = self { &aggregate.parts } else { &[] }
+    }
+
+    /// Its parts, in the order of a type that its own joins.
+    pub fn parts_as(&self, ty: &Type) -> Vec<Value> {
+        let own = self.ty();
+        (0..self.parts().len()).map(|at| self.parts()[ty.position_in(&own, at)].clone()).collect()
     }
 
     /// Its integers, lowest first.
@@ -179,6 +191,15 @@ pub fn common_type(what: &str, (a, at_a): (&Type, Span), (b, at_b): (&Type, Span
             let (from, to) = if a.width < b.width { (a, b) } else { (b, a) };
             format!("no type changes by itself: convert the `{from}` with `as {to}`")
         }
+        (Type::Real, Type::Int(_)) | (Type::Int(_), Type::Real) => {
+            "convert the integer with `as f32`, or scale the real and `round` it".to_owned()
+        }
+        (other, float) | (float, other)
+            if float.format().is_some() && (other.is_integer() || other.is_fractional()) =>
+        {
+            format!("no type changes by itself: convert the `{other}` with `as {float}`")
+        }
+        (Type::Record(..), Type::Record(..)) => "give both the same fields, each with one type".to_owned(),
         _ => "give both the same lengths and the same types of integer".to_owned(),
     };
     let error = Diagnostic::error(format!("{what} have different types: `{a}` and `{b}`"))

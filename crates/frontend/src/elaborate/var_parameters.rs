@@ -1,6 +1,6 @@
 //! A variable that is passed by name in the core term, as a reader and an acceptor.
 //!
-//! The reader gives the whole value. The acceptor takes one by name, and for an array a mask before it that
+//! The reader gives the whole value. The acceptor takes one by name, and for an array or a record a mask before it that
 //! says which integers to write. Where a `memory` may be passed, both take an index first and deal in
 //! elements. Each access is one call, so the effects of the place happen once, and before those of its index.
 //! Where the index of a read may write, the reader takes it as an *interlude*: a command that it runs after
@@ -35,7 +35,7 @@ struct Protocol {
 
 impl Protocol {
     fn is_masked(&self) -> bool {
-        matches!(self.content, Type::Array(..))
+        matches!(self.content, Type::Array(..) | Type::Record(..))
     }
 
     fn payload(&self) -> Type {

@@ -1,5 +1,6 @@
 //! How far each line is indented, from a stack of the forms that are open where it starts.
 
+use super::spacing::Spacing;
 use crate::syntax::lexer::Lexed;
 use crate::syntax::token::Token;
 
@@ -15,7 +16,7 @@ const DEEPEST: usize = 100;
 enum Form {
     Item,
     Bracket,
-    /// A `let`, `new`, `def` or `share` before its `in`.
+    /// A statement that binds a name, before its `in`.
     Binding,
     /// An `if` before its `then`.
     Guard,
@@ -39,14 +40,15 @@ struct Open {
 
 pub(super) struct Indenter<'a> {
     lexed: &'a Lexed<'a>,
+    spacing: &'a Spacing<'a>,
     open: Vec<Open>,
     /// What a form that opens now is indented from: the start of the line, or of an aligned bracket.
     anchor: usize,
 }
 
 impl<'a> Indenter<'a> {
-    pub fn new(lexed: &'a Lexed<'a>) -> Self {
-        Indenter { lexed, open: Vec::new(), anchor: 0 }
+    pub fn new(lexed: &'a Lexed<'a>, spacing: &'a Spacing<'a>) -> Self {
+        Indenter { lexed, spacing, open: Vec::new(), anchor: 0 }
     }
 
     /// The indentation of a comment on its own line before this token.
@@ -72,8 +74,8 @@ impl<'a> Indenter<'a> {
     pub fn after(&mut self, index: usize, column: usize) {
         match self.lexed.tokens[index] {
             _ if self.starts_item(index) => self.push(Form::Item, 0),
-            Token::OpenParen | Token::OpenBracket => self.open_bracket(index, column),
-            Token::Let | Token::New | Token::Def | Token::Share => {
+            token if token.closer().is_some() => self.open_bracket(index, column),
+            token if Token::BINDING.contains(&token) => {
                 // What follows its `in` reaches over `;`, and so then does the form around it.
                 self.innermost().stops_at_semicolon = false;
                 self.push(Form::Binding, self.anchor);
@@ -90,6 +92,7 @@ impl<'a> Indenter<'a> {
             }
             Token::Then => self.begin_last_part(Form::Then),
             Token::Else | Token::Do => self.begin_last_part(Form::Tail),
+            Token::FatArrow if self.innermost().form == Form::Bracket => self.push(Form::Tail, self.anchor),
             Token::FatArrow => self.innermost().form = Form::Tail,
             _ => {}
         }
@@ -99,7 +102,7 @@ impl<'a> Indenter<'a> {
     fn close(&mut self, index: usize) -> Option<usize> {
         match self.lexed.tokens[index] {
             _ if self.starts_item(index) => self.open.clear(),
-            Token::CloseParen | Token::CloseBracket => {
+            token if token.is_closer() => {
                 self.anchor = self.finish(Form::Bracket);
                 return Some(self.anchor);
             }
@@ -120,7 +123,11 @@ impl<'a> Indenter<'a> {
 
     /// Closes every form inside the innermost of this kind, and gives that one's edge.
     fn unwind(&mut self, form: Form) -> usize {
-        while self.open.pop_if(|open| open.form != form && open.form != Form::Item).is_some() {}
+        while self
+            .open
+            .pop_if(|open| open.form != form && !matches!(open.form, Form::Item | Form::Bracket))
+            .is_some()
+        {}
         self.innermost().edge
     }
 
@@ -137,6 +144,7 @@ impl<'a> Indenter<'a> {
     fn open_bracket(&mut self, index: usize, column: usize) {
         self.push(Form::Bracket, self.anchor);
         if !self.lexed.follows_newline(index + 1) && column <= FURTHEST_ALIGNMENT {
+            let column = column + usize::from(self.spacing.separates(index + 1));
             self.innermost().inside = column;
             self.anchor = column;
         }

@@ -27,7 +27,7 @@ pub fn format(name: &str, text: &str, limits: &Limits) -> (Sources, Result<Strin
 
 fn lay_out(lexed: &Lexed, spacing: &Spacing) -> String {
     let mut printer = Printer { source: lexed.text, text: String::new(), line_start: 0, copied_until: 0 };
-    let mut indenter = Indenter::new(lexed);
+    let mut indenter = Indenter::new(lexed, spacing);
     let mut comments = lexed.comments.iter().copied().peekable();
     for (index, &span) in lexed.spans[..lexed.tokens.len()].iter().enumerate() {
         let mut spaces = usize::from(spacing.separates(index));

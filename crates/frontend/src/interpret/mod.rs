@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 
 use self::layout::{Layout, Slot};
 use crate::core::{Action, Argument, Block, Lambda, MemoryId, Parameter, Program, Step, ValueId, VariableId};
-use crate::internal::Loop;
+use crate::internal::{Assertion, Loop};
 use crate::op::{Bits, Op};
 use crate::{Diagnostic, Limits, Span, with_stack};
 
@@ -162,6 +162,13 @@ impl<'a> Machine<'a> {
                 if let Some(form) = Loop::of(program, step) {
                     return self.run_loop(form, step);
                 }
+                if let Some(Assertion { holds, text }) = Assertion::of(program, step) {
+                    if !self.value(holds).is_zero() {
+                        return Ok(Integers::new());
+                    }
+                    let error = Diagnostic::error(Assertion::failure(text)).label(step.span, "");
+                    return Err(error.help("correct the design or its inputs"));
+                }
                 let Cell::Closure(lambda, frame) = self.cells[self.position(self.layout.names[*name])] else {
                     unreachable!("a name's cell holds a closure")
                 };
@@ -173,7 +180,8 @@ impl<'a> Machine<'a> {
                     Diagnostic::error(format!("the extern `{}` has no model to run", module.name))
                         .label(step.span, "called here")
                         .label(module.span, "declared here")
-                        .help("end its declaration with `= term`, saying what the module computes")
+                        .help("end its declaration with `= term`, saying what the module computes; for a part that gos built, \
+                             put its source where its signature says")
                 })?;
                 return self.call(model, 0, arguments);
             }

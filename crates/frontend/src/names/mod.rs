@@ -2,14 +2,18 @@
 
 mod resolver;
 mod scope;
+mod types;
 
 use index_vec::{IndexVec, index_vec};
+use rustc_hash::FxHashMap;
 
 pub(crate) use resolver::resolve;
+pub(crate) use types::{NamedType, Variant};
 
-use crate::Diagnostic;
 use crate::syntax::MAX_ERRORS;
-use crate::syntax::ast::{Ast, BinderId, BinderKind, Item, TermId};
+use crate::syntax::ast::{Ast, BinderId, BinderKind, Item, TermId, TypeId};
+use crate::syntax::forms::{DeclarationId, Label};
+use crate::{Diagnostic, Span};
 
 /// What a name refers to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,10 +56,45 @@ const BUILTINS: [(&str, Builtin); 8] = [
     ("width", Builtin::Width),
 ];
 
+/// The built-in names that are newer than [`Builtin`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(hidden)]
+pub enum Intrinsic {
+    /// `assert(e, "text")`.
+    Assert,
+    /// `sqrt(x)`.
+    Sqrt,
+    /// `table("path")`.
+    Table,
+    /// Whether a value is a float. This and the next are for the libraries alone.
+    IsFloat,
+    /// The function of reals with this name.
+    Real(&'static str),
+}
+
+const INTRINSICS: [(&str, Intrinsic); 3] =
+    [("assert", Intrinsic::Assert), ("sqrt", Intrinsic::Sqrt), ("table", Intrinsic::Table)];
+
+const REAL_FUNCTIONS: [&str; 9] = ["sin", "cos", "tan", "atan", "exp", "log", "pow", "floor", "round"];
+
+impl Intrinsic {
+    fn named(name: &str, is_in_library: bool) -> Option<Intrinsic> {
+        match name.strip_prefix('_').filter(|_| is_in_library) {
+            Some("is_float") => Some(Intrinsic::IsFloat),
+            Some(name) => REAL_FUNCTIONS.into_iter().find(|&function| function == name).map(Intrinsic::Real),
+            None => INTRINSICS.iter().find(|(spelling, _)| *spelling == name).map(|&(_, found)| found),
+        }
+    }
+}
+
 /// The target of every use of a name.
 #[derive(Debug)]
 pub struct Names {
     targets: IndexVec<TermId, Option<Target>>,
+    intrinsics: FxHashMap<TermId, Intrinsic>,
+    types: FxHashMap<TypeId, NamedType>,
+    /// By the place of the variant's name.
+    variants: FxHashMap<Span, Variant>,
     /// Whether some term is too deep for later passes to walk.
     pub(crate) too_deep: bool,
 }
@@ -64,6 +103,32 @@ impl Names {
     /// What `term` refers to, if it is a name that is in scope.
     pub fn target(&self, term: TermId) -> Option<Target> {
         self.targets[term]
+    }
+
+    /// The same for a name that has no [`Target`].
+    #[doc(hidden)]
+    pub fn intrinsic(&self, term: TermId) -> Option<Intrinsic> {
+        self.intrinsics.get(&term).copied()
+    }
+
+    /// The enum and the number of the variant that the name after a point is, if it is no field.
+    #[doc(hidden)]
+    pub fn variant_number(&self, label: Label) -> Option<(DeclarationId, usize)> {
+        self.variant(label).map(|variant| (variant.enumeration, variant.number))
+    }
+
+    /// The `type` or the `enum` that a written type names, if it does.
+    #[doc(hidden)]
+    pub fn declaration(&self, ty: TypeId) -> Option<DeclarationId> {
+        if let NamedType::Declared(id) = self.named_type(ty)? { Some(id) } else { None }
+    }
+
+    pub(crate) fn variant(&self, label: Label) -> Option<Variant> {
+        self.variants.get(&label.span).copied()
+    }
+
+    pub(crate) fn named_type(&self, ty: TypeId) -> Option<NamedType> {
+        self.types.get(&ty).copied()
     }
 
     /// Warnings for the parameters, states and memories that nothing names.
@@ -97,6 +162,16 @@ impl Names {
         };
         ast.binders.indices().filter(|&binder| !used[binder]).filter_map(warn).take(MAX_ERRORS).collect()
     }
+}
+
+/// What to write in place of a field or a variant that is not one of `names`.
+pub(crate) fn choose_among<'a>(name: &str, names: impl Iterator<Item = &'a str> + Clone) -> String {
+    const MOST_LISTED: usize = 12;
+    if let Some(similar) = nearest(name, names.clone().map(|name| (name, name))) {
+        return format!("did you mean `{similar}`?");
+    }
+    let listed: Vec<String> = names.clone().take(MOST_LISTED).map(|name| format!("`{name}`")).collect();
+    format!("choose one of {}{}", listed.join(", "), if names.count() > MOST_LISTED { ", …" } else { "" })
 }
 
 /// The first of the candidates that is most like `name`, if a slip of the hand could explain the difference.

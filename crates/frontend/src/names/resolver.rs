@@ -1,44 +1,73 @@
 //! The walk that applies the rules of scope.
 
-use index_vec::{IndexSlice, IndexVec, index_vec};
+use index_vec::{IndexSlice, index_vec};
 use rustc_hash::FxHashSet;
 
-use super::Names;
 use super::scope::Scope;
+use super::types::TypeScope;
+use super::{Intrinsic, Names};
+use crate::diagnostic::count;
 use crate::internal::LoopTerm;
-use crate::load::Member;
+use crate::load::{Loaded, Member};
 use crate::source::FileId;
 use crate::syntax::ast::*;
+use crate::syntax::forms::{Case, CaseKind, DeclarationId, Form, Label, TypeDefinition, TypeForm};
 use crate::syntax::{MAX_ERRORS, too_deep};
-use crate::{Diagnostic, Limits, with_stack};
+use crate::{Diagnostic, Limits, Sources, with_stack};
 
 /// Resolves every name. A file sees its own items and those of its imports, but not its importer's.
 pub(crate) fn resolve(
-    ast: &Ast,
-    files: &IndexVec<FileId, Vec<Member>>,
+    Loaded { ast, members: files, sources, .. }: &Loaded,
     limits: &Limits,
 ) -> (Names, Vec<Diagnostic>) {
-    let names = Names { targets: index_vec![None; ast.terms.len()], too_deep: false };
+    let (intrinsics, types, variants) = Default::default();
+    let names =
+        Names { targets: index_vec![None; ast.terms.len()], intrinsics, types, variants, too_deep: false };
+    let (scope, types) = (Scope::new(ast), TypeScope::new(ast));
     let mut resolver =
-        Resolver { ast, files, limits, scope: Scope::new(ast), names, errors: Vec::new(), suffixes: 0 };
-    for members in files {
+        Resolver { ast, files, sources, limits, scope, types, names, errors: Vec::new(), suffixes: 0 };
+    // An alias of an enum is known as one only when its own file has been resolved, and imports come later.
+    for members in imports_first(files).into_iter().map(|file| &files[file]) {
         let mut imported = FxHashSet::default();
         for &member in members {
-            if let Member::Item(index) = member {
-                resolver.item(&ast.items[index]);
+            match member {
+                Member::Item(index) => resolver.item(&ast.items[index]),
+                Member::Type(id) => resolver.type_declaration(id),
+                Member::Test(index) => resolver.term(ast.forms.tests[index].body),
+                Member::Import(_) => {}
             }
             resolver.bring_into_scope(member, &mut imported);
         }
         resolver.scope.restore(0);
+        resolver.types.clear();
     }
     (resolver.names, resolver.errors)
+}
+
+fn imports_first(files: &IndexSlice<FileId, [Vec<Member>]>) -> Vec<FileId> {
+    let (mut order, mut seen) = (Vec::new(), FxHashSet::default());
+    let mut pending: Vec<(FileId, bool)> = files.indices().rev().map(|file| (file, false)).collect();
+    while let Some((file, is_expanded)) = pending.pop() {
+        if is_expanded {
+            order.push(file);
+        } else if seen.insert(file) {
+            pending.push((file, true));
+            let imports = files[file].iter().filter_map(|member| {
+                if let Member::Import(file) = *member { Some((file, false)) } else { None }
+            });
+            pending.extend(imports.rev());
+        }
+    }
+    order
 }
 
 struct Resolver<'a> {
     ast: &'a Ast,
     files: &'a IndexSlice<FileId, [Vec<Member>]>,
+    sources: &'a Sources,
     limits: &'a Limits,
     scope: Scope<'a>,
+    types: TypeScope<'a>,
     names: Names,
     errors: Vec<Diagnostic>,
     /// How many calls, indices and casts apply to the current term. The parser reads them with a loop, so
@@ -61,7 +90,8 @@ impl Resolver<'_> {
                     self.files[file].iter().for_each(|&member| self.bring_into_scope(member, imported))
                 });
             }
-            Member::Import(_) => {}
+            Member::Type(id) => self.types.bind(id),
+            Member::Import(_) | Member::Test(_) => {}
         }
     }
 
@@ -97,6 +127,24 @@ impl Resolver<'_> {
                 this.terms(module.model);
             }),
         }
+    }
+
+    fn type_declaration(&mut self, id: DeclarationId) {
+        let enumeration = match &self.ast.forms.declarations[id].definition {
+            TypeDefinition::Alias(parameters, ty) => {
+                self.scoped(|this| {
+                    let mut siblings = FxHashSet::default();
+                    parameters.iter().for_each(|&binder| this.bind_once(binder, &mut siblings));
+                    this.ty(*ty);
+                });
+                self.names.declaration(*ty).and_then(|other| self.types.enums.get(&other).copied())
+            }
+            TypeDefinition::Enum(variants) => {
+                variants.iter().flat_map(|(_, values)| values).for_each(|&ty| self.ty(ty));
+                Some(id)
+            }
+        };
+        self.types.enums.extend(enumeration.map(|enumeration| (id, enumeration)));
     }
 
     fn binding(&mut self, binding: &Binding) {
@@ -171,13 +219,9 @@ impl Resolver<'_> {
             with_stack(|| self.terms(shared.copies));
         }
         with_stack(|| match &self.ast[term].kind {
-            TermKind::Name(name) => {
-                self.names.targets[term] = self.scope.find(*name);
-                if self.names.targets[term].is_none() {
-                    self.report(|this| this.scope.unknown(*name, this.ast[term].span));
-                }
-            }
-            TermKind::Integer(_) | TermKind::Bool(_) | TermKind::Skip | TermKind::Error => {}
+            TermKind::Name(name) => self.name(term, *name),
+            TermKind::Integer(_) | TermKind::Bool(_) | TermKind::Skip => {}
+            TermKind::Error => Form::of(self.ast, term).into_iter().for_each(|form| self.form(form)),
             TermKind::Tuple(parts) | TermKind::Array(parts) | TermKind::Par(parts) => {
                 self.terms(parts.iter().copied())
             }
@@ -212,6 +256,72 @@ impl Resolver<'_> {
         });
     }
 
+    fn name(&mut self, term: TermId, name: Symbol) {
+        self.names.targets[term] = self.scope.find(name);
+        if self.names.targets[term].is_some() {
+            return;
+        }
+        let span = self.ast[term].span;
+        match Intrinsic::named(&self.ast[name], self.sources.is_library(span)) {
+            Some(intrinsic) => _ = self.names.intrinsics.insert(term, intrinsic),
+            None => self.report(|this| this.scope.unknown(name, span)),
+        }
+    }
+
+    fn form(&mut self, form: &Form) {
+        match form {
+            Form::Real(_) | Form::Text(_) => {}
+            Form::Record(fields) => self.terms(fields.iter().map(|&(_, value)| value)),
+            Form::Update(whole, fields) => {
+                self.terms([*whole].into_iter().chain(fields.iter().map(|&(_, value)| value)))
+            }
+            &Form::Field(whole, label) => self.field(whole, label),
+            Form::Match(subject, arms) => {
+                self.term(*subject);
+                for (case, body) in arms {
+                    self.scoped(|this| {
+                        let mut siblings = FxHashSet::default();
+                        case.walk(&mut |case| this.case(case, &mut siblings));
+                        this.term(*body);
+                    });
+                }
+            }
+        }
+    }
+
+    /// Types and values have separate names. Where both have this one, the enum is meant if it has such a variant.
+    fn field(&mut self, whole: TermId, label: Label) {
+        if let Term { kind: TermKind::Name(name), span } = self.ast[whole]
+            && self.types.enum_called(name).is_some()
+        {
+            match self.types.variant([Label { name, span }, label]) {
+                Ok(variant) => return self.names.variants.extend([(label.span, variant)]),
+                Err(error) if self.scope.find(name).is_none() => return self.report(|_| error),
+                Err(_) => {}
+            }
+        }
+        self.postfix(whole, &[]);
+    }
+
+    fn case(&mut self, case: &Case, siblings: &mut FxHashSet<BinderId>) {
+        match &case.kind {
+            &CaseKind::Any(Some(binder)) => self.bind_once(binder, siblings),
+            CaseKind::Variant(labels, values) => match self.types.variant(*labels) {
+                Ok(variant) if variant.values == values.len() => {
+                    _ = self.names.variants.insert(labels[1].span, variant)
+                }
+                Ok(variant) => self.report(|this| {
+                    let (name, wanted) = (&this.ast[labels[1].name], count(variant.values, "value"));
+                    Diagnostic::error(format!("`{name}` has {wanted}, but this case has {}", values.len()))
+                        .label(case.span, "")
+                        .help("write a name or `_` for each value")
+                }),
+                Err(error) => self.report(|_| error),
+            },
+            _ => {}
+        }
+    }
+
     fn for_loop(&mut self, range: &Range, carried: Option<&Pattern>, body: TermId) {
         self.terms([range.low, range.high]);
         self.scoped(|this| {
@@ -233,6 +343,13 @@ impl Resolver<'_> {
     }
 
     fn ty(&mut self, ty: TypeId) {
+        if let Some(TypeForm::Named(label, arguments)) = TypeForm::of(self.ast, ty) {
+            match self.types.find(*label, arguments.len()) {
+                Ok(found) => _ = self.names.types.insert(ty, found),
+                Err(error) => self.report(|_| error),
+            }
+            self.terms(arguments.iter().copied());
+        }
         with_stack(|| match &self.ast[ty].kind {
             TypeKind::Int(_) | TypeKind::Com | TypeKind::Exp(None) | TypeKind::Var(None) => {}
             TypeKind::Sized { width, .. } => self.term(*width),

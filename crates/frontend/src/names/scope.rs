@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{BUILTINS, Target, nearest};
-use crate::load::STANDARD_LIBRARY;
+use super::{BUILTINS, INTRINSICS, Target, nearest};
+use crate::standard_library::LIBRARIES;
 use crate::syntax::ast::{Ast, BinderId, Item, Symbol};
+use crate::syntax::forms::{TypeDeclaration, TypeDefinition};
 use crate::{Diagnostic, Span};
 
 pub(super) struct Scope<'a> {
@@ -62,7 +63,7 @@ impl<'a> Scope<'a> {
                 .help("repeat with `for i in 0..n with x = first do next`, or with `while`");
         }
         let error = Diagnostic::error(format!("cannot find `{name}`")).label(span, "not in scope");
-        if let Some(binder) = ast.items.iter().map(Item::binder).find(is_named) {
+        if let Some(binder) = ast.visible_items().map(Item::binder).find(is_named) {
             let defined = ast[binder].span;
             return if defined.file == span.file {
                 error.label(defined, "defined later").help("define it before its use; there is no recursion")
@@ -73,11 +74,25 @@ impl<'a> Scope<'a> {
         if name == "while" {
             return error.help("a loop is written `while condition do command`");
         }
-        if STANDARD_LIBRARY.contains(&format!("\ndef {name}(")) {
-            return error.help("it is in the standard library: add `import \"std\"` above");
+        if name == "match" {
+            return error.help("a choice is written `match subject { case => term, … }`");
+        }
+        let headers = [format!("\ndef {name}("), format!("\nconst {name} ")];
+        if let Some(library) =
+            LIBRARIES.iter().find(|library| headers.iter().any(|header| library.text.contains(header)))
+        {
+            return error
+                .help(format!("it is in the standard library: add `import \"{}\"` above", library.import));
+        }
+        let is_variant = |declared: &&TypeDeclaration| matches!(&declared.definition, TypeDefinition::Enum(variants) if variants.iter().any(|(label, _)| label.name == symbol));
+        if let Some(declared) = ast.forms.declarations.iter().find(is_variant) {
+            return error
+                .help(format!("name a variant with its enum, as in `{}.{name}`", ast[declared.label.name]));
         }
         let bound = self.stack.iter().rev().map(|&(binder, _)| &**ast.name(binder));
-        let candidates = bound.chain(BUILTINS.map(|(spelling, _)| spelling));
+        let candidates = bound
+            .chain(BUILTINS.map(|(spelling, _)| spelling))
+            .chain(INTRINSICS.map(|(spelling, _)| spelling));
         match nearest(name, candidates.map(|candidate| (candidate, candidate))) {
             Some(similar) => error.help(format!("did you mean `{similar}`?")),
             None => {

@@ -7,9 +7,10 @@ use super::mismatch::{Explainer, Role};
 use super::table::{COM, Class, EXP, Node, NodeId, Table, VAR};
 use super::{Shapes, too_large};
 use crate::internal::LoopTerm;
-use crate::names::{Builtin, Names, Target};
+use crate::names::{Builtin, Intrinsic, NamedType, Names, Target};
 use crate::syntax::MAX_ERRORS;
 use crate::syntax::ast::*;
+use crate::syntax::forms::{CaseKind, Form, TypeDefinition, TypeForm};
 use crate::{Diagnostic, Limits, Sources, with_stack};
 
 /// Infers the shape of every binder.
@@ -31,7 +32,14 @@ pub(crate) fn infer(
         this.item(item);
         if this.shapes.table.is_exhausted() {
             this.errors.push(too_large(limits).label(ast[item.binder()].span, ""));
-            break;
+            return (this.shapes, this.errors);
+        }
+    }
+    if !names.too_deep {
+        ast.forms.declarations.iter().for_each(|declared| this.type_definition(&declared.definition));
+        for test in &ast.forms.tests {
+            let shape = this.check_in_class(test.body, Class::Ground);
+            this.bind(test.binder, shape);
         }
     }
     (this.shapes, this.errors)
@@ -89,6 +97,18 @@ impl Inference<'_> {
                 self.values([module.latency].into_iter().chain(module.interval).chain(module.model));
                 let shape = self.function(&parameters, EXP);
                 self.bind(module.binder, shape);
+            }
+        }
+    }
+
+    fn type_definition(&mut self, definition: &TypeDefinition) {
+        match definition {
+            TypeDefinition::Alias(parameters, ty) => {
+                parameters.iter().for_each(|&binder| self.bind(binder, EXP));
+                self.ty(*ty);
+            }
+            TypeDefinition::Enum(variants) => {
+                variants.iter().flat_map(|(_, values)| values).for_each(|&ty| _ = self.ty(ty))
             }
         }
     }
@@ -170,6 +190,18 @@ impl Inference<'_> {
                 self.check(*then, expected, role);
                 self.check(*otherwise, expected, if is_open { Role::Else(*then) } else { role });
             }
+            TermKind::Error if let Some(Form::Match(subject, arms)) = Form::of(self.ast, term) => {
+                let is_open = matches!(self.shapes.table[expected], Node::Unknown { .. });
+                self.values([*subject]);
+                for (at, (case, body)) in arms.iter().enumerate() {
+                    case.walk(&mut |case| {
+                        if let CaseKind::Any(Some(binder)) = case.kind {
+                            self.bind(binder, EXP);
+                        }
+                    });
+                    self.check(*body, expected, if is_open && at > 0 { Role::Else(arms[0].1) } else { role });
+                }
+            }
             _ => {
                 let found = self.infer(term);
                 if let Err(unify_error) = self.shapes.table.unify(found, expected) {
@@ -198,6 +230,7 @@ impl Inference<'_> {
             None => {}
         }
         match &self.ast[term].kind {
+            TermKind::Error if let Some(form) = Form::of(self.ast, term) => self.form(term, form),
             TermKind::Name(_) | TermKind::Error => self.name(term),
             TermKind::Integer(_) | TermKind::Bool(_) => EXP,
             TermKind::Skip => COM,
@@ -245,6 +278,28 @@ impl Inference<'_> {
         }
     }
 
+    fn form(&mut self, term: TermId, form: &Form) -> NodeId {
+        match form {
+            Form::Real(_) | Form::Text(_) => EXP,
+            Form::Record(fields) => self.values(fields.iter().map(|&(_, value)| value)),
+            Form::Update(whole, fields) => {
+                self.values([*whole].into_iter().chain(fields.iter().map(|&(_, value)| value)))
+            }
+            &Form::Field(whole, label) => match self.names.variant(label) {
+                Some(variant) => self.function(&vec![EXP; variant.values], EXP),
+                // An unknown name may have been meant as an enum.
+                None if matches!(self.ast[whole].kind, TermKind::Name(_))
+                    && self.names.target(whole).is_none()
+                    && self.names.intrinsic(whole).is_none() =>
+                {
+                    self.unknown(Class::Any)
+                }
+                None => self.part(whole, []),
+            },
+            Form::Match(..) => self.check_in_class(term, Class::Any),
+        }
+    }
+
     fn for_loop(&mut self, range: &Range, body: TermId, shape: NodeId, role: Role) -> NodeId {
         self.values([range.low, range.high]);
         self.bind(range.index, EXP);
@@ -283,6 +338,7 @@ impl Inference<'_> {
         let binder = match self.names.target(term) {
             Some(Target::Binder(binder)) => binder,
             Some(Target::Builtin(builtin)) => return self.builtin(builtin),
+            None if let Some(intrinsic) = self.names.intrinsic(term) => return self.intrinsic(intrinsic),
             None => return self.unknown(Class::Any),
         };
         let (shape, _) = self.shapes.binders[binder].expect("a name is defined before it is used");
@@ -317,12 +373,29 @@ impl Inference<'_> {
         self.function(&parameters, result)
     }
 
+    fn intrinsic(&mut self, intrinsic: Intrinsic) -> NodeId {
+        match intrinsic {
+            Intrinsic::Assert => self.function(&[EXP, EXP], COM),
+            Intrinsic::Real("pow") => self.function(&[EXP, EXP], EXP),
+            Intrinsic::Sqrt | Intrinsic::Table | Intrinsic::IsFloat | Intrinsic::Real(_) => {
+                self.function(&[EXP], EXP)
+            }
+        }
+    }
+
     fn annotation(&mut self, ty: Option<TypeId>) -> Option<NodeId> {
         ty.map(|ty| self.ty(ty))
     }
 
     /// The shape of a written type. The widths and lengths in it must be values.
     fn ty(&mut self, ty: TypeId) -> NodeId {
+        match (TypeForm::of(self.ast, ty), self.names.named_type(ty)) {
+            (Some(TypeForm::Named(_, arguments)), Some(NamedType::TypeOf)) => {
+                _ = self.check_in_class(arguments[0], Class::Data)
+            }
+            (Some(TypeForm::Named(_, arguments)), _) => _ = self.values(arguments.iter().copied()),
+            _ => {}
+        }
         with_stack(|| match &self.ast[ty].kind {
             TypeKind::Int(_) => EXP,
             TypeKind::Com => COM,

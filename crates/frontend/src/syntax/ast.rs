@@ -9,6 +9,7 @@ use dashu_int::UBig;
 use index_vec::{IndexVec, define_index_type};
 use rustc_hash::FxHashMap;
 
+use super::forms::Forms;
 use super::loop_terms::LoopMark;
 use crate::source::Span;
 use crate::value_type::IntType;
@@ -43,6 +44,7 @@ pub struct Ast {
     /// Every place where a name is introduced.
     pub binders: IndexVec<BinderId, Binder>,
     pub(super) loops: FxHashMap<TermId, LoopMark>,
+    pub(crate) forms: Forms,
     spellings: IndexVec<Symbol, Arc<str>>,
     symbols: FxHashMap<Arc<str>, Symbol>,
 }
@@ -262,7 +264,7 @@ pub enum TermKind {
     Index(TermId, TermId),
     /// `whole[low..high]`, of a value or of a place.
     Slice(TermId, TermId, TermId),
-    /// Stands where a syntax error was reported.
+    /// Stands where a syntax error was reported, and for a form that is newer than this enum.
     Error,
 }
 
@@ -393,7 +395,7 @@ pub enum TypeKind {
     },
     /// `[element; length]`.
     Array(TypeId, TermId),
-    /// `(a, b, …)`.
+    /// `(a, b, …)`. It also stands for a value type that is newer than this enum.
     Tuple(Vec<TypeId>),
     /// `exp`, perhaps with a value type.
     Exp(Option<TypeId>),

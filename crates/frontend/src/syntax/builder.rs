@@ -4,9 +4,11 @@ use std::iter::Peekable;
 use std::vec;
 
 use chumsky::span::SimpleSpan;
+use rustc_hash::FxHashMap;
 
 use super::ast::*;
 use super::failure::Failure;
+use super::forms::{Case, CaseKind, Form, Label, Part, TypeForm};
 use super::lexer::Lexed;
 use super::loop_terms::LoopMark;
 use super::token::{COMPARISON, Token, precedence};
@@ -146,6 +148,66 @@ impl<'a> Builder<'a> {
 
     pub fn ty(&mut self, kind: TypeKind, span: Span) -> TypeId {
         self.ast.types.push(Type { kind, span })
+    }
+
+    /// Adds a term of a newer form; `None` after an error.
+    pub fn form(&mut self, form: Option<Form>, span: Span) -> TermId {
+        let term = self.term(TermKind::Error, span);
+        self.ast.forms.terms.extend(form.map(|form| (term, form)));
+        term
+    }
+
+    pub fn type_form(&mut self, form: TypeForm, members: Vec<TypeId>, span: Span) -> TypeId {
+        let ty = self.ty(TypeKind::Tuple(members), span);
+        self.ast.forms.types.insert(ty, form);
+        ty
+    }
+
+    pub fn part(&mut self, module: BinderId, part: Part) {
+        self.ast.forms.parts.insert(module, part);
+    }
+
+    pub fn case(&mut self, kind: CaseKind, span: Span) -> Case {
+        fn depth(case: &Case) -> usize {
+            case.parts().iter().map(|part| depth(part) + 1).max().unwrap_or(0)
+        }
+        let case = Case { kind, span };
+        if depth(&case) <= Pattern::MAX_DEPTH {
+            return case;
+        }
+        let message = format!("this case is nested deeper than the limit of {} levels", Pattern::MAX_DEPTH);
+        self.report(Diagnostic::error(message).label(span, "").help("put a second `match` in its arm"));
+        Case { kind: CaseKind::Any(None), span }
+    }
+
+    /// Reports each label of a list that an earlier one has the name of.
+    pub fn require_distinct(&mut self, labels: impl Iterator<Item = Label>) {
+        let mut seen = FxHashMap::default();
+        for Label { name, span } in labels {
+            if let Some(first) = seen.insert(name, span) {
+                let error = Diagnostic::error(format!("`{}` stands twice in one list", self.ast[name]));
+                self.report(
+                    error.label(span, "").label(first, "first here").help("remove or rename one of them"),
+                );
+            }
+        }
+    }
+
+    /// Reports a name that the grammar of types has taken.
+    pub fn new_type_name(&mut self, label: Label) -> Label {
+        let name = &*self.ast[label.name];
+        if literal::int_type(name, label.span).is_some() || matches!(name, "u" | "s" | "exp" | "com" | "var")
+        {
+            let error = Diagnostic::error(format!("`{name}` already means something in a type"));
+            self.report(error.label(label.span, "").help("choose another name"));
+        }
+        label
+    }
+
+    /// The text between the quotes of a token.
+    pub fn text(&self, token: usize) -> String {
+        let spelling = self.lexed.spelling(token);
+        spelling[1..spelling.len() - 1].replace("\"\"", "\"")
     }
 
     pub fn symbol(&mut self, token: usize) -> Symbol {

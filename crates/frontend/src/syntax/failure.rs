@@ -15,6 +15,7 @@ pub enum Construct {
     Term,
     Type,
     Pattern,
+    Case,
     Name,
     Number,
     Path,
@@ -23,10 +24,11 @@ pub enum Construct {
     Operator,
 }
 
-const CONSTRUCTS: [(Construct, &str); 9] = [
+const CONSTRUCTS: [(Construct, &str); 10] = [
     (Construct::Term, "a term"),
     (Construct::Type, "a type"),
     (Construct::Pattern, "a name or a pattern"),
+    (Construct::Case, "a case"),
     (Construct::Name, "a name"),
     (Construct::Number, "a number"),
     (Construct::Path, "a path in double quotes"),
@@ -36,7 +38,8 @@ const CONSTRUCTS: [(Construct, &str); 9] = [
 ];
 
 /// The tokens that may follow any operand, which "an operator" stands for.
-const AFTER_OPERAND: [Token; 7] = [
+const AFTER_OPERAND: [Token; 8] = [
+    Token::Dot,
     Token::OpenParen,
     Token::OpenBracket,
     Token::As,
@@ -52,7 +55,7 @@ const AFTER_OPERAND: [Token; 7] = [
 pub struct Failure {
     /// The index of the token.
     pub at: usize,
-    tokens: u64,
+    tokens: u128,
     constructs: u16,
 }
 
@@ -160,7 +163,25 @@ impl Failure {
             (_, Some(token)) if token.is_keyword() && wants_name => {
                 "a keyword cannot be a name; choose another"
             }
-            (_, Some(Token::Decimal)) => "values are integers; scale a fraction by a power of two",
+            (Some(Token::Dot), Some(Token::Integer)) => {
+                "a real has digits on both sides of its point, and `let (a, b) = t in` takes a tuple apart"
+            }
+            (_, Some(Token::Dot)) if self.wants(Construct::Term) => {
+                "write a digit before the point, as in `0.5`"
+            }
+            (_, Some(Token::Arrow | Token::Colon)) if self.expects(Token::FatArrow) => "write `=>` here",
+            (_, Some(Token::OpenParen)) if self.expects(Token::FatArrow) && self.expects(Token::Dot) => {
+                "name a variant with its enum, as in `Shape.Circle(r)`"
+            }
+            (_, Some(Token::Colon)) if self.expects(Token::Equals) && previous == Some(Token::Name) => {
+                "write `=` before a value, and `:` only before a type"
+            }
+            (_, Some(Token::CloseBrace | Token::Comma)) if self.expects(Token::With) && after_term => {
+                "braces hold a record, as in `{re = a, im = b}`; group terms with `(` and `)`, and join bits with `++`"
+            }
+            (_, Some(Token::OpenBrace)) if after_term => {
+                "braces hold a record or the arms of a `match`; write `if c then a else b`, and group terms with `(` and `)`"
+            }
             (_, Some(Token::Equals)) if after_term => "compare with `==`, or assign to a variable with `:=`",
             (_, Some(Token::Equals)) if self.expects(Token::Assign) => "write `new x := value in …`",
             (_, Some(Token::Assign)) if self.expects(Token::Equals) => {
@@ -181,7 +202,7 @@ impl Failure {
                 "write `do` before the body of a loop"
             }
             (_, Some(token)) if self.wants(Construct::Item) && !after_term && !token.starts_item() => {
-                "a file is a list of `import`, `const`, `def`, `share`, `state`, `memory` and `extern`"
+                "a file is a list of `import`, `const`, `type`, `enum`, `def`, `share`, `state`, `memory`, `extern` and `test`"
             }
             (_, Some(token)) if after_term && token.only_starts_term() && !self.expects(Token::Then) => {
                 "put an operator between two values, `;` after a command, and `(` `)` around arguments"

@@ -3,7 +3,7 @@
 use logos::Logos;
 
 use super::token::Token;
-use super::{MAX_ERRORS, loop_words};
+use super::{MAX_ERRORS, soft_words};
 use crate::Diagnostic;
 use crate::source::{FileId, Span};
 
@@ -17,6 +17,11 @@ pub struct Lexed<'a> {
     pub spans: Vec<Span>,
     /// The place of each comment.
     pub comments: Vec<Span>,
+}
+
+/// Whether `text` is one name, and no keyword.
+pub fn is_name(text: &str) -> bool {
+    lex(text, Span::default().file).is_ok_and(|lexed| lexed.tokens == [Token::Name])
 }
 
 /// The tokens of `text`, or what is wrong with its characters or brackets.
@@ -54,7 +59,7 @@ pub fn lex(text: &str, file: FileId) -> Result<Lexed<'_>, Vec<Diagnostic>> {
     if !errors.is_empty() {
         return Err(errors);
     }
-    loop_words::mark(&mut lexed);
+    soft_words::mark(&mut lexed);
     Ok(lexed)
 }
 
@@ -68,16 +73,14 @@ fn invalid_token(rest: &str, span: Span) -> Diagnostic {
     let span = Span { end: span.start + character.len_utf8() as u32, ..span };
     let help = match character {
         '"' => {
-            let error = Diagnostic::error("this path is never closed").label(span, "");
+            let error = Diagnostic::error("this text is never closed").label(span, "");
             return error.help("end it with `\"` on the same line");
         }
-        '{' | '}' => "group terms with `(` and `)`, and join bits with `++`",
         '#' => "a comment starts with `//`",
         '\'' => "write a number as `255`, `0xff` or `0b1111_1111`, and give it a width with `as u8`",
         '?' => "write a choice as `if c then a else b`",
-        '.' => "take a member of an array with `a[i]`, and of a tuple with `let (a, b) = t in`",
         _ if character.is_ascii() => "remove it",
-        _ => "only comments and paths may hold more than ASCII; retype this character",
+        _ => "only comments and quoted text may hold more than ASCII; retype this character",
     };
     let shown = if character.is_ascii_graphic() {
         format!("`{character}`")
@@ -85,15 +88,6 @@ fn invalid_token(rest: &str, span: Span) -> Diagnostic {
         format!("U+{:04X}", character as u32)
     };
     Diagnostic::error(format!("unexpected character {shown}")).label(span, "").help(help)
-}
-
-/// The bracket that closes `open`, if that is an opening one.
-pub fn closer(open: Token) -> Option<Token> {
-    match open {
-        Token::OpenParen => Some(Token::CloseParen),
-        Token::OpenBracket => Some(Token::CloseBracket),
-        _ => None,
-    }
 }
 
 impl<'a> Lexed<'a> {
@@ -113,7 +107,9 @@ impl<'a> Lexed<'a> {
     pub fn follows_term(&self, index: usize) -> bool {
         use Token::*;
         let previous = self.tokens[..index].last();
-        matches!(previous, Some(Name | Integer | Path | True | False | Skip | CloseParen | CloseBracket))
+        previous.is_some_and(|token| {
+            token.is_closer() || matches!(token, Name | Integer | Decimal | Path | True | False | Skip)
+        })
     }
 
     /// Whether the token is in the first column.
@@ -125,11 +121,7 @@ impl<'a> Lexed<'a> {
     pub fn partner(&self, open: usize) -> usize {
         let mut depth = 0;
         let closes = |token: &Token| {
-            match token {
-                Token::OpenParen | Token::OpenBracket => depth += 1,
-                Token::CloseParen | Token::CloseBracket => depth -= 1,
-                _ => {}
-            }
+            depth += i64::from(token.closer().is_some()) - i64::from(token.is_closer());
             depth == 0
         };
         open + self.tokens[open..].iter().position(closes).expect("the brackets match")
@@ -138,12 +130,12 @@ impl<'a> Lexed<'a> {
     fn unmatched_brackets(&self) -> Vec<Diagnostic> {
         let mut open = Vec::new();
         for (index, &token) in self.tokens.iter().enumerate() {
-            if closer(token).is_some() {
+            if token.closer().is_some() {
                 open.push(index);
-            } else if matches!(token, Token::CloseParen | Token::CloseBracket) {
+            } else if token.is_closer() {
                 // After a wrong closing bracket, any pairing of the rest would be a guess.
                 match open.pop() {
-                    Some(opening) if closer(self.tokens[opening]) == Some(token) => {}
+                    Some(opening) if self.tokens[opening].closer() == Some(token) => {}
                     Some(opening) => {
                         let found = format!("found `{}` first", self.spelling(index));
                         return vec![self.unclosed(opening).label(self.spans[index], found)];
@@ -156,7 +148,11 @@ impl<'a> Lexed<'a> {
     }
 
     fn unclosed(&self, index: usize) -> Diagnostic {
-        let missing = if self.tokens[index] == Token::OpenParen { ')' } else { ']' };
+        let missing = match self.tokens[index] {
+            Token::OpenParen => ')',
+            Token::OpenBracket => ']',
+            _ => '}',
+        };
         Diagnostic::error(format!("this `{}` is never closed", self.spelling(index)))
             .label(self.spans[index], "")
             .help(format!("add the `{missing}` that ends it"))

@@ -23,6 +23,12 @@ pub fn integer(text: &str, span: Span, limits: &Limits) -> Result<UBig, Diagnost
     match UBig::from_str_radix(&digits, radix) {
         Ok(value) if value.bit_len() as u64 > limits.constant_bits => Err(too_long(span, limits)),
         Ok(value) => Ok(value),
+        Err(_)
+            if radix == 10 && digits.trim_matches(|c: char| c.is_ascii_digit()).eq_ignore_ascii_case("e") =>
+        {
+            let error = Diagnostic::error(format!("`{text}` is not a number")).label(span, "");
+            Err(error.help("a real has a point, as in `1.0e-3`"))
+        }
         Err(_) => Err(Diagnostic::error(format!("`{text}` is not a number"))
             .label(span, "")
             .help("write a number as `255`, `0xff` or `0b1111_1111`, and give it a width with `as u8`")),
@@ -46,20 +52,39 @@ fn too_long(span: Span, limits: &Limits) -> Diagnostic {
         .help("use a shorter number, or raise the limit with `--max-constant-bits`")
 }
 
-/// The type called `name`: `bool`, `u8`, `s16` and so on.
-pub fn int_type(name: &str, span: Span) -> Result<IntType, Diagnostic> {
-    if name == "bool" {
-        return Ok(IntType { signed: false, width: 1 });
-    }
-    let (letters, digits) = name.split_at(name.trim_end_matches(|c: char| c.is_ascii_digit()).len());
-    let unknown = || Diagnostic::error(format!("there is no type `{name}`")).label(span, "");
-    match (letters, digits.parse::<u32>()) {
-        ("u" | "s", Ok(width @ 1..=MAX_WIDTH)) => Ok(IntType { signed: letters == "s", width }),
-        ("u" | "s", _) if !digits.is_empty() => {
-            Err(unknown().help(format!("a width is from 1 to {MAX_WIDTH}")))
-        }
-        ("i" | "int" | "S", Ok(width)) => Err(unknown().help(format!("the signed type is `s{width}`"))),
-        ("uint" | "U", Ok(width)) => Err(unknown().help(format!("the unsigned type is `u{width}`"))),
-        _ => Err(unknown().help("integer types are written `u8`, `s16`, `u(N)`, `s(N)` or `bool`")),
-    }
+/// The nearest `f64` to a literal with a point.
+pub fn real(text: &str, span: Span) -> Result<f64, Diagnostic> {
+    text.replace('_', "").parse().ok().filter(|real: &f64| real.is_finite()).ok_or_else(|| {
+        Diagnostic::error("this number is too large for an `f64`")
+            .label(span, "")
+            .help("use a smaller exponent")
+    })
+}
+
+/// The integer type called `name`: `bool`, `u8`, `s16` and so on. `None` for a name of any other form.
+pub fn int_type(name: &str, span: Span) -> Option<Result<IntType, Diagnostic>> {
+    let (letters, digits) = split_width(if name == "bool" { "u1" } else { name });
+    (matches!(letters, "u" | "s") && !digits.is_empty()).then(|| match digits.parse() {
+        Ok(width @ 1..=MAX_WIDTH) => Ok(IntType { signed: letters == "s", width }),
+        _ => Err(no_type(name, span).help(format!("a width is from 1 to {MAX_WIDTH}"))),
+    })
+}
+
+fn split_width(name: &str) -> (&str, &str) {
+    name.split_at(name.trim_end_matches(|c: char| c.is_ascii_digit()).len())
+}
+
+fn no_type(name: &str, span: Span) -> Diagnostic {
+    Diagnostic::error(format!("there is no type `{name}`")).label(span, "")
+}
+
+/// The error for a type that nothing declares.
+pub fn unknown_type(name: &str, span: Span) -> Diagnostic {
+    let (letters, digits) = split_width(name);
+    no_type(name, span).help(match (letters, digits.parse::<u32>()) {
+        ("i" | "int" | "S", Ok(width)) => format!("the signed type is `s{width}`"),
+        ("uint" | "U", Ok(width)) => format!("the unsigned type is `u{width}`"),
+        ("f" | "F" | "bf" | "float" | "double" | "half" | "real", _) => "the floats are `f16`, `bf16`, `f32` and `f64`".into(),
+        _ => "write an integer type as `u8`, `s16`, `u(N)`, `s(N)` or `bool`, or declare this one above with `type`".into(),
+    })
 }

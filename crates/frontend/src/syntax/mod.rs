@@ -3,15 +3,17 @@
 pub mod ast;
 mod builder;
 mod failure;
+pub(crate) mod forms;
 mod grammar;
 pub(crate) mod lexer;
-mod literal;
+pub(crate) mod literal;
 pub(crate) mod loop_terms;
-mod loop_words;
+mod soft_words;
 pub(crate) mod token;
 
 use crate::{Diagnostic, Limits, Span};
-use ast::{Ast, Item};
+use ast::{Ast, Binding, Item};
+use forms::TypeDeclaration;
 use lexer::Lexed;
 
 /// A run stops looking for errors when it has found this many.
@@ -23,6 +25,8 @@ pub(crate) enum Entry {
     /// The path of an `import`, and its place.
     Import(String, Span),
     Item(Item),
+    Type(TypeDeclaration),
+    Test(Binding),
 }
 
 /// Adds the nodes of one file to `ast`. Returns the entries that could be read, and the syntax errors.

@@ -17,17 +17,21 @@ macro_rules! tokens {
             // Letters are taken too, so that `12ab` is one bad number.
             #[regex("[0-9][A-Za-z0-9_]*")]
             Integer,
-            #[regex(r"[0-9][0-9_]*\.[0-9][0-9_]*")]
+            #[regex(r"[0-9][0-9_]*\.[0-9][0-9_]*([eE][+-]?[0-9]+)?")]
             Decimal,
-            #[regex(r#""[^"\n]*""#)]
+            #[regex(r#""([^"\n]|"")*""#)]
             Path,
             #[token("//", rest_of_line)]
             #[token("/*", rest_of_comment)]
             Comment,
-            /// A `while` that begins a loop. Only `loop_words` makes this and the next.
+            /// A `while` that begins a loop. Only `soft_words` makes this and the rest.
             While,
             /// The `share` of a `share for`.
             ShareLoop,
+            Match,
+            Type,
+            Enum,
+            Test,
         }
 
         impl Token {
@@ -48,7 +52,7 @@ tokens! {
     DotDot = "..", Parallel = "||", EqualEqual = "==", NotEqual = "!=", Less = "<", LessEqual = "<=",
     Greater = ">", GreaterEqual = ">=", Pipe = "|", Caret = "^", Ampersand = "&", PlusPlus = "++",
     ShiftLeft = "<<", ShiftRight = ">>", Plus = "+", Minus = "-", Star = "*", Slash = "/", Percent = "%",
-    Tilde = "~", Bang = "!",
+    Tilde = "~", Bang = "!", OpenBrace = "{", CloseBrace = "}", Dot = ".",
 }
 
 fn rest_of_line(lexer: &mut logos::Lexer<Token>) {
@@ -63,7 +67,8 @@ fn rest_of_comment(lexer: &mut logos::Lexer<Token>) -> bool {
 
 impl Token {
     /// The tokens that begin a statement which ends in `in`.
-    pub const BINDING: [Token; 4] = [Token::Let, Token::New, Token::Def, Token::Share];
+    pub const BINDING: [Token; 6] =
+        [Token::Let, Token::New, Token::Def, Token::Share, Token::State, Token::Memory];
 
     /// Whether it is a reserved word.
     pub fn is_keyword(self) -> bool {
@@ -73,14 +78,28 @@ impl Token {
     /// Whether an item may begin with it.
     pub fn starts_item(self) -> bool {
         use Token::*;
-        matches!(self, Import | Const | Def | Share | State | Memory | Extern)
+        matches!(self, Import | Const | Def | Share | State | Memory | Extern | Type | Enum | Test)
     }
 
     /// Whether a term may begin with it, but cannot go on with it.
     pub fn only_starts_term(self) -> bool {
         use Token::*;
-        matches!(self, Name | Integer | True | False | Skip | Not | Tilde | Bang)
-            || matches!(self, Let | New | If | For | Fun | While | ShareLoop)
+        matches!(self, Name | Integer | Decimal | True | False | Skip | Not | Tilde | Bang)
+            || matches!(self, Let | New | If | For | Fun | While | ShareLoop | Match)
+    }
+
+    /// The bracket that closes it, if it is an opening one.
+    pub fn closer(self) -> Option<Token> {
+        match self {
+            Token::OpenParen => Some(Token::CloseParen),
+            Token::OpenBracket => Some(Token::CloseBracket),
+            Token::OpenBrace => Some(Token::CloseBrace),
+            _ => None,
+        }
+    }
+
+    pub fn is_closer(self) -> bool {
+        matches!(self, Token::CloseParen | Token::CloseBracket | Token::CloseBrace)
     }
 
     /// The infix operator that it spells.

@@ -15,6 +15,7 @@ Examples:
   gos build filter.pia -o filter.v
   gos build filter.pia -o filter.v --ii 4 --clock 50 --target ice40
   gos build filter.pia -o filter.v --interface axis --report filter.json
+  gos build mac.pia -o mac.v --interface extern --signature mac.sig.pia
   gos build filter.pia -o filter.v --dump passes --skip-pass linear";
 
 /// Compile a design to one Verilog file
@@ -31,6 +32,9 @@ pub struct Args {
     /// Also write the ports, timing and shared circuits as JSON
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
+    /// With `--interface extern`, also write the `extern` declaration that other designs import
+    #[arg(long, value_name = "FILE")]
+    signature: Option<PathBuf>,
     /// Also write a Make rule that lists the source files
     #[arg(long, value_name = "FILE")]
     depfile: Option<PathBuf>,
@@ -42,6 +46,9 @@ pub struct Args {
 pub fn run(args: &Args, console: &Console) -> Outcome {
     if args.depfile.is_some() && is_stdout(&args.output) {
         return Err(Failure::Usage("`--depfile` needs `-o` to name a file, as the target of the rule"));
+    }
+    if args.signature.is_some() && !args.build.is_part() {
+        return Err(Failure::Usage("`--signature` needs `--interface extern`"));
     }
     let compiler = args.build.apply(args.design.compiler())?.module(&args.build.name(Some(&args.output)));
     let design = args.design.load(&compiler, console)?;
@@ -58,6 +65,9 @@ pub fn run(args: &Args, console: &Console) -> Outcome {
 
     let mut files = vec![(&args.output, Cow::from(build.verilog()))];
     files.extend(args.report.iter().map(|path| (path, build.report_json().into())));
+    if let Some(path) = &args.signature {
+        files.push((path, build.signature(path)?.into()));
+    }
     if let Some(path) = &args.depfile {
         files.push((path, depfile(&args.output, &design.paths)?.into()));
     }

@@ -11,8 +11,13 @@ Examples:
   gos check adders.pia --resource count --json
   echo 'def main(f, x) = f(f(x))' | gos check -";
 
-const RESOURCES: &[(&str, Resource)] =
-    &[("schedule", Resource::Schedule), ("count", Resource::Count), ("usage", Resource::Usage)];
+/// Polynomials have a function of their own.
+const RESOURCES: &[(&str, Option<Resource>)] = &[
+    ("schedule", Some(Resource::Schedule)),
+    ("count", Some(Resource::Count)),
+    ("usage", Some(Resource::Usage)),
+    ("polynomial", None),
+];
 
 /// Infer and print the bounded affine type of the top definition, whose parameters may be of any type
 #[derive(clap::Args)]
@@ -20,9 +25,9 @@ const RESOURCES: &[(&str, Resource)] =
 pub struct Args {
     #[command(flatten)]
     design: DesignFlags,
-    /// What a bound records: the stages of the uses, their number, or only 0, 1 or many
+    /// What a bound records: the stages of the uses, their number, only 0, 1 or many, or a polynomial
     #[arg(long, default_value = "schedule", value_parser = choice(RESOURCES))]
-    resource: Resource,
+    resource: std::option::Option<Resource>,
     /// Do not require schedules to be first in, first out
     #[arg(long)]
     no_pipeline: bool,
@@ -36,7 +41,10 @@ pub struct Args {
 
 pub fn run(args: &Args, console: &Console) -> Outcome {
     let design = args.design.load(&args.design.compiler().open(), console)?;
-    let checked = design.check(args.resource, !args.no_pipeline)?;
+    let checked = match args.resource {
+        Some(resource) => design.check(resource, !args.no_pipeline)?,
+        None => design.check_polynomial()?,
+    };
     let text = match args {
         Args { json: true, .. } => checked.json(),
         Args { explain: true, .. } => checked.explain(&design.sources),

@@ -19,7 +19,9 @@ const MOST_RANDOM_RUNS: i64 = 10_000_000;
 const TARGETS: &[(&str, Target)] =
     &[("ecp5", Target::Ecp5), ("ice40", Target::Ice40), ("xilinx7", Target::Xilinx7)];
 const CONTROLS: &[(&str, Control)] = &[("handshake", Control::Handshake), ("static", Control::Static)];
-const INTERFACES: &[(&str, Interface)] = &[("valid", Interface::Valid), ("axis", Interface::Axis)];
+/// A part has neither of the two.
+const INTERFACES: &[(&str, Option<Interface>)] =
+    &[("valid", Some(Interface::Valid)), ("axis", Some(Interface::Axis)), ("extern", None)];
 
 /// Which design to read.
 #[derive(clap::Args)]
@@ -30,6 +32,16 @@ pub struct DesignFlags {
     /// The top definition
     #[arg(long, value_name = "NAME", default_value = "main")]
     top: String,
+    #[command(flatten)]
+    pub reading: ReadFlags,
+}
+
+/// How to read a design.
+#[derive(clap::Args)]
+pub struct ReadFlags {
+    /// Replace the value of a top-level `const`; may be repeated
+    #[arg(long, value_name = "NAME=VALUE", value_parser = parse_setting)]
+    set: Vec<(String, String)>,
     #[command(flatten)]
     pub limits: LimitFlags,
 }
@@ -51,7 +63,7 @@ pub struct BuildFlags {
     clock: f64,
     #[command(flatten)]
     style: StyleFlags,
-    /// Add simulation-only assertions on every port and router
+    /// Add simulation-only checks of every port, router and `assert`
     #[arg(long)]
     monitors: bool,
     /// Leave out an optional pass; may be repeated
@@ -68,9 +80,9 @@ pub struct StyleFlags {
     /// How shared circuits learn whose turn it is
     #[arg(long, default_value = CONTROLS[0].0, value_parser = choice(CONTROLS))]
     control: Control,
-    /// The ports of the module: valid and ready signals, or AXI-Stream
+    /// The ports of the module: valid and ready signals, AXI-Stream, or those of an `extern`
     #[arg(long, default_value = INTERFACES[0].0, value_parser = choice(INTERFACES))]
-    interface: Interface,
+    interface: std::option::Option<Interface>,
 }
 
 /// Where the runs come from.
@@ -88,16 +100,23 @@ pub struct RunFlags {
     pub seed: u64,
 }
 
+impl ReadFlags {
+    /// A compiler with these constants, within these limits.
+    pub fn compiler(&self) -> Compiler {
+        self.set.iter().fold(self.limits.compiler(), |compiler, (name, value)| compiler.set(name, value))
+    }
+}
+
 impl DesignFlags {
     /// A compiler for this top definition, within these limits.
     pub fn compiler(&self) -> Compiler {
-        self.limits.compiler().top(&self.top)
+        self.reading.compiler().top(&self.top)
     }
 
     /// Reads the design, and prints its warnings.
     pub fn load(&self, compiler: &Compiler, console: &Console) -> Result<Design, Error> {
         let design = if is_stdin(&self.path) {
-            let (name, text) = read_text(&self.path, &self.limits.get())?;
+            let (name, text) = read_text(&self.path, &self.reading.limits.get())?;
             compiler.read_text(&name, &text)?
         } else {
             compiler.read_file(&self.path)?
@@ -129,6 +148,10 @@ impl BuildFlags {
         name.unwrap_or_else(|| "top".into())
     }
 
+    pub fn is_part(&self) -> bool {
+        self.style.interface.is_none()
+    }
+
     /// `compiler`, with these choices. The module has a name only if `--module` gives one.
     pub fn apply(&self, compiler: Compiler) -> Result<Compiler, Error> {
         let compiler = self
@@ -137,7 +160,8 @@ impl BuildFlags {
             .ii(self.ii)
             .latency(self.latency)
             .clock_mhz(self.clock)
-            .monitors(self.monitors);
+            .monitors(self.monitors)
+            .assertions(self.monitors);
         let compiler = self.module.iter().fold(compiler, |compiler, name| compiler.module(name));
         self.skip_pass.iter().try_fold(compiler, |compiler, name| compiler.skip_pass(name))
     }
@@ -146,7 +170,11 @@ impl BuildFlags {
 impl StyleFlags {
     /// `compiler`, with these choices.
     pub fn apply(&self, compiler: Compiler) -> Compiler {
-        compiler.target(self.target).control(self.control).interface(self.interface)
+        compiler
+            .target(self.target)
+            .control(self.control)
+            .interface(self.interface.unwrap_or_default())
+            .part(self.interface.is_none())
     }
 
     /// The choices that are not the default, as they are typed.
@@ -167,21 +195,30 @@ impl StyleFlags {
 }
 
 impl RunFlags {
-    /// Reads a design and its runs, and prints their warnings.
-    pub fn load(&self, flags: &DesignFlags, console: &Console) -> Result<(Design, Runs), Failure> {
+    /// Reads a design with the models of its parts, and prints its warnings.
+    pub fn design(
+        &self,
+        flags: &DesignFlags,
+        compiler: &Compiler,
+        console: &Console,
+    ) -> Result<Design, Failure> {
         if is_stdin(&flags.path) && self.input.as_deref().is_some_and(is_stdin) {
             return Err(Failure::Usage("the design and `--input` cannot both be standard input"));
         }
-        let design = flags.load(&flags.compiler(), console)?;
+        Ok(flags.load(&compiler.clone().models(true), console)?)
+    }
+
+    /// Reads the runs, and prints their warnings.
+    pub fn load(&self, design: &Design, console: &Console) -> Result<Runs, Error> {
         let runs = match &self.input {
-            None => Runs::random(&design.ports(), self.random.unwrap_or_default() as usize, self.seed),
+            None => design.random_runs(self.random.unwrap_or_default() as usize, self.seed),
             Some(path) => {
                 let (name, csv) = read_text(path, &design.limits)?;
-                Runs::from_csv(&design.ports(), &name, &csv)?
+                design.read_runs(&name, &csv)?
             }
         };
         console.report(&runs.warnings, &runs.sources);
-        Ok((design, runs))
+        Ok(runs)
     }
 }
 
@@ -210,6 +247,12 @@ pub fn choice<T: Copy + Send + Sync>(
 pub fn parse_clock(text: &str) -> Result<f64, &'static str> {
     let clock = text.parse().ok().filter(|mhz| (0.001..=10_000.0).contains(mhz));
     clock.ok_or("give a number of MHz from 0.001 to 10000, such as 100 or 62.5")
+}
+
+fn parse_setting(text: &str) -> Result<(String, String), &'static str> {
+    let halves =
+        text.split_once('=').filter(|(name, value)| !name.trim().is_empty() && !value.trim().is_empty());
+    halves.map(|(name, value)| (name.into(), value.into())).ok_or("give a name and a value, such as TAPS=16")
 }
 
 fn parse_module(name: &str) -> Result<String, String> {

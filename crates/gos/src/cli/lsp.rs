@@ -1,8 +1,7 @@
 //! `gos lsp`
 
 use super::Outcome;
-use super::flags::BuildFlags;
-use super::input::LimitFlags;
+use super::flags::{BuildFlags, ReadFlags};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -22,9 +21,9 @@ pub struct Args {
     #[command(flatten)]
     build: BuildFlags,
     #[command(flatten)]
-    limits: LimitFlags,
+    reading: ReadFlags,
 }
 
 pub fn run(args: &Args) -> Outcome {
-    Ok(args.build.apply(args.limits.compiler().top(&args.top))?.serve_editor()?)
+    Ok(args.build.apply(args.reading.compiler().top(&args.top))?.serve_editor()?)
 }

@@ -13,6 +13,7 @@ mod prove;
 mod run;
 mod show;
 mod sim;
+mod test;
 
 use std::process::ExitCode;
 
@@ -47,6 +48,7 @@ enum Command {
     Check(check::Args),
     Run(run::Args),
     Sim(sim::Args),
+    Test(test::Args),
     Fmt(fmt::Args),
     Lsp(lsp::Args),
     Prove(prove::Args),
@@ -80,6 +82,7 @@ pub fn main() -> ExitCode {
         Command::Check(args) => check::run(args, &console),
         Command::Run(args) => run::run(args, &console),
         Command::Sim(args) => sim::run(args, &console),
+        Command::Test(args) => test::run(args, &console),
         Command::Fmt(args) => fmt::run(args, &console),
         Command::Lsp(args) => lsp::run(args),
         Command::Prove(args) => prove::run(args, &console),

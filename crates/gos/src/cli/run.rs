@@ -10,7 +10,7 @@ Examples:
   gos run filter.pia --input runs.csv
   printf 'x\\n1\\n-2\\n0xff\\n' | gos run filter.pia --input - --raw
 
-The header of the CSV names a column for each parameter (x) or element (a[0]).
+The header of the CSV names a column for each parameter (x), element (a[0]) or field (z.re).
 Columns named after results (out, out_0, out[1]) hold expected values.";
 
 /// Interpret a design, one run for each row of a CSV file, and print the results as CSV
@@ -27,11 +27,12 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, console: &Console) -> Outcome {
-    let (design, runs) = args.runs.load(&args.design, console)?;
+    let design = args.runs.design(&args.design, &args.design.compiler(), console)?;
+    let runs = args.runs.load(&design, console)?;
     let progress = console.progress("interpreting", runs.inputs.len());
     let results = design.run_with_progress(&runs, |done| progress.set_position(done as u64))?;
     drop(progress);
     let notation = if args.raw { Notation::Raw } else { Notation::Elements };
-    gos::output::print(&design.ports().results_csv(&results, notation))?;
+    gos::output::print(&design.results_csv(&results, notation))?;
     Ok(runs.verify(&results)?)
 }

@@ -3,6 +3,7 @@
 use std::io::Seek;
 use std::path::PathBuf;
 
+use gos::PartCall;
 use gos::output::is_stdout;
 use gos::sim::{Simulation, Simulator};
 use gos::tool::scratch_error;
@@ -43,18 +44,26 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, console: &Console) -> Outcome {
-    let (design, runs) = args.runs.load(&args.design, console)?;
+    let compiler = args.build.apply(args.design.compiler())?.monitors(true);
+    let design = args.runs.design(&args.design, &compiler, console)?;
     let waveform = args.vcd.as_ref().map(|_| tempfile::tempfile()).transpose().map_err(scratch_error)?;
     let mut outputs = args.design.outputs(&design, args.verilog.iter().chain(&args.runs.input));
     if let (Some(path), Some(waveform)) = (&args.vcd, &waveform) {
         outputs.add(path, waveform)?;
     }
-    let build = flags::build(&design, &args.build.apply(args.design.compiler())?.monitors(true), console)?;
-    build.require_externs(&args.verilog)?;
+    let call = args.build.is_part().then(|| compiler.call_part(&design)).transpose()?;
+    let meaning = call.as_ref().map_or(&design, PartCall::meaning);
+    let runs = args.runs.load(meaning, console)?;
+    let build = match &call {
+        Some(call) => call.build()?,
+        None => flags::build(&design, &compiler, console)?,
+    };
+    let timed = call.as_ref().map_or(&build, PartCall::part);
+    timed.require_externs(&args.verilog)?;
 
     let bar = console.progress("interpreting", runs.inputs.len());
     let progress = |done: usize| bar.set_position(done as u64);
-    let results = design.run_with_progress(&runs, progress)?;
+    let results = meaning.run_with_progress(&runs, progress)?;
     runs.verify(&results)?;
     bar.reset();
     bar.set_message("simulating");
@@ -75,11 +84,11 @@ pub fn run(args: &Args, console: &Console) -> Outcome {
         waveform.rewind().map_err(scratch_error)?;
         outputs.write()?;
     }
-    let (summary, ii, latency) = (verdict?, build.ii(), build.latency());
+    let (summary, ii, latency) = (verdict?, timed.ii(), timed.latency());
     let (runs, cycles) = (summary.runs, summary.cycles);
     let agree = if runs == 1 { "run agrees" } else { "runs agree" };
     Ok(console.summary(
-        &format!("{runs} {agree} with the interpreter: {}, {cycles} cycles", flags::timing(&build)),
+        &format!("{runs} {agree} with the interpreter: {}, {cycles} cycles", flags::timing(timed)),
         &json!({"kind": "sim", "runs": runs, "cycles": cycles, "ii": ii, "latency": latency}),
         args.vcd.as_deref().is_some_and(is_stdout),
     )?)

@@ -6,8 +6,9 @@ use gos_backend::internal::pass::Dumps;
 use gos_backend::internal::{Compiled, Source};
 use gos_frontend::core::Program;
 use gos_frontend::format::format;
+use gos_frontend::internal::{Goal, Surface, analyse_with, elaborate_top};
 use gos_frontend::syntax::ast::Binding;
-use gos_frontend::{Analysis, Mode, Root, analyse, elaborate, text};
+use gos_frontend::{Analysis, Mode, Root, text};
 use gos_inference::{CheckOptions, Checked};
 use lsp_types::{Location, Position, Range, TextEdit, Uri};
 
@@ -33,7 +34,7 @@ pub struct Document<'a> {
 #[derive(Default)]
 struct Stages {
     analysis: OnceCell<Analysis>,
-    program: OnceCell<Stage<Program>>,
+    program: OnceCell<Stage<(Program, Surface)>>,
     compiled: OnceCell<Stage<Compiled>>,
     checked: OnceCell<Stage<Checked>>,
 }
@@ -52,7 +53,8 @@ impl<'a> Document<'a> {
 
     pub fn analysis(&self) -> &Analysis {
         self.stages.analysis.get_or_init(|| {
-            analyse(Root::Text { name: &places::path_of(&self.uri), text: &self.text }, &self.compiler.limits)
+            let Compiler { reading, limits, .. } = self.compiler;
+            analyse_with(Root::Text { name: &places::path_of(&self.uri), text: &self.text }, reading, limits)
         })
     }
 
@@ -62,31 +64,36 @@ impl<'a> Document<'a> {
         analysis.top(&self.compiler.top).ok().filter(|top| is_in_root(analysis.ast[top.binder].span))
     }
 
-    /// A design is built if all its parameters are values, and is otherwise checked as an open term.
+    /// A design is built if it is a part or all its parameters are values, and is otherwise checked as an open term.
     pub fn mode(&self) -> Option<Mode> {
         let ast = &self.analysis().ast;
         let mut types = self.top()?.parameters.iter().map(|parameter| parameter.ty);
-        Some(if types.all(|ty| ty.is_some_and(|ty| ast[ty].kind.is_value())) {
+        Some(if self.compiler.is_part || types.all(|ty| ty.is_some_and(|ty| ast[ty].kind.is_value())) {
             Mode::Closed
         } else {
             Mode::Open
         })
     }
 
-    fn elaborate(&self, mode: Mode) -> Result<Program, Vec<Diagnostic>> {
-        elaborate(self.analysis(), &self.compiler.top, mode, &self.compiler.limits)
+    fn elaborate(&self, goal: Goal) -> Result<(Program, Surface), Vec<Diagnostic>> {
+        elaborate_top(self.analysis(), &self.compiler.top, goal, &self.compiler.limits)
     }
 
-    fn closed(&self) -> &Stage<Program> {
+    fn closed(&self) -> &Stage<(Program, Surface)> {
         self.stages
             .program
-            .get_or_init(|| (self.mode()? == Mode::Closed).then(|| self.elaborate(Mode::Closed)))
+            .get_or_init(|| (self.mode()? == Mode::Closed).then(|| self.elaborate(self.compiler.goal())))
     }
 
     fn build(&self) -> &Stage<Compiled> {
         self.stages.compiled.get_or_init(|| {
             let Compiler { options, limits, .. } = self.compiler;
-            let source = Source { program: self.program()?, analysis: self.analysis(), limits };
+            let source = Source {
+                program: self.program()?,
+                surface: self.surface()?,
+                analysis: self.analysis(),
+                limits,
+            };
             let compiled = source.compile(options, &mut Dumps::default());
             Some(compiled.map_err(|error| vec![error]))
         })
@@ -95,13 +102,17 @@ impl<'a> Document<'a> {
     fn check(&self) -> &Stage<Checked> {
         self.stages.checked.get_or_init(|| {
             let options = CheckOptions { limits: self.compiler.limits, ..CheckOptions::default() };
-            let check = |program| gos_inference::check(&program, &options).map_err(|error| vec![error]);
-            self.top().map(|_| self.elaborate(Mode::Open).and_then(check))
+            let check = |(program, _)| gos_inference::check(&program, &options).map_err(|error| vec![error]);
+            self.top().map(|_| self.elaborate(Goal::Design(Mode::Open)).and_then(check))
         })
     }
 
     pub fn program(&self) -> Option<&Program> {
-        self.closed().as_ref()?.as_ref().ok()
+        self.closed().as_ref()?.as_ref().ok().map(|(program, _)| program)
+    }
+
+    pub fn surface(&self) -> Option<&Surface> {
+        self.closed().as_ref()?.as_ref().ok().map(|(_, surface)| surface)
     }
 
     pub fn compiled(&self) -> Option<&Compiled> {
@@ -119,6 +130,7 @@ impl<'a> Document<'a> {
         }
         let mut all: Vec<&Diagnostic> = self.analysis().diagnostics.iter().collect();
         all.extend(errors(self.closed()).chain(errors(self.build())));
+        all.extend(self.surface().iter().flat_map(|surface| &surface.warnings));
         all.extend(self.compiled().iter().flat_map(|compiled| &compiled.warnings));
         if self.mode() == Some(Mode::Open) {
             all.extend(errors(self.check()));

@@ -78,16 +78,22 @@ pub struct Proof {
 }
 
 impl Proof {
+    /// Compares `design` with a plain build of `meaning`.
     pub(crate) fn new(
-        design: &Design,
+        (design, meaning): (&Design, &Design),
         options: &Options,
         externs: Vec<PathBuf>,
         timeout: Duration,
     ) -> Result<Self, Error> {
         let (source, module) = (design.source()?, "gos_subject".into());
-        let watched = Options { module, monitors: true, interface: Interface::Valid, ..options.clone() };
+        let watched = Options {
+            module,
+            monitors: true,
+            assertions: false,
+            interface: Interface::Valid,
+            ..options.clone()
+        };
         let subject = source.compile(&watched, &mut Dumps::default()).map_err(|error| design.error(error))?;
-        require_externs(&subject.circuit.externs, &externs).map_err(|error| design.error(error))?;
         let plain = Options {
             module: "gos_reference".into(),
             clock_mhz: UNPIPELINED_MHZ,
@@ -97,13 +103,14 @@ impl Proof {
             ..Options::default()
         };
         let reference = compile(
-            &unshared(source.program),
-            &design.sources,
+            &unshared(meaning.closed()?),
+            (&meaning.sources, &meaning.surface()),
             &plain,
             &design.limits,
             &mut Dumps::default(),
         )
-        .map_err(|error| design.error(error))?;
+        .map_err(|error| meaning.error(error))?;
+        require_externs(&reference.circuit.externs, &externs).map_err(|error| meaning.error(error))?;
         Ok(Proof { subject, reference, externs, timeout, iterations: DEFAULT_ITERATIONS })
     }
 

@@ -178,6 +178,7 @@ fn call(Compiled { design, schedule, .. }: &Compiled, id: CallId, scope: Scope, 
         UnitKind::Logic(_) => ("share", 1),
         UnitKind::Extern(module) => ("extern", module.interval.unwrap_or(1)),
         UnitKind::ReadPort(_) | UnitKind::WritePort(_) => ("memory", 1),
+        UnitKind::Assertion(_) => ("monitor", 1),
     };
     let busy = Busy::cycles(placement.cycle, placement.cycle + interval - 1);
     let last_port = f64::from(placement.cycle + schedule.units[call.unit].latency()) + 0.5;

@@ -10,7 +10,7 @@ use gos_backend::internal::report::{Bus, Field};
 
 use super::script::{Action, Line, Script, is_last};
 use super::{Dut, Simulation, Simulator};
-use crate::vectors::{Port, Row, pack};
+use crate::vectors::{Row, Signal, pack};
 
 /// Values pass to and from the bench in pieces of this many bits.
 pub(super) const PIECE_BITS: usize = 1024;
@@ -93,6 +93,6 @@ pub(super) fn write(
 }
 
 /// The values of `ports` side by side.
-pub(super) fn bus(ports: &[Port], row: &[UBig]) -> UBig {
-    pack(row.iter().zip(ports.iter().map(|port| port.ty.width() as usize)))
+pub(super) fn bus(ports: &[Signal], row: &[UBig]) -> UBig {
+    pack(row.iter().zip(ports.iter().map(|port| port.width())))
 }

@@ -4,13 +4,14 @@ use std::collections::VecDeque;
 
 use dashu_int::UBig;
 use gos_frontend::Diagnostic;
+use gos_frontend::internal::Assertion;
 
 use super::bench::{PIECE_BITS, bus};
 use super::script::{Script, is_last};
 use super::{Dut, Summary};
 use crate::error::list;
 use crate::tool::excerpt;
-use crate::vectors::{Field, Row};
+use crate::vectors::{Row, Signal};
 
 /// How many values of a run a message lists.
 const VALUES_LISTED: usize = 16;
@@ -61,6 +62,11 @@ impl<'a> Judge<'a> {
     /// Takes one line of the log.
     pub fn line(&mut self, line: &str) -> Result<(), Diagnostic> {
         if let Some(at) = line.find("gos monitor:") {
+            // What a dropped run wrote to a memory may make a later assertion fail, and that ends the simulation.
+            if self.resets > 1 && self.dut.has_memory && line.contains(&Assertion::failure("")) {
+                self.finished = Some(self.last_delivery);
+                return Ok(());
+            }
             return Err(Diagnostic::error(&line[at..]).help(WHERE_TO_LOOK));
         }
         let Some((kind, cycle, rest)) = event(line) else {
@@ -127,7 +133,10 @@ impl<'a> Judge<'a> {
             .get(run)
             .ok_or_else(|| Diagnostic::error("there is a result with no run in flight"))?;
         if self.dut.is_axis() {
-            self.check_rate(run, cycle - self.last_delivery)?;
+            // With variable timing, a quick run may end just after a slow one.
+            if self.dut.is_fixed() {
+                self.check_rate(run, cycle - self.last_delivery)?;
+            }
             if last != if is_last(run) { "1" } else { "0" } {
                 return Err(Diagnostic::error(format!("run {} has the wrong tlast", run + 1)));
             }
@@ -182,12 +191,12 @@ impl<'a> Judge<'a> {
         }
         let error = Diagnostic::error(format!("the Verilog and the interpreter disagree on run {}", run + 1));
         let input =
-            |field: &Field| format!("{} = {}", field.name, field.show(&field.extract(&self.inputs[run])));
+            |field: &Signal| format!("{} = {}", field.name, field.show(&field.extract(&self.inputs[run])));
         let error = error.note(format!(
             "inputs: {}",
-            list(Field::integers(&ports.inputs).iter().map(input), VALUES_LISTED, ", ")
+            list(Signal::scalars(&ports.inputs).iter().map(input), VALUES_LISTED, ", ")
         ));
-        let fields = Field::integers(&ports.outputs);
+        let fields = Signal::scalars(&ports.outputs);
         let differences = fields.iter().scan(actual, |rest, field| {
             let (simulated, above) = rest.take().map(|rest| rest.split_bits(field.width())).unzip();
             *rest = above;

@@ -4,11 +4,11 @@
 //! AXI-Stream, stalls. Inputs that the design may not read are X.
 //!
 //! ```
-//! use gos::{Compiler, sim::Simulation, vectors::Runs};
+//! use gos::{Compiler, sim::Simulation};
 //!
 //! let compiler = Compiler::new().monitors(true);
 //! let design = compiler.read_text("square.pia", "def main(x: u8): u8 = x * x")?;
-//! let runs = Runs::random(&design.ports(), 50, 1);
+//! let runs = design.random_runs(50, 1);
 //! let results = design.run(&runs)?;
 //! let summary = Simulation::default().run_build(&compiler.build(&design)?, &[], &runs.inputs, &results)?;
 //! assert_eq!(summary.runs, 50);
@@ -34,7 +34,7 @@ pub use simulator::{Simulator, lint};
 
 pub use crate::compat::Subject;
 use crate::tool::{self, scratch_error};
-use crate::vectors::{Ports, Row};
+use crate::vectors::{Row, Schema};
 use crate::{Build, Error};
 
 /// The design under test, and what it promises.
@@ -43,7 +43,7 @@ pub(crate) struct Dut<'a> {
     pub report: &'a Report,
     pub interface: Interface,
     pub externs: &'a [PathBuf],
-    pub ports: &'a Ports,
+    pub ports: &'a Schema,
     /// A reset does not restore memories, so later results cannot be foreseen.
     pub has_memory: bool,
     /// With variable timing, the most cycles that the iterations of one run can take.
@@ -95,6 +95,10 @@ impl Simulation<'_> {
         results: &[Row],
     ) -> Result<Summary, Error> {
         build.require_externs(externs)?;
+        if build.compiled.part.is_some() {
+            let error = Diagnostic::error("a part has no ports that a simulation can drive");
+            return Err(error.help("simulate the design that `Compiler::call_part` gives").into());
+        }
         let Build { ref compiled, interface, ref ports, has_memory, .. } = *build;
         let extra_cycles = build.most_cycles_in_loops(inputs)?;
         let dut = Dut {

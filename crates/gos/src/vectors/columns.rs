@@ -3,10 +3,10 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
+use gos_frontend::internal::{Cell, DataType, SEPARATORS, rows};
 use gos_frontend::{Diagnostic, Sources, Span};
 
-use super::table::{self, Cell, SEPARATORS};
-use super::{Field, Port, Ports};
+use super::{Schema, Signal};
 use crate::error::list;
 
 /// The header is looked for in this many lines that are not blank.
@@ -24,15 +24,15 @@ pub(super) struct Header {
 
 /// What a column holds.
 pub(super) enum Column {
-    Input(Field),
-    Expected(Field),
+    Input(Signal),
+    Expected(Signal),
     Ignored,
 }
 
 /// The ports by their names in lower case, inputs first.
 pub(super) struct Names<'a> {
-    ports: &'a Ports,
-    folded: BTreeMap<String, Vec<(Side, Field)>>,
+    ports: &'a Schema,
+    folded: BTreeMap<String, Vec<(Side, Signal)>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -42,10 +42,10 @@ enum Side {
 }
 
 impl<'a> Names<'a> {
-    pub fn new(ports: &'a Ports) -> Self {
+    pub fn new(ports: &'a Schema) -> Self {
         let mut folded: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for (side, ports) in [(Side::Input, &ports.inputs), (Side::Output, &ports.outputs)] {
-            for field in Field::whole(ports) {
+            for field in ports.iter().cloned() {
                 folded.entry(field.name.to_lowercase()).or_default().push((side, field));
             }
         }
@@ -64,7 +64,7 @@ impl<'a> Names<'a> {
                 *separator == SEPARATORS[0] || sources.text(line).as_bytes().contains(separator)
             };
             SEPARATORS.into_iter().filter(may_separate).filter_map(move |separator| {
-                Some(Header { separator, line, cells: table::rows(sources, line, separator).next()? })
+                Some(Header { separator, line, cells: rows(sources, line, separator).next()? })
             })
         });
         readings.min_by_key(|header| {
@@ -99,7 +99,7 @@ impl<'a> Names<'a> {
             columns.push(column);
         }
         let missing =
-            Field::integers(&self.ports.inputs).into_iter().find(|field| overlap(&given, field).is_none());
+            Signal::scalars(&self.ports.inputs).into_iter().find(|field| overlap(&given, field).is_none());
         match missing {
             None => Ok(columns),
             Some(field) => Err(self.missing(&field, header, &given)),
@@ -129,6 +129,7 @@ impl<'a> Names<'a> {
         }
         // To ignore `out` where the results are `out_0` and `out_1` would pass a test that checks nothing.
         if fault.is_none()
+            && !path.trim_start_matches('.').starts_with(|first: char| first.is_ascii_digit())
             && name.to_lowercase().trim_end_matches(|c: char| c == '_' || c.is_ascii_digit()) == "out"
         {
             let error = Diagnostic::error(format!("there is no result called {}", cell.quoted()));
@@ -137,11 +138,15 @@ impl<'a> Names<'a> {
         fault.map_or(Ok(Column::Ignored), Err)
     }
 
-    fn ports_named(&self, cell: &Cell) -> &[(Side, Field)] {
-        self.folded.get(&split_heading(&cell.text).0.to_lowercase()).map_or(&[], Vec::as_slice)
+    fn ports_named(&self, cell: &Cell) -> &[(Side, Signal)] {
+        let (name, path) = split_heading(&cell.text);
+        let ports = self.folded.get(&name.to_lowercase()).map_or(&[][..], Vec::as_slice);
+        // A spreadsheet calls its second column `a` `a.1`, and that is no field.
+        let has_fields = ports.iter().any(|(_, port)| matches!(port.ty, DataType::Record(_)));
+        if path.starts_with('.') && !has_fields { &[] } else { ports }
     }
 
-    fn missing(&self, field: &Field, header: &Header, given: &Given) -> Diagnostic {
+    fn missing(&self, field: &Signal, header: &Header, given: &Given) -> Diagnostic {
         let partly_given = given.keys().any(|&(port, _)| port == field.port);
         let name = if partly_given { &field.name } else { &self.ports.inputs[field.port].name };
         Diagnostic::error(format!("there is no column for `{name}`"))
@@ -152,8 +157,8 @@ impl<'a> Names<'a> {
     /// The columns that a file may have.
     pub fn listing(&self) -> String {
         let names =
-            |ports: &[Port]| list(ports.iter().map(|port| format!("`{}`", port.name)), NAMES_LISTED, ", ");
-        let Ports { inputs, outputs } = self.ports;
+            |ports: &[Signal]| list(ports.iter().map(|port| format!("`{}`", port.name)), NAMES_LISTED, ", ");
+        let Schema { inputs, outputs } = self.ports;
         format!(
             "the header names each parameter ({}), and may name results ({})",
             names(inputs),
@@ -165,28 +170,39 @@ impl<'a> Names<'a> {
 type Given = BTreeMap<(usize, usize), (usize, Span)>;
 
 /// The heading of a column that holds some bit of `field`.
-fn overlap(given: &Given, field: &Field) -> Option<Span> {
+fn overlap(given: &Given, field: &Signal) -> Option<Span> {
     let mut below_its_end = given.range((field.port, 0)..(field.port, field.offset + field.width()));
     let (&(_, offset), &(width, heading)) = below_its_end.next_back()?;
     (offset + width > field.offset).then_some(heading)
 }
 
-/// `a[1][2]` as `a` and `[1][2]`.
+/// `a[1].re` as `a` and `[1].re`.
 fn split_heading(text: &str) -> (&str, &str) {
-    let (name, path) = text.split_at(text.find('[').unwrap_or(text.len()));
+    let (name, path) = text.split_at(text.find(['[', '.']).unwrap_or(text.len()));
     (name.trim_end(), path)
 }
 
-fn element(port: &Field, path: &str) -> Option<Field> {
-    path.split_inclusive(']').try_fold(port.clone(), |field, step| {
-        field.element(step.trim().strip_prefix('[')?.strip_suffix(']')?.trim().parse().ok()?)
-    })
+fn element(port: &Signal, mut path: &str) -> Option<Signal> {
+    let mut signal = port.clone();
+    while !path.is_empty() {
+        let (step, rest) = split_heading(&path[1..]);
+        signal = match path.starts_with('.') {
+            true => signal.field(step.trim())?,
+            false => signal.element(step.strip_suffix(']')?.trim().parse().ok()?)?,
+        };
+        path = rest;
+    }
+    Some(signal)
 }
 
-fn no_such_element(cell: &Cell, Field { name, ty, .. }: &Field) -> Diagnostic {
-    Diagnostic::error(format!("{} is no element of `{name}: {ty}`", cell.quoted())).label(cell.span, "").help(
-        format!("name the column `{name}`, or count the elements of an array or tuple from `{name}[0]`"),
-    )
+fn no_such_element(cell: &Cell, Signal { name, ty, .. }: &Signal) -> Diagnostic {
+    let (what, help) = match ty {
+        DataType::Record(fields) => ("field", format!("name a field, as in `{name}.{}`", fields[0].0)),
+        _ => ("element", format!("count the elements of an array or tuple from `{name}[0]`")),
+    };
+    Diagnostic::error(format!("{} is no {what} of `{name}: {ty}`", cell.quoted()))
+        .label(cell.span, "")
+        .help(format!("name the column `{name}`, or {help}"))
 }
 
 fn given_twice(cell: &Cell, earlier: Span) -> Diagnostic {

@@ -3,10 +3,10 @@
 
 mod cell;
 mod columns;
-mod ports;
+mod compat;
 mod random;
 mod read;
-mod table;
+mod schema;
 #[cfg(test)]
 mod tests;
 
@@ -15,8 +15,9 @@ use std::sync::Arc;
 use dashu_int::UBig;
 use gos_frontend::{Diagnostic, Sources, Span};
 
-pub(crate) use ports::pack;
-pub use ports::{Field, Notation, Port, Ports};
+pub use compat::{Field, Port, Ports};
+pub use schema::Notation;
+pub(crate) use schema::{Schema, Signal, pack};
 
 use crate::Error;
 
@@ -42,7 +43,7 @@ pub struct Runs {
 /// A column of expected values.
 #[derive(Clone, Debug)]
 struct Expected {
-    field: Field,
+    field: Signal,
     /// One for each run; `None` where the cell is empty.
     cells: Vec<Option<(UBig, Span)>>,
 }
@@ -63,7 +64,7 @@ impl Runs {
                 (actual != *expected).then_some((run, field, actual, expected, *span))
             })
         });
-        let describe = |(run, field, actual, expected, span): (usize, &Field, UBig, &UBig, Span)| {
+        let describe = |(run, field, actual, expected, span): (usize, &Signal, UBig, &UBig, Span)| {
             let (name, actual, expected) = (&field.name, field.show(&actual), field.show(expected));
             Diagnostic::error(format!("run {} gives `{name}` = {actual}, not the expected value", run + 1))
                 .label(span, format!("expected {expected}"))

@@ -3,31 +3,30 @@
 use std::sync::Arc;
 
 use dashu_int::UBig;
+use gos_frontend::internal::{Cell, rows};
 use gos_frontend::{Diagnostic, Sources, Span, text};
 
 use super::columns::{Column, Header, Names};
-use super::table::{self, Cell};
-use super::{Expected, FAULTS_SHOWN, Ports, Runs, cell};
+use super::{Expected, FAULTS_SHOWN, Runs, Schema, cell};
 use crate::Error;
 
-impl Runs {
-    /// One run for each row of `csv`, which messages call `name`. [`text::read`] gives the text of a file in
-    /// any encoding.
-    pub fn from_csv(ports: &Ports, name: &str, csv: &str) -> Result<Runs, Error> {
+impl Schema {
+    /// One run for each row of `csv`, which messages call `name`.
+    pub fn read(&self, name: &str, csv: &str) -> Result<Runs, Error> {
         let csv = text::normalise(csv);
         let too_long = |_| Diagnostic::error(format!("`{name}` is too large")).help("split the file");
         let end = u32::try_from(csv.len()).map_err(too_long)?;
         let mut sources = Sources::default();
         let file = Span { file: sources.add(name.to_owned(), csv), start: 0, end };
         let sources = Arc::new(sources);
-        match read(ports, &sources, file) {
+        match read(self, &sources, file) {
             Ok(runs) => Ok(Runs { sources, ..runs }),
             Err(diagnostics) => Err(Error { sources, diagnostics }),
         }
     }
 }
 
-fn read(ports: &Ports, sources: &Sources, file: Span) -> Result<Runs, Vec<Diagnostic>> {
+fn read(ports: &Schema, sources: &Sources, file: Span) -> Result<Runs, Vec<Diagnostic>> {
     let names = Names::new(ports);
     let Some(header) = names.find_header(sources, file) else {
         if ports.inputs.is_empty() {
@@ -45,7 +44,7 @@ fn read(ports: &Ports, sources: &Sources, file: Span) -> Result<Runs, Vec<Diagno
             runs.expected.push(Expected { field: field.clone(), cells: Vec::new() });
         }
     }
-    let rows = table::rows(sources, Span { start: header.line.end, ..file }, header.separator);
+    let rows = rows(sources, Span { start: header.line.end, ..file }, header.separator);
     let faults = rows.filter_map(|row| {
         check_length(&row, &header, &columns).and_then(|()| add_run(&mut runs, ports, &columns, &row)).err()
     });
@@ -66,7 +65,7 @@ fn check_length(row: &[Cell], header: &Header, columns: &[Column]) -> Result<(),
         .help(format!("write one cell for each column, with {separator:?} between cells and in no number")))
 }
 
-fn add_run(runs: &mut Runs, ports: &Ports, columns: &[Column], row: &[Cell]) -> Result<(), Diagnostic> {
+fn add_run(runs: &mut Runs, ports: &Schema, columns: &[Column], row: &[Cell]) -> Result<(), Diagnostic> {
     let mut inputs = vec![UBig::ZERO; ports.inputs.len()];
     let mut expected = Vec::new();
     for (column, cell) in columns.iter().zip(row) {

@@ -4,8 +4,8 @@ mod checked;
 pub(crate) mod notation;
 
 use dashu_int::ops::BitTest;
-use gos_frontend::Diagnostic;
 use gos_frontend::core::Program;
+use gos_frontend::{Diagnostic, Limits};
 
 use crate::checker;
 use crate::constraints::generate;
@@ -27,17 +27,26 @@ pub use checked::{Checked, Identifier};
 ///
 /// A program that can be built has a type in every resource.
 pub fn check(program: &Program, options: &CheckOptions) -> Result<Checked, Diagnostic> {
-    Inference { program, options }.check(translate(program))
+    Inference { program, options, has_variables: false }.check(translate(program))
+}
+
+/// The same in ℕ\[a, b, …\]. Each use that a component makes of an argument is a variable unless it is written, and so
+/// is the length of each loop that the data decide.
+pub fn check_polynomial(program: &Program, limits: &Limits) -> Result<Checked, Diagnostic> {
+    let options = &CheckOptions { resource: Resource::Count, pipeline: false, limits: *limits };
+    Inference { program, options, has_variables: true }.check(translate(program))
 }
 
 struct Inference<'a> {
     program: &'a Program,
     options: &'a CheckOptions,
+    /// Whether counts are polynomials.
+    has_variables: bool,
 }
 
 impl Inference<'_> {
     fn check(&self, term: Term) -> Result<Checked, Diagnostic> {
-        let Inference { program, options } = *self;
+        let Inference { program, options, .. } = *self;
         let system = generate(&term);
         stages::check_written(&system, options.pipeline && options.resource == Resource::Schedule)?;
         let constrained = Constrained::new(&term, &system);
@@ -62,6 +71,9 @@ impl Inference<'_> {
     fn solve(&self, constrained: &Constrained) -> Result<Solved, Diagnostic> {
         match self.options.resource {
             Resource::Schedule => self.scheduled(constrained, stages::solve(constrained, self.options)?),
+            Resource::Count if self.has_variables => {
+                derive(constrained, &constrained.polynomials(&self.options.limits)?).map(Solved::Polynomial)
+            }
             Resource::Count => self.tallies(constrained).map(Solved::Count),
             Resource::Usage => least_derivation(constrained).map(Solved::Usage),
         }
@@ -97,7 +109,7 @@ impl Inference<'_> {
 
     /// The type of a closed program with its calls written out, if no circuit is called inside all its copies.
     fn check_unfolded(&self, term: &Term) -> Result<Option<Checked>, Diagnostic> {
-        let Inference { program, options } = *self;
+        let Inference { program, options, .. } = *self;
         let Some(term) = unfold(term, program.signature.parameters.len(), &options.limits) else {
             return Ok(None);
         };

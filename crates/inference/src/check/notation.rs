@@ -6,12 +6,27 @@ use gos_frontend::core::Ground;
 use gos_frontend::with_stack;
 
 use crate::derivation::Typed;
-use crate::semiring::{Schedule, Tally, Usage};
+use crate::semiring::{Polynomial, Schedule, Tally, Usage};
 
 /// A resource that can be printed.
 pub trait Notation: Display {
     fn json(&self) -> String {
         self.to_string()
+    }
+
+    /// As it stands before a `·`.
+    fn factor(&self) -> String {
+        self.to_string()
+    }
+}
+
+impl Notation for Polynomial {
+    fn json(&self) -> String {
+        format!("\"{self}\"")
+    }
+
+    fn factor(&self) -> String {
+        if self.is_sum() { format!("({self})") } else { self.to_string() }
     }
 }
 
@@ -48,11 +63,11 @@ pub fn ground(ground: Ground) -> &'static str {
 /// `J·θ`.
 pub fn bounded<S: Notation>(ty: &Typed<S>) -> String {
     if ty.parameters.is_empty() {
-        return format!("{}·{}", ty.bound, ground(ty.result));
+        return format!("{}·{}", ty.bound.factor(), ground(ty.result));
     }
     let parameters: String =
         ty.parameters.iter().map(|parameter| with_stack(|| bounded(parameter)) + " ⊸ ").collect();
-    format!("{}·({parameters}{})", ty.bound, ground(ty.result))
+    format!("{}·({parameters}{})", ty.bound.factor(), ground(ty.result))
 }
 
 /// The type of a function of `parameters`.

@@ -1,6 +1,7 @@
 //! The resources that bound the use of an identifier.
 
 mod count;
+mod polynomial;
 mod schedule;
 mod series;
 mod stage;
@@ -8,6 +9,7 @@ mod tally;
 mod usage;
 
 pub use count::Count;
+pub(crate) use polynomial::Polynomial;
 pub use schedule::Schedule;
 pub(crate) use series::{Progression, Series};
 pub use stage::Stage;

@@ -1,6 +1,7 @@
 //! Blocks: which steps nest into their consumers, and the `let` of those that do not.
 
 use gos_frontend::core::{Action, Block, Ground, Lambda, Parameter, Step, ValueId};
+use gos_frontend::internal::is_float_operator;
 use gos_frontend::{Span, with_stack};
 use index_vec::define_index_type;
 use rustc_hash::FxHashMap;
@@ -93,6 +94,9 @@ impl Translator<'_> {
                 variables.extend(self.declare_variable(variable));
             }
             if let &Action::Share { name, copies, ref circuit } = &step.action {
+                if is_float_operator(&self.program.names[name].name) {
+                    continue;
+                }
                 let circuit = with_stack(|| self.lambda(circuit, Function::Circuit, step.span));
                 let signature = Box::new(self.program.names[name].signature.clone());
                 let binder = self.declare(name, Role::Shared { signature, copies }, false);

@@ -5,7 +5,7 @@ use gos_frontend::Span;
 use gos_frontend::core::{
     Action, Argument, Block, Extern, ExternParameter, Ground, ParameterType, Step, ValueId, WrittenSchedule,
 };
-use gos_frontend::internal::Loop;
+use gos_frontend::internal::{Assertion, Loop, is_float_operator};
 
 use super::block::{Nest, Nesting, Pending};
 use super::{Accessors, Function, Identifier, Translator};
@@ -17,10 +17,20 @@ impl Translator<'_> {
         if let Some(form) = Loop::of(self.program, step) {
             return (self.rolled_loop(form, span), Nest::EFFECTFUL);
         }
+        if let Some(Assertion { holds, .. }) = Assertion::of(self.program, step) {
+            let (holds, _) = self.packed(&[holds], pending, Nesting::Any, span);
+            let skip = self.term.constant(Constant::Literal(Ground::Com), &[], span);
+            return (self.term.constant(Constant::Comp, &[holds, skip], span), Nest::EFFECTFUL);
+        }
         match &step.action {
-            Action::Op(_, operands) => {
-                let (operands, nest) = self.operands(operands, pending, Nesting::Any, span);
-                (self.term.constant(Constant::Op, &operands, span), nest)
+            Action::Op(_, operands) => self.operator(operands, pending, span),
+            // Whether float operators take turns is a choice of the build, as it is for multipliers.
+            Action::Apply(name, arguments) if is_float_operator(&self.program.names[*name].name) => {
+                let values = arguments.iter().flat_map(|argument| match argument {
+                    Argument::Value(values) => values.as_slice(),
+                    Argument::Lambda(_) => &[],
+                });
+                self.operator(&Vec::from_iter(values.copied()), pending, span)
             }
             Action::Apply(name, arguments) => self.call(self.identifier(*name), arguments, span),
             Action::Extern(id, arguments) => self.call_extern(&self.program.externs[*id], arguments, span),
@@ -51,6 +61,11 @@ impl Translator<'_> {
             }
             Action::Share { .. } => unreachable!("the block takes `share` itself"),
         }
+    }
+
+    fn operator(&mut self, operands: &[ValueId], pending: &mut Pending, span: Span) -> (NodeId, Nest) {
+        let (operands, nest) = self.operands(operands, pending, Nesting::Any, span);
+        (self.term.constant(Constant::Op, &operands, span), nest)
     }
 
     fn write(

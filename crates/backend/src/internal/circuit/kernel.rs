@@ -63,8 +63,8 @@ pub fn build(
     let registers: IndexVec<RegisterId, CellId> = controller.registers.iter().map(register).collect();
     net.circuit.states = controller.ports.iter().map(|port| Some(registers[port.register])).collect();
     let units = Units::new(net, design, schedule, options);
-    net.circuit.kernel =
-        Some(KernelWires { start, pins: units.copies.iter().map(UnitCopy::inputs).collect() });
+    let pins = units.copies.iter().map(UnitCopy::inputs).collect();
+    net.circuit.kernel = Some(KernelWires { start, pins, registers: registers.clone() });
     let mut kernel = Kernel {
         controller,
         timing,

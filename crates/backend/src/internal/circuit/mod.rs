@@ -74,6 +74,7 @@ pub use estimate::Estimate;
 pub use ports::{InputPort, OutputPort, Ports};
 pub use rules::{Delay, Monitor, Relation, Rule};
 
+use crate::internal::dataflow::controller::RegisterId;
 use crate::internal::dataflow::{CallId, Design, Origin, StateId, UnitId};
 use crate::internal::options::{Control, Options};
 use crate::internal::pass::{Dumps, Pass};
@@ -110,6 +111,8 @@ pub struct KernelWires {
     pub start: CellId,
     /// For each instance, the alias through which each input comes in.
     pub pins: Vec<Vec<CellId>>,
+    /// The cell of each register of the controller.
+    pub registers: IndexVec<RegisterId, CellId>,
 }
 
 /// One copy of a unit.
@@ -205,7 +208,7 @@ impl Circuit {
     pub fn monitored_cycles(&self) -> Option<u32> {
         let last = |(monitor, _): (&Monitor, _)| match &monitor.rule {
             Rule::Timed(cycles) | Rule::Asks(cycles) => cycles.iter().copied().max(),
-            Rule::Exclusive | Rule::Periodic | Rule::Relative(_) => None,
+            Rule::Exclusive | Rule::Low | Rule::Periodic | Rule::Relative(_) => None,
         };
         self.monitors().filter_map(last).max()
     }

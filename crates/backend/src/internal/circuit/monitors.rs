@@ -1,6 +1,7 @@
 //! The rules of a legal play, as cells that watch each port.
 
 use gos_frontend::core::Extern;
+use gos_frontend::internal::Assertion;
 use gos_frontend::op::Op;
 
 use super::netlist::Netlist;
@@ -88,6 +89,12 @@ pub fn watch_guarded_calls(net: &mut Netlist, copy: &UnitCopy) {
         let after = Rule::Relative(Relation::After(asking_cycles(copy, module, pin)));
         simulate(net, &[go, asks], after, asks_out_of_turn(module, pin));
     }
+}
+
+pub fn watch_assertion(net: &mut Netlist, copy: &UnitCopy, text: &str) {
+    let conditions = [copy.go(net), copy.pins[0].wire];
+    let fails = net.op(Op::And, &conditions, 1, &copy.site.suffixed("now"));
+    simulate(net, &[fails], Rule::Low, Assertion::failure(text));
 }
 
 fn watch(net: &mut Netlist, wires: &[CellId], rule: Rule, fault: String) {

@@ -20,6 +20,8 @@ pub enum Rule {
     Asks(Vec<u32>),
     /// At most one bit is high.
     Exclusive,
+    /// The one bit is never high.
+    Low,
     /// The one bit is high every II cycles, from the one after a reset.
     Periodic,
     /// The high bit, the effect, is timed from the low bit, the cause. A kernel's moves have no fixed cycle in a run.
@@ -60,7 +62,7 @@ impl Rule {
     pub(super) fn fits(&self, width: u32) -> bool {
         match self {
             Rule::Timed(cycles) => width as usize == cycles.len(),
-            Rule::Asks(_) | Rule::Periodic => width == 1,
+            Rule::Asks(_) | Rule::Low | Rule::Periodic => width == 1,
             Rule::Exclusive => true,
             Rule::Relative(Relation::Balances { .. }) => width == 3,
             Rule::Relative(_) => width == 2,

@@ -117,7 +117,7 @@ impl<'a> Top<'a> {
 impl Boundary for Top<'_> {
     fn source(&mut self, net: &mut Netlist, kind: &dataflow::Kind, cycle: u32) -> Tap {
         match *kind {
-            dataflow::Kind::Input(at) => Tap { wire: parameter(net, at), until: 0 },
+            dataflow::Kind::Input(at) => Tap { wire: parameter(net, at), until: cycle },
             // A state keeps what the run before left until this run stores it.
             dataflow::Kind::Load(state) => {
                 Tap { wire: self.states[state].register, until: self.states[state].cycle }

@@ -12,7 +12,7 @@ use super::multiplex::{self, Source};
 use super::netlist::Netlist;
 use super::router::{later_ports, route};
 use super::translate::{self, Boundary};
-use super::{CellId, Inputs, Instance, Kind, Place, Ram, RamPorts, Site, WritePort, has_go};
+use super::{CellId, Inputs, Instance, Kind, Place, Ram, RamPorts, Site, WritePort, has_go, monitors};
 use crate::internal::dataflow::{self, CallId, Design, Origin, Unit, UnitId, UnitKind};
 use crate::internal::options::{Control, Options};
 use crate::internal::schedule::{Schedule, UnitTiming};
@@ -212,6 +212,7 @@ impl<'a> UnitCopy<'a> {
                 self.outputs.push(net.circuit.add(Kind::Ram(ram), &inputs, self.unit.outputs[0], &site));
             }
             UnitKind::WritePort(_) => {}
+            UnitKind::Assertion(text) => monitors::watch_assertion(net, self, text),
             UnitKind::Extern(module) => self.instantiate(net, module),
         }
     }
@@ -260,6 +261,7 @@ fn pin_names(unit: &Unit) -> Vec<(String, usize)> {
     match &unit.kind {
         UnitKind::ReadPort(_) => single(&["address"]),
         UnitKind::WritePort(_) => single(&["address", "word", "enable"]),
+        UnitKind::Assertion(_) => single(&["fails"]),
         UnitKind::Extern(module) => {
             let parameters = module.parameters.iter();
             parameters.map(|each| (each.name.to_string(), each.stages.as_ref().map_or(1, Vec::len))).collect()

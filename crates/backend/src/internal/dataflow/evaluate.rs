@@ -59,7 +59,7 @@ impl Evaluator {
             UnitKind::Logic(graph) => graph.evaluate(&inputs).swap_remove(at as usize),
             UnitKind::Extern(module) => inputs.iter().sum::<UBig>() & ones(module.width),
             UnitKind::ReadPort(memory) => self.read(design, *memory, &inputs[0]),
-            UnitKind::WritePort(_) => UBig::ZERO,
+            UnitKind::WritePort(_) | UnitKind::Assertion(_) => UBig::ZERO,
         }
     }
 

@@ -112,6 +112,8 @@ pub enum UnitKind {
     /// Takes an address, a word and an enable, in one cycle. The enable is clear where the address is out
     /// of range.
     WritePort(MemoryId),
+    /// A monitor with this message. It takes one bit, which is set if the assertion fails.
+    Assertion(Arc<str>),
 }
 
 /// One use of a [`Unit`]. Its [`Kind::Send`]s and [`Kind::Receive`]s are in the top graph. It may leave
@@ -160,7 +162,7 @@ impl UnitKind {
         match self {
             UnitKind::ReadPort(_) => Some("read"),
             UnitKind::WritePort(_) => Some("write"),
-            UnitKind::Logic(_) | UnitKind::Extern(_) => None,
+            UnitKind::Logic(_) | UnitKind::Extern(_) | UnitKind::Assertion(_) => None,
         }
     }
 }

@@ -134,6 +134,7 @@ fn inside(kind: &UnitKind) -> String {
         UnitKind::Logic(_) => ":".into(),
         UnitKind::Extern(module) => format!(": extern {}, latency {}", module.name, module.latency),
         UnitKind::ReadPort(memory) => format!(": reads m{}", memory.index()),
+        UnitKind::Assertion(text) => format!(": asserts {text:?}"),
         UnitKind::WritePort(memory) => format!(": writes m{}", memory.index()),
     }
 }

@@ -54,12 +54,13 @@ impl Flat {
             let operands = match node.kind {
                 Kind::Send(call, input) => {
                     flat.sent[call][input as usize] = Some(node.operands[0]);
-                    if design.callee(call).guard == Some(input) {
-                        // It steers a router, whether or not the result is needed.
+                    let unit = design.callee(call);
+                    if unit.guard == Some(input) || matches!(unit.kind, UnitKind::Assertion(_)) {
+                        // It steers a router or a monitor, whether or not any result is needed.
                         let sink = Node { kind: Kind::Output(input), ..node.clone() };
                         flat.push(&sink, &[moved[node.operands[0]]], Home::Top(id));
                     }
-                    let writes = matches!(design.callee(call).kind, UnitKind::WritePort(_));
+                    let writes = matches!(unit.kind, UnitKind::WritePort(_));
                     let Some(operands) = writes.then(|| all_sent(&flat, call)).flatten() else { continue };
                     operands
                 }

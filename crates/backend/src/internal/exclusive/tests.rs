@@ -14,7 +14,7 @@ use crate::internal::pass::Dumps;
 fn verdict(body: &str, pairs: &[(usize, usize)], moved: &[usize]) -> Result<(), String> {
     let text = format!("memory m: [u8; 256] = 0\ndef main(c: bool, x: u8, y: u8) = {body}");
     let program = compile_text(&text, "main", Mode::Closed).1.unwrap();
-    let old = lower(&program, None, &Limits::default(), &mut Dumps::default()).unwrap();
+    let old = lower(&program, Default::default(), &Limits::default(), &mut Dumps::default()).unwrap();
     let flat = Flat::new(&old);
     let select = flat.graph.nodes.iter().rfind(|node| node.op() == Some(Op::Select)).unwrap();
     let literal = flat.literal(select.operands[0]);

@@ -3,11 +3,12 @@
 //! An operand that is the same constant or the same operation of its own call in every call is a wire inside
 //! the circuit. Any other operand is an input, and whatever is needed outside its call is an output.
 
+use gos_frontend::internal::is_float_operator;
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::trace::{CalleeId, OperatorId, Owner, Trace};
+use super::trace::{Body, Callee, CalleeId, OperatorId, Owner, Trace};
 use crate::internal::dataflow::{CallId, Graph, Kind, NodeId, Origin};
 
 /// The inside of a shared circuit.
@@ -35,14 +36,26 @@ pub struct Contraction {
     /// As in the trace, but without dead nodes and circuits that have a copy for every call.
     pub owners: IndexVec<NodeId, Option<Owner>>,
     pub bodies: IndexVec<CalleeId, UnitBody>,
+    pub copies: IndexVec<CalleeId, u32>,
     pub operators: IndexVec<OperatorId, Operator>,
     /// Whether a node's value is needed in the top graph.
     pub exported: IndexVec<NodeId, bool>,
 }
 
-pub fn contract(trace: &Trace, live: &IndexVec<NodeId, bool>) -> Contraction {
+pub fn contract(trace: &Trace, live: &IndexVec<NodeId, bool>, float_turns: Option<u32>) -> Contraction {
+    let owners = || trace.owners.iter_enumerated().map(|(id, owner)| owner.filter(|_| live[id]));
+    let calls = count_calls(trace, owners().flatten());
+    let copies = |(id, callee): (CalleeId, &Callee)| match float_turns {
+        Some(turns) if is_float_operator(&callee.name) && callee.body == Body::Logic => {
+            calls[id].div_ceil(turns)
+        }
+        _ => trace.copies(id),
+    };
+    let copies: IndexVec<CalleeId, u32> = trace.callees.iter_enumerated().map(copies).collect();
+    let take_turns = |callee| calls[callee] > copies[callee];
     let mut contraction = Contraction {
-        owners: contended(trace, live),
+        owners: owners().map(|owner| owner.filter(|owner| take_turns(trace.calls[owner.call].0))).collect(),
+        copies,
         bodies: index_vec![UnitBody::default(); trace.callees.len()],
         operators: index_vec![Operator::default(); trace.operator_count()],
         exported: index_vec![false; live.len()],
@@ -67,18 +80,12 @@ pub fn contract(trace: &Trace, live: &IndexVec<NodeId, bool>) -> Contraction {
     contraction
 }
 
-fn contended(trace: &Trace, live: &IndexVec<NodeId, bool>) -> IndexVec<NodeId, Option<Owner>> {
-    let owners = || trace.owners.iter_enumerated().map(|(id, owner)| owner.filter(|_| live[id]));
-    let mut calls: IndexVec<CalleeId, u32> = index_vec![0; trace.callees.len()];
-    for call in owners()
-        .flatten()
-        .map(|owner| *trace.wholes.get(&owner.call).unwrap_or(&owner.call))
-        .collect::<FxHashSet<_>>()
-    {
-        calls[trace.calls[call].0] += 1;
-    }
-    let take_turns = |callee| calls[callee] > trace.copies(callee);
-    owners().map(|owner| owner.filter(|owner| take_turns(trace.calls[owner.call].0))).collect()
+fn count_calls(trace: &Trace, owners: impl Iterator<Item = Owner>) -> IndexVec<CalleeId, u32> {
+    let mut calls = index_vec![0; trace.callees.len()];
+    let wholes: FxHashSet<_> =
+        owners.map(|owner| *trace.wholes.get(&owner.call).unwrap_or(&owner.call)).collect();
+    wholes.into_iter().for_each(|call| calls[trace.calls[call].0] += 1);
+    calls
 }
 
 impl Contraction {

@@ -15,7 +15,12 @@ use crate::internal::dataflow::{
     address_width,
 };
 
-pub fn fold(program: &Program, trace: &Trace, controller: Option<Controller>) -> Design {
+pub fn fold(
+    program: &Program,
+    trace: &Trace,
+    controller: Option<Controller>,
+    float_turns: Option<u32>,
+) -> Design {
     let live = live_nodes(trace, controller.as_ref());
     let design = Design {
         span: program.span,
@@ -31,7 +36,7 @@ pub fn fold(program: &Program, trace: &Trace, controller: Option<Controller>) ->
     let mut folder = Folder {
         program,
         trace,
-        contraction: contract(trace, &live),
+        contraction: contract(trace, &live, float_turns),
         design,
         nodes: index_vec![None; live.len()],
         calls: FxHashMap::default(),
@@ -165,8 +170,10 @@ impl Folder<'_> {
                 let (address, word) = widths(memory);
                 (UnitKind::WritePort(self.memory(memory)), vec![address, word, 1], Vec::new())
             }
+            Body::Assertion => (UnitKind::Assertion(callee.name.clone()), vec![1], Vec::new()),
         };
-        let (name, span, copies) = (callee.name.clone(), callee.span, self.trace.copies(id));
+        let name = if callee.body == Body::Assertion { "assert".into() } else { callee.name.clone() };
+        let (span, copies) = (callee.span, self.contraction.copies[id]);
         let guard = self.design.controller.as_ref().map(|_| inputs.len() as u32);
         inputs.extend(guard.map(|_| 1));
         if let (Some(guard), UnitKind::Logic(graph)) = (guard, &mut kind) {

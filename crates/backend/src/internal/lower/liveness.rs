@@ -17,6 +17,7 @@ pub fn live_nodes(trace: &Trace, controller: Option<&Controller>) -> IndexVec<No
         match node.kind {
             Kind::Input(_) | Kind::Output(_) => pending.push(id),
             Kind::Store(state) => sinks.entry(Carrier::Register(register(state))).or_default().push(id),
+            Kind::Send(call, _) if body(call) == Body::Assertion => pending.push(id),
             Kind::Send(call, _) => {
                 let carrier = match body(call) {
                     Body::WritePort(memory) => Carrier::Memory(memory),

@@ -67,15 +67,26 @@ use crate::internal::pass::{Dumps, Pass};
 /// A memory with more accesses than this keeps them all in order, since the work on them is quadratic.
 const MOST_ACCESSES_COMPARED: usize = 256;
 
-/// The dataflow design of a closed program. With `forwarding`, it also says what is known of each address.
+/// What to make beyond the plainest design.
+#[derive(Clone, Copy, Default)]
+pub struct Choices<'a> {
+    /// The writes to forward. With it, the design also says what is known of each address.
+    pub forwarding: Option<&'a Forwarding>,
+    /// How many calls take turns on one float operator.
+    pub float_turns: Option<u32>,
+    /// Whether each assertion is a unit, which keeps its condition alive.
+    pub keeps_assertions: bool,
+}
+
+/// The dataflow design of a closed program.
 pub fn lower(
     program: &Program,
-    forwarding: Option<&Forwarding>,
+    Choices { forwarding, float_turns, keeps_assertions }: Choices,
     limits: &Limits,
     dumps: &mut Dumps,
 ) -> Result<Design, Diagnostic> {
     let analysed = |histories: &Histories| {
-        let mut trace = unfold::unfold(program, histories, limits)?;
+        let mut trace = unfold::unfold(program, histories, keeps_assertions, limits)?;
         let order = (trace.flow.regions.len() > 1).then(|| heads::cut(&mut trace.flow));
         if forwarding.is_some() {
             trace.addresses = addresses(&trace);
@@ -87,11 +98,11 @@ pub fn lower(
         (trace, order) = analysed(&forwarding::histories(&trace, forwarding))?;
     }
     let design = match order {
-        None => fold::fold(program, &trace, None),
+        None => fold::fold(program, &trace, None, float_turns),
         Some(order) => {
             let (kernel, controller) =
                 kernel::convert(&trace, &order, program.inputs.len() as u32, program.span);
-            fold::fold(program, &kernel, Some(controller))
+            fold::fold(program, &kernel, Some(controller), None)
         }
     };
     design.finish_pass(Pass::LOWER, dumps)?;

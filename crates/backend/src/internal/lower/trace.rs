@@ -49,6 +49,8 @@ pub enum Body {
     Extern(ExternId),
     ReadPort(MemoryId),
     WritePort(MemoryId),
+    /// The callee's name is the message.
+    Assertion,
 }
 
 /// The place of a node in a call of a shared circuit.

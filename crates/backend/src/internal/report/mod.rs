@@ -3,6 +3,7 @@
 mod bus;
 mod loops;
 mod path;
+mod types;
 
 use gos_frontend::Sources;
 use serde::Serialize;
@@ -11,6 +12,7 @@ pub use crate::internal::circuit::{InputPort, OutputPort};
 pub use bus::{Bus, Field};
 pub use loops::LoopFigures;
 pub use path::{CriticalPath, PathStep};
+pub use types::{EnumFigures, FieldFigures};
 
 use crate::internal::circuit::Circuit;
 use crate::internal::dataflow::{CallId, Design, StateId};
@@ -32,6 +34,12 @@ pub struct Report {
     pub inputs: Vec<InputPort>,
     /// The result.
     pub outputs: Vec<OutputPort>,
+    /// Where each field, float and enum is in the ports that have a record or an enum.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub fields: Vec<FieldFigures>,
+    /// The enums in the ports.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub enums: Vec<EnumFigures>,
     /// The circuits that several calls take turns on.
     pub shared: Vec<Shared>,
     /// The loops that stay loops.
@@ -101,6 +109,8 @@ impl Report {
             loops: loops::of(design, schedule, sources),
             inputs: circuit.ports.inputs.clone(),
             outputs: circuit.ports.outputs.clone(),
+            fields: Vec::new(),
+            enums: Vec::new(),
             shared: shared.collect(),
             run_length: schedule.run_length.to_string(),
             limit: describe(&schedule.limit, design).filter(|_| schedule.run_ii() > 1),

@@ -22,6 +22,8 @@ pub struct Costs {
     stores: IndexVec<StateId, u32>,
     /// The outputs up to this one are the result.
     last_result: u32,
+    /// The inputs before this one are there only as a run starts.
+    first_late_input: u32,
 }
 
 /// The ports of an extern or a memory.
@@ -47,6 +49,10 @@ impl Costs {
                 .map(|controller| store_delays(design, controller, &model))
                 .unwrap_or_default(),
             last_result: design.controller.as_ref().map_or(u32::MAX, |controller| controller.done),
+            first_late_input: options
+                .first_late_input
+                .filter(|_| design.controller.is_none())
+                .unwrap_or(u32::MAX),
             model,
         }
     }
@@ -72,7 +78,7 @@ impl Costs {
 
     pub fn step(&self, graph: &Graph, unit: Option<UnitId>, id: NodeId) -> Cost {
         let pinned = match (&graph[id].kind, unit) {
-            (Kind::Input(_), None) => Some(0),
+            (&Kind::Input(at), None) if at < self.first_late_input => Some(0),
             // A guard steers the other inputs, so it comes straight from a register.
             (&Kind::Input(at), Some(unit)) if self.guards[unit] == Some(at) => Some(WIRING_PS),
             _ => None,

@@ -15,15 +15,15 @@ use gos_frontend::core::MemoryId;
 use gos_inference::semiring::Stage;
 use index_vec::IndexVec;
 
-use crate::internal::dataflow::{CallId, Design, Graph, NodeId, StateId, Unit, UnitId};
+use crate::internal::dataflow::{CallId, Design, Graph, Kind, NodeId, StateId, Unit, UnitId};
 
 pub use infer::infer;
 pub use kernel::ControllerTiming;
 
 /// The solved derivation of a [`Design`], read in cycles from the start of a run.
 ///
-/// A node works in one cycle, and reads an operand of an earlier cycle through registers. Inputs are there
-/// in cycle 0 only, outputs are captured at the end of cycle `latency - 1`, and a send or receive is in
+/// A node works in one cycle, and reads an operand of an earlier cycle through registers. An input is there
+/// in one cycle only, which is 0 unless it is a late one of a part. Outputs are captured at the end of cycle `latency - 1`, and a send or receive is in
 /// the cycle of its port. A state is stored at the end of a cycle less than `ii` after that of its load.
 #[derive(Clone, Debug)]
 pub struct Schedule {
@@ -62,6 +62,19 @@ impl Schedule {
     /// The fewest cycles from accepting a whole run to its result.
     pub fn run_latency(&self) -> u64 {
         self.controller.as_ref().map_or(0, |timing| timing.last_transition) + u64::from(self.latency)
+    }
+
+    /// The cycle in which each parameter of `design` is read.
+    pub fn input_cycles(&self, design: &Design) -> Vec<u32> {
+        let mut cycles = vec![0; design.inputs.len()];
+        for (node, time) in design.top.nodes.iter().zip(&self.top) {
+            if let Kind::Input(at) = node.kind
+                && let Some(cycle) = cycles.get_mut(at as usize)
+            {
+                *cycle = time.cycle;
+            }
+        }
+        cycles
     }
 
     /// What limits the II, or in a kernel the transitions that repeat.

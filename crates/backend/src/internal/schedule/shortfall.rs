@@ -135,7 +135,7 @@ fn busy_unit(design: &Design, id: UnitId, wanted: u32, needed: u32) -> (Diagnost
             format!("; or allow more copies with `share[{}]`", (count as u32).div_ceil(wanted))
         }
         UnitKind::Extern(_) if count > 1 => "; or allow more copies with `share[k]`".into(),
-        UnitKind::Extern(_) => String::new(),
+        UnitKind::Extern(_) | UnitKind::Assertion(_) => String::new(),
     };
     (error, other_ways)
 }

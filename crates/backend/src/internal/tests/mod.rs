@@ -3,7 +3,8 @@
 mod passes;
 mod verifiers;
 
-use gos_frontend::{Limits, Mode, Root, analyse, elaborate};
+use gos_frontend::internal::{Goal, elaborate_top};
+use gos_frontend::{Limits, Mode, Root, analyse};
 
 use super::pass::Dumps;
 use super::{Compiled, Options, Source};
@@ -11,6 +12,6 @@ use super::{Compiled, Options, Source};
 pub fn build(text: &str, options: &Options, dumps: &mut Dumps) -> Compiled {
     let limits = &Limits::default();
     let analysis = &analyse(Root::Text { name: "design.pia", text }, limits);
-    let program = &elaborate(analysis, "main", Mode::Closed, limits).unwrap();
-    Source { program, analysis, limits }.compile(options, dumps).unwrap()
+    let (program, surface) = &elaborate_top(analysis, "main", Goal::Design(Mode::Closed), limits).unwrap();
+    Source { program, surface, analysis, limits }.compile(options, dumps).unwrap()
 }

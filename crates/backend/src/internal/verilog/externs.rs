@@ -30,6 +30,14 @@ pub enum Joint {
     Output(u32),
 }
 
+impl Port {
+    /// Its direction, its range and its name.
+    pub fn declaration(&self) -> String {
+        let direction = if matches!(self.joins, Joint::Output(_)) { "output" } else { "input " };
+        format!("{direction} wire {}{}", range(self.width), escaped(&self.name))
+    }
+}
+
 pub fn ports(module: &Extern) -> Vec<Port> {
     let port = |name: &str, width, joins| Port { name: name.into(), width, joins };
     let (parameters, is_timed) = (&module.parameters, has_go(module));
@@ -48,17 +56,13 @@ pub fn ports(module: &Extern) -> Vec<Port> {
 
 /// An empty module for each extern of a circuit, with which Yosys can synthesize the rest.
 pub fn black_boxes(circuit: &Circuit) -> String {
-    let declare = |Port { name, width, joins }| {
-        let direction = if matches!(joins, Joint::Output(_)) { "output" } else { "input" };
-        format!("{direction} {}{}", range(width), escaped(&name))
-    };
     let modules: BTreeMap<_, _> =
         circuit.externs.iter().map(|module| (&module.name, ports(module))).collect();
     let modules = modules.into_iter().map(|(name, ports)| {
         format!(
             "(* blackbox *) module {}({}); endmodule\n",
             escaped(name),
-            list(ports.into_iter().map(declare), ",")
+            list(ports.iter().map(Port::declaration), ",")
         )
     });
     modules.collect()
@@ -79,21 +83,20 @@ pub fn check_names(design: &Design, options: &Options) -> Result<(), Diagnostic>
             .label(module.span, "the module would contain itself")
             .help("name the output file differently, or pass `--module NAME`"));
         }
-        if let Some(port) = repeated_port(module) {
-            return Err(Diagnostic::error(format!(
-                "the extern `{name}` would have two ports called `{port}`"
-            ))
-            .label(module.span, "")
-            .note(
-                "besides its parameters, an extern has `out`, and may have `clk`, `rst`, `go` and `NAME_go`",
-            )
-            .help(format!("rename the parameter `{port}`, here and in the Verilog module")));
-        }
+        check_ports(module, ", here and in the Verilog module")?;
     }
     Ok(())
 }
 
-fn repeated_port(module: &Extern) -> Option<String> {
+/// Refuses two ports of one name. `places` says where to rename the parameter.
+pub fn check_ports(module: &Extern, places: &str) -> Result<(), Diagnostic> {
     let mut seen = FxHashSet::default();
-    ports(module).into_iter().map(|port| port.name).find(|name| !seen.insert(name.clone()))
+    let Some(port) = ports(module).into_iter().map(|port| port.name).find(|name| !seen.insert(name.clone()))
+    else {
+        return Ok(());
+    };
+    Err(Diagnostic::error(format!("the extern `{}` would have two ports called `{port}`", module.name))
+        .label(module.span, "")
+        .note("besides its parameters, an extern has `out`, and may have `clk`, `rst`, `go` and `NAME_go`")
+        .help(format!("rename the parameter `{port}`{places}")))
 }

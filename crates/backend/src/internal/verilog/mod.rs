@@ -6,6 +6,7 @@ mod externs;
 mod helpers;
 mod monitors;
 pub(crate) mod names;
+mod part;
 mod relations;
 mod reserved;
 mod stems;
@@ -16,8 +17,10 @@ mod wires;
 use askama::Template;
 use gos_frontend::Sources;
 
+pub(crate) use externs::check_ports;
 pub use externs::{black_boxes, check_names};
 pub use names::module_name;
+pub(crate) use part::emit_part;
 
 use crate::internal::circuit::Circuit;
 use crate::internal::options::{Interface, Options};

@@ -44,6 +44,7 @@ impl Monitors {
                 Rule::Exclusive => {
                     format!("({seen} & ({seen} - {})) == {}", literal(1u8, width), zero(width))
                 }
+                Rule::Low => format!("!{seen}"),
                 Rule::Periodic => format!("{seen} == ({phase} == {start})"),
                 Rule::Relative(relation) => {
                     Records { scope: &mut wires.scope, statements: &mut reference }.check(relation, &seen)

@@ -54,7 +54,7 @@ impl<'a> Elaborator<'a> {
     fn trial(&mut self, entry: Value, span: Span, run: Run<'_, 'a>) -> Result<(Shape, Value)> {
         let mut next = entry.clone();
         let mut lambda = self.speculate(span, |this| {
-            this.lambda(span, |this, _| {
+            this.lambda_within(this.in_chunk(span), span, |this, _| {
                 next = run(this, entry)?;
                 let typed = next.integers().into_iter().filter(|integer| integer.ty().is_typed());
                 typed.map(|integer| Ok(this.wire(&integer, span)?.id)).collect()
@@ -68,6 +68,7 @@ fn untyped_parts_agree(a: &Value, b: &Value) -> bool {
     a.ty() == b.ty()
         && a.integers().iter().zip(b.integers()).all(|pair| match pair {
             (Value::Exact(a), Value::Exact(b)) => *a == b,
+            (Value::Real(a), Value::Real(b)) => a.to_bits() == b.to_bits(),
             (Value::Pending(a), Value::Pending(b)) => Rc::ptr_eq(a, &b),
             (typed, _) => typed.ty().is_typed(),
         })

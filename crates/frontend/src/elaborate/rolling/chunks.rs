@@ -12,6 +12,7 @@ use crate::elaborate::builder::BlockId;
 use crate::elaborate::env::Env;
 use crate::elaborate::failure::{Result, refuse};
 use crate::elaborate::spine::Spine;
+use crate::elaborate::surroundings::Surroundings;
 use crate::elaborate::terms::check_pattern;
 use crate::elaborate::types::Type;
 use crate::elaborate::value::{SpannedValue, Value};
@@ -82,7 +83,9 @@ impl<'a> Elaborator<'a> {
         };
         run(self, 0..roll.spare)?;
         for offsets in roll.offsets() {
-            let lambda = self.lambda(roll.span, |this, _| run(this, offsets).map(|()| Vec::new()))?;
+            let lambda = self.lambda_within(self.in_chunk(roll.span), roll.span, |this, _| {
+                run(this, offsets).map(|()| Vec::new())
+            })?;
             self.call_chunk(&mut roll, lambda, None, &[])?;
         }
         self.contract(roll)
@@ -105,7 +108,7 @@ impl<'a> Elaborator<'a> {
         let mut elements = run(self, 0..roll.spare)?;
         for offsets in roll.offsets() {
             let mut inside = Vec::new();
-            let lambda = self.lambda(span, |this, _| {
+            let lambda = self.lambda_within(self.in_chunk(span), span, |this, _| {
                 inside = run(this, offsets)?;
                 inside.iter().try_for_each(|(value, _)| this.require_types(value, span))?;
                 Ok(inside.iter().flat_map(|(value, _)| wires(value)).collect())
@@ -147,7 +150,7 @@ impl<'a> Elaborator<'a> {
                 word = self.pack_typed(&entry, span)?;
             }
             let (mut next, mut packed) = (entry.clone(), None);
-            let lambda = self.lambda(span, |this, parameters| {
+            let lambda = self.lambda_within(self.in_chunk(span), span, |this, parameters| {
                 if let Some(word) = &word {
                     let (parameter, ids) = this.fresh(&word.ty(), span)?;
                     this.builder.assign_name(&parameter, &"carried".into());
@@ -171,6 +174,10 @@ impl<'a> Elaborator<'a> {
             }
         }
         self.contract(roll).map(|()| current)
+    }
+
+    pub(super) fn in_chunk(&self, span: Span) -> Surroundings {
+        self.surroundings.in_circuit().repeated_by("a rolled loop", span)
     }
 
     /// Leaves an empty step in the place of a chunk, for `contract` to replace.

@@ -38,7 +38,7 @@ mod variables;
 use std::collections::BTreeMap;
 
 use super::share_types::ShareTypes;
-use super::{Elaborator, Inlining, Mode, elaborate_in_passes};
+use super::{Elaborator, Goal, Inlining, Mode, elaborate_in_passes};
 use crate::core::Program;
 use crate::syntax::ast::Binding;
 use crate::{Analysis, Limits, Span};
@@ -89,7 +89,7 @@ impl<'a> Roller<'a> {
     /// `None` if the design has an error.
     pub fn new(analysis: &'a Analysis, top: &str, limits: &'a Limits) -> Option<Self> {
         let (top, mut share_types) = (analysis.top(top).ok()?, ShareTypes::default());
-        elaborate_in_passes(analysis, top, Mode::Closed, limits, &mut share_types).ok()?;
+        elaborate_in_passes(analysis, top, Goal::Design(Mode::Closed), limits, &mut share_types).ok()?;
         Some(Roller { analysis, top, limits, share_types })
     }
 
@@ -111,8 +111,15 @@ impl<'a> Roller<'a> {
     fn pass(&self, rolling: &mut Rolling) -> Option<Program> {
         let Roller { analysis, top, limits, .. } = *self;
         let mut share_types = self.share_types.clone();
-        let plain = Elaborator::new(analysis, top, Mode::Closed, limits, Inlining::None, &mut share_types);
-        Elaborator { rolling: Some(rolling), ..plain }.run().program.ok()
+        let plain = Elaborator::new(
+            analysis,
+            top,
+            Goal::Design(Mode::Closed),
+            limits,
+            Inlining::None,
+            &mut share_types,
+        );
+        Elaborator { rolling: Some(rolling), ..plain }.run().elaborated.ok().map(|(program, _)| program)
     }
 }
 

@@ -3,31 +3,47 @@
 use chumsky::prelude::*;
 
 use super::types::{Types, types};
-use super::{Parse, Rule, binder, bracketed, index_of, list, nested, optional, terms, word};
+use super::{Parse, Rule, binder, bracketed, data, index_of, list, nested, optional, terms, word};
 use crate::syntax::Entry;
 use crate::syntax::ast::*;
 use crate::syntax::failure::Construct;
+use crate::syntax::forms::Part;
 use crate::syntax::token::Token;
 
 pub(super) fn entry<'a>() -> Rule<'a, Entry> {
     let term = terms::term();
     let types = types(&term);
-    let declaration = |keyword, kind, ty: Rule<'a, Option<TypeId>>| {
-        declaration(just(keyword).ignore_then(binder(kind)), ty, Token::Equals, &term)
-    };
-    let typed = just(Token::Colon).ignore_then(types.value.clone()).map(Some).boxed();
+    let constant = just(Token::Const).ignore_then(binder(BinderKind::Const));
     let item = choice((
-        declaration(Token::Const, BinderKind::Const, optional(Token::Colon, types.value.clone()))
+        declaration(constant, optional(Token::Colon, types.value.clone()), Token::Equals, &term)
             .map(Item::Const),
-        declaration(Token::State, BinderKind::State, typed.clone()).map(Item::State),
-        declaration(Token::Memory, BinderKind::Memory, typed).map(Item::Memory),
+        persistent(Token::State, BinderKind::State, &term, &types).map(Item::State),
+        persistent(Token::Memory, BinderKind::Memory, &term, &types).map(Item::Memory),
         binding(&term, &types).map(Item::Binding),
         external(&term, &types).map(Item::Extern),
     ));
-    let path = index_of(Token::Path).labelled(Construct::Path).build(|builder, token, span| {
-        Entry::Import(builder.lexed.spelling(token).trim_matches('"').into(), span)
+    let path = index_of(Token::Path)
+        .labelled(Construct::Path)
+        .build(|builder, token, span| Entry::Import(builder.text(token), span));
+    let test = just(Token::Test).ignore_then(binder(BinderKind::Def)).then_ignore(just(Token::Equals));
+    let test = test.then(term).map(|(binder, body)| {
+        Entry::Test(Binding { binder, copies: None, parameters: Vec::new(), result: None, body })
     });
-    just(Token::Import).ignore_then(path).or(item.map(Entry::Item)).labelled(Construct::Item).boxed()
+    let import = just(Token::Import).ignore_then(path);
+    choice((import, item.map(Entry::Item), data::declaration(&types).map(Entry::Type), test))
+        .labelled(Construct::Item)
+        .boxed()
+}
+
+/// A `state` or a `memory`.
+fn persistent<'a>(
+    keyword: Token,
+    kind: BinderKind,
+    term: &Rule<'a, TermId>,
+    types: &Types<'a>,
+) -> Rule<'a, Declaration> {
+    let ty = just(Token::Colon).ignore_then(types.value.clone()).map(Some).boxed();
+    declaration(just(keyword).ignore_then(binder(kind)), ty, Token::Equals, term)
 }
 
 fn declaration<'a>(
@@ -62,17 +78,29 @@ fn external<'a>(term: &Rule<'a, TermId>, types: &Types<'a>) -> Rule<'a, Extern> 
     let signature = parameters(types).then_ignore(just(Token::Colon)).then(types.value.clone());
     let latency = word("latency").labelled(Construct::Latency).ignore_then(term.clone());
     let interval = word("interval").ignore_then(term.clone()).map(Some).or(word("interval").not().to(None));
-    let parts = name.then(signature).then(latency.then(interval)).then(optional(Token::Equals, term.clone()));
-    parts
-        .map(|(((binder, (parameters, result)), (latency, interval)), model)| Extern {
-            binder,
-            parameters,
-            result,
-            latency,
-            interval,
-            model,
-        })
-        .boxed()
+    let model = part()
+        .map(|part| (Some(part), None))
+        .or(optional(Token::Equals, term.clone()).map(|model| (None, model)));
+    let parts = name.then(signature).then(latency.then(interval)).then(model);
+    parts.build(|builder, (((binder, (parameters, result)), (latency, interval)), (part, model)), _| {
+        part.into_iter().for_each(|part| builder.part(binder, part));
+        Extern { binder, parameters, result, latency, interval, model }
+    })
+}
+
+/// The end of a signature that `gos` wrote.
+fn part<'a>() -> Rule<'a, Part> {
+    let text =
+        index_of(Token::Path).labelled(Construct::Path).build(|builder, token, _| builder.text(token).into());
+    let origin = word("from").ignore_then(text.repeated().at_least(2).collect());
+    let speculative = word("speculative").to(true);
+    let written = speculative
+        .clone()
+        .or_not()
+        .map(|word| word.is_some())
+        .then(origin)
+        .or(speculative.map(|word| (word, Vec::new())));
+    written.build(|_, (is_speculative, origin), span| Part { is_speculative, span, origin, model: None })
 }
 
 pub(super) fn parameters<'a>(types: &Types<'a>) -> Rule<'a, Vec<Parameter>> {
@@ -91,7 +119,7 @@ pub(super) fn pattern<'a>() -> Rule<'a, Pattern> {
     .boxed()
 }
 
-/// A `let`, `new`, `def` or `share`, up to and with its `in`.
+/// A `let`, `new`, `def`, `share`, `state` or `memory`, up to and with its `in`.
 pub(super) fn statement<'a>(term: &Rule<'a, TermId>, types: &Types<'a>) -> Rule<'a, Statement> {
     let term = &nested(term.clone());
     let ty = optional(Token::Colon, types.value.clone());
@@ -101,6 +129,8 @@ pub(super) fn statement<'a>(term: &Rule<'a, TermId>, types: &Types<'a>) -> Rule<
     let statement = choice((
         bind.map(|((pattern, ty), value)| Statement::Let(pattern, ty, value)),
         declaration(variable, ty, Token::Assign, term).map(Statement::New),
+        persistent(Token::State, BinderKind::State, term, types).map(Statement::New),
+        persistent(Token::Memory, BinderKind::Memory, term, types).map(Statement::New),
         binding(term, types).map(|binding| Statement::Binding(Box::new(binding))),
     ));
     let closed = statement.then(just(Token::In).or_not());

@@ -3,6 +3,7 @@
 //! A choice is settled by its first tokens and is never tried again another way. So parsing takes linear
 //! time even on wrong input, and no node or error is made twice.
 
+mod data;
 mod items;
 mod terms;
 mod types;
@@ -15,7 +16,6 @@ use super::Entry;
 use super::ast::{BinderId, BinderKind};
 use super::builder::Builder;
 use super::failure::{Construct, Failure};
-use super::lexer::closer;
 use super::token::Token;
 use crate::{Diagnostic, Span};
 
@@ -91,7 +91,7 @@ fn recover<'a, T>(
 
 /// `contents` between `open` and its closing bracket; `None` if they hold an error, which is reported.
 fn bracketed<'a, T: 'a>(open: Token, contents: impl Parse<'a, T>) -> Rule<'a, Option<T>> {
-    let inside = nested(contents).then_ignore(just(closer(open).expect("an opening bracket"))).boxed();
+    let inside = nested(contents).then_ignore(just(open.closer().expect("an opening bracket"))).boxed();
     let recovering = custom(move |input: &mut Cursor<'a, '_>| {
         let (lexed, opening) = (input.state().lexed, position(input) - 1);
         recover(input, &inside, |_| lexed.partner(opening) + 1)

@@ -4,10 +4,12 @@ use chumsky::prelude::*;
 
 use super::items::{parameters, pattern, statement};
 use super::types::{Types, types};
-use super::{Parse, Rule, binder, bracketed, index_of, list, many, nested, optional, unless};
+use super::{Parse, Rule, binder, bracketed, data, index_of, list, many, nested, optional, unless};
 use crate::Span;
 use crate::syntax::ast::*;
 use crate::syntax::failure::Construct;
+use crate::syntax::forms::{Form, Label};
+use crate::syntax::literal;
 use crate::syntax::loop_terms::LoopMark;
 use crate::syntax::token::{COMPARISON, Token, precedence};
 
@@ -162,23 +164,28 @@ fn operand<'a>(term: &TermRule<'a>, keyword_form: TermRule<'a>, types: &Types<'a
     .boxed()
 }
 
-/// An atom with its calls, indices and slices.
+/// An atom with its calls, indices, slices and fields.
 fn postfix<'a>(term: &TermRule<'a>) -> TermRule<'a> {
     enum Suffix {
         Call(Vec<TermId>),
         Part(TermId, Option<TermId>),
+        Field(Label),
     }
     let call = bracketed(Token::OpenParen, list(term.clone(), 0).map(Suffix::Call));
     let bounds = term.clone().then(optional(Token::DotDot, term.clone()));
     let part = bracketed(Token::OpenBracket, bounds.map(|(low, high)| Suffix::Part(low, high)));
-    let suffixes =
-        many(|token| matches!(token, Token::OpenParen | Token::OpenBracket), spanned(call.or(part)));
+    let field = just(Token::Dot).ignore_then(data::label()).map(|label| Some(Suffix::Field(label)));
+    let begins = |token| matches!(token, Token::OpenParen | Token::OpenBracket | Token::Dot);
+    let suffixes = many(begins, spanned(choice((call, part, field))));
     atom(term).then(suffixes).build(|builder, (atom, suffixes), span| {
         suffixes.into_iter().fold(atom, |head, (suffix, Span { end, .. })| {
             let kind = match suffix {
                 Some(Suffix::Call(arguments)) => TermKind::Call(head, arguments),
                 Some(Suffix::Part(index, None)) => TermKind::Index(head, index),
                 Some(Suffix::Part(low, Some(high))) => TermKind::Slice(head, low, high),
+                Some(Suffix::Field(label)) => {
+                    return builder.form(Some(Form::Field(head, label)), Span { end, ..span });
+                }
                 None => TermKind::Error,
             };
             builder.term(kind, Span { end, ..span })
@@ -204,5 +211,11 @@ fn atom<'a>(term: &TermRule<'a>) -> TermRule<'a> {
     });
     let array = bracketed(Token::OpenBracket, list(term.clone(), 0))
         .build(|builder, elements, span| builder.array(elements, span));
-    choice((node(leaf), parenthesised, array)).boxed()
+    let real = index_of(Token::Decimal).build(|builder, token, span| {
+        let real = builder.or_report(literal::real(builder.lexed.spelling(token), span), 0.0);
+        builder.form(Some(Form::Real(real)), span)
+    });
+    let text = index_of(Token::Path)
+        .build(|builder, token, span| builder.form(Some(Form::Text(builder.text(token).into())), span));
+    choice((node(leaf), parenthesised, array, real, text, data::record(term), data::match_term(term))).boxed()
 }

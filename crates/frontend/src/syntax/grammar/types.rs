@@ -3,10 +3,11 @@
 use chumsky::prelude::*;
 use dashu_ratio::RBig;
 
-use super::{Parse, Rule, bracketed, index_of, list, nested, optional, word};
+use super::{Cursor, Parse, Rule, bracketed, data, index_of, list, nested, optional, position, word};
 use crate::Diagnostic;
 use crate::syntax::ast::{TermId, TypeId, TypeKind};
-use crate::syntax::failure::Construct;
+use crate::syntax::failure::{Construct, Failure};
+use crate::syntax::forms::TypeForm;
 use crate::syntax::literal;
 use crate::syntax::token::Token;
 use crate::value_type::IntType;
@@ -63,9 +64,24 @@ fn plain<'a>(any: &Rule<'a, TypeId>, term: &Rule<'a, TermId>) -> Rule<'a, TypeId
     let sized = sign
         .then(bracketed(Token::OpenParen, term.clone()))
         .map(|(signed, width)| width.map_or(PLACEHOLDER, |width| TypeKind::Sized { signed, width }));
-    let named = index_of(Token::Name).build(|builder, token, span| {
-        let int = literal::int_type(builder.lexed.spelling(token), span);
-        builder.or_report(int.map(TypeKind::Int), PLACEHOLDER)
+    // An integer type takes no arguments, so a bracket after one is left for the rule around it.
+    let integer = custom(|input: &mut Cursor<'a, '_>| {
+        let (at, is_name) = (position(input), input.peek() == Some(Token::Name));
+        let builder = input.state();
+        let found =
+            literal::int_type(builder.lexed.spelling(at), builder.lexed.spans[at]).filter(|_| is_name);
+        let kind = builder.or_report(found.ok_or(Failure::at(at))?.map(TypeKind::Int), PLACEHOLDER);
+        input.skip();
+        Ok(kind)
+    });
+    let named =
+        data::label().then(data::arguments(term.clone())).build(|builder, (label, arguments), span| {
+            builder.type_form(TypeForm::Named(label, arguments), Vec::new(), span)
+        });
+    let fields = data::labelled_list(just(Token::Colon).ignore_then(only_value(any.clone())));
+    let record = bracketed(Token::OpenBrace, fields).build(|builder, fields, span| {
+        let (labels, members) = fields.unwrap_or_default().into_iter().unzip();
+        builder.type_form(TypeForm::Record(labels), members, span)
     });
     let element_and_length = only_value(any.clone()).then_ignore(just(Token::Semicolon)).then(term.clone());
     let array = bracketed(Token::OpenBracket, element_and_length)
@@ -78,10 +94,8 @@ fn plain<'a>(any: &Rule<'a, TypeId>, term: &Rule<'a, TermId>) -> Rule<'a, TypeId
         members.iter().for_each(|&member| builder.require_value(member));
         builder.ty(TypeKind::Tuple(members), span)
     });
-    choice((sized, named, array))
-        .build(|builder, kind, span| builder.ty(kind, span))
-        .or(parenthesised)
-        .boxed()
+    let released = choice((sized, integer, array)).build(|builder, kind, span| builder.ty(kind, span));
+    choice((released, named, record, parenthesised)).boxed()
 }
 
 /// What tells a schedule from an array of tuples.

@@ -11,7 +11,7 @@ use gos_frontend::core::{Ground, Program};
 use super::notation::{self, Notation};
 use crate::constraints::System;
 use crate::derivation::Derivation;
-use crate::semiring::{Schedule, Tally, Usage};
+use crate::semiring::{Polynomial, Schedule, Tally, Usage};
 use crate::stages::Method;
 use crate::term::{BinderId, NodeId, Role, Term};
 pub use shown::{Shown, shown};
@@ -49,6 +49,7 @@ pub enum Solved {
     Loops(Derivation<Schedule>, Method, Derivation<Shown>),
     Count(Derivation<Tally>),
     Usage(Derivation<Usage>),
+    Polynomial(Derivation<Polynomial>),
 }
 
 /// The size of a system of constraints.
@@ -85,7 +86,7 @@ impl<S: Notation> Printed for Derivation<S> {
     }
 
     fn bound(&self, argument: NodeId) -> String {
-        self.arguments[argument].to_string()
+        self.arguments[argument].factor()
     }
 
     fn json(&self, parameters: &[BinderId], result: Ground) -> String {
@@ -100,6 +101,7 @@ impl Solved {
             Solved::Loops(_, _, shown) => shown,
             Solved::Count(derivation) => derivation,
             Solved::Usage(derivation) => derivation,
+            Solved::Polynomial(derivation) => derivation,
         }
     }
 }

@@ -40,11 +40,10 @@ impl<'a> Tracer<'a> {
             _ => None,
         });
         let heads = circuit.heads(wires).into_iter().zip((controller.first_head..).map(Stop::Input));
-        let registers = circuit.states.iter().zip(&controller.ports);
         let pins = wires.pins.iter().enumerate().flat_map(|(instance, pins)| {
             pins.iter().zip(0..).map(move |(&pin, at)| (pin, Stop::Pin(instance, at)))
         });
-        let registers = registers.filter_map(|(&cell, port)| Some((cell?, Stop::Register(port.register))));
+        let registers = wires.registers.iter_enumerated().map(|(id, &cell)| (cell, Stop::Register(id)));
         let stops = parameters.chain(heads).chain(registers).chain(pins).collect();
         Tracer { circuit, start: wires.start, stops, known: FxHashMap::default() }
     }

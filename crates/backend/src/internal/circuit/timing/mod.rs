@@ -39,7 +39,7 @@ impl Circuit {
     /// The first way in which this circuit, whose structure is sound, departs from `schedule`.
     pub fn verify_timing(&self, design: &Design, schedule: &Schedule) -> Verdict {
         require(self.ii == schedule.ii, || "the circuit has another II than its schedule".into())?;
-        let (tracer, expected) = (Tracer::new(self, schedule), Expected::new(design, schedule, self));
+        let (tracer, expected) = (Tracer::new(self, design, schedule), Expected::new(design, schedule, self));
         let mut comparison = Comparison { circuit: self, design, schedule, tracer, expected };
         for (id, node) in design.top.nodes.iter_enumerated() {
             if let dataflow::Kind::Store(state) = node.kind {

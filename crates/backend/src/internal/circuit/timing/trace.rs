@@ -9,21 +9,22 @@ use smallvec::SmallVec;
 use super::activity::Control;
 use super::expected::{Leaf, Value};
 use crate::internal::circuit::{CellId, Circuit, Kind, Place};
-use crate::internal::dataflow::{CallId, StateId};
+use crate::internal::dataflow::{CallId, Design, StateId};
 use crate::internal::schedule::Schedule;
 
 pub struct Tracer<'a> {
     pub control: Control<'a>,
     circuit: &'a Circuit,
     states: FxHashMap<CellId, StateId>,
-    ports: FxHashMap<&'a str, u32>,
+    /// The number of each input, and the cycle in which it is there.
+    ports: FxHashMap<&'a str, (u32, u32)>,
     /// The call that each instance starts in a cycle.
     calls: FxHashMap<(usize, u32), CallId>,
     known: FxHashMap<(CellId, u32), Option<Value>>,
 }
 
 impl<'a> Tracer<'a> {
-    pub fn new(circuit: &'a Circuit, schedule: &Schedule) -> Self {
+    pub fn new(circuit: &'a Circuit, design: &Design, schedule: &Schedule) -> Self {
         let calls = circuit.instances.iter().enumerate().flat_map(|(at, instance)| {
             instance.calls.iter().map(move |&call| ((at, schedule.calls[call].cycle), call))
         });
@@ -35,7 +36,13 @@ impl<'a> Tracer<'a> {
                 .iter_enumerated()
                 .filter_map(|(state, &register)| Some((register?, state)))
                 .collect(),
-            ports: circuit.ports.inputs.iter().map(|input| &*input.port).zip(0..).collect(),
+            ports: circuit
+                .ports
+                .inputs
+                .iter()
+                .map(|input| &*input.port)
+                .zip((0..).zip(schedule.input_cycles(design)))
+                .collect(),
             calls: calls.collect(),
             known: FxHashMap::default(),
         }
@@ -71,7 +78,11 @@ impl<'a> Tracer<'a> {
             return self.state(state, id, cycle);
         }
         match (&circuit[id].kind, &inputs[..]) {
-            (Kind::Input(port), _) if cycle == 0 => Some(Value::of(Leaf::Input(*self.ports.get(&**port)?))),
+            (Kind::Input(port), _) => self
+                .ports
+                .get(&**port)
+                .filter(|&&(_, read)| read == cycle)
+                .map(|&(at, _)| Value::of(Leaf::Input(at))),
             (&Kind::Register { depth, reset: None }, &[data]) => self.value(data, cycle.checked_sub(depth)?),
             (&Kind::Register { depth, reset: None }, &[data, enable]) => {
                 let loads = self.control.activity(enable)?;

@@ -169,8 +169,12 @@ impl Converter<'_> {
         let asks_in = old.extents[region].speculated_in.unwrap_or(region);
         if let Some(call) = node.kind.call() {
             self.new.regions.insert(call, asks_in);
-            let writes = matches!(old.callees[old.calls[call].0].body, Body::WritePort(_));
-            if writes && asks_in != region && node.kind == Kind::Send(call, WRITE_ENABLE) {
+            let enable = match old.callees[old.calls[call].0].body {
+                Body::WritePort(_) => Some(WRITE_ENABLE),
+                Body::Assertion => Some(0),
+                _ => None,
+            };
+            if asks_in != region && enable.is_some_and(|enable| node.kind == Kind::Send(call, enable)) {
                 operands[0] =
                     self.gate(region, "writes", Op::And, &[operands[0], self.new.predicates[region]]);
             }

@@ -2,13 +2,15 @@
 
 use gos_frontend::Span;
 use gos_frontend::core::{Argument, ExternId, Lambda, NameId, Parameter};
+use gos_frontend::internal::Assertion;
+use gos_frontend::op::Op;
 use rustc_hash::FxHashMap;
 
 use super::frames::{Binding, Closure, Frame, FrameId, Key};
 use super::{Unfolder, Values};
 use crate::internal::dataflow::{CallId, NodeId, Origin};
 use crate::internal::lower::positions::StepId;
-use crate::internal::lower::trace::Cursor;
+use crate::internal::lower::trace::{Body, Callee, Copies, Cursor};
 
 impl<'a> Unfolder<'a> {
     pub(super) fn apply(
@@ -42,6 +44,22 @@ impl<'a> Unfolder<'a> {
             }
             Binding::Value(_) | Binding::Variable(_) => unreachable!("a name is bound to a λ"),
         }
+    }
+
+    /// Calls a unit of its own with whether the run gets here and the condition is clear.
+    pub(super) fn assert(&mut self, Assertion { holds, text }: Assertion, frame: FrameId, span: Span) {
+        if !self.keeps_assertions {
+            return;
+        }
+        self.accesses += 1;
+        let origin = Origin { span, name: Some("fails".into()) };
+        let (cursor, holds) = (&mut Cursor::top(origin.clone()), self.value(frame, holds, span));
+        let is_clear = self.trace.op(cursor, Op::Not, &[holds], 1);
+        let guards = self.guards(span).into_iter();
+        let fails = guards.fold(is_clear, |fails, guard| self.trace.op(cursor, Op::And, &[guard, fails], 1));
+        let callee = Callee { name: text.into(), span, copies: Copies::Own(1), body: Body::Assertion };
+        let callee = self.trace.callees.push(callee);
+        self.trace.call_fixed(callee, &[fails], None, origin);
     }
 
     /// The `nth` λ of a step.

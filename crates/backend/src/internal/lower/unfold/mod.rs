@@ -8,7 +8,7 @@ mod memories;
 mod regions;
 
 use gos_frontend::core::{Action, Block, MemoryId, Parameter, Program, Step, ValueId, Variable, VariableId};
-use gos_frontend::internal::{Loop, has_loops};
+use gos_frontend::internal::{Assertion, Loop, has_loops};
 use gos_frontend::op::Op;
 use gos_frontend::{Diagnostic, Limits, Span, with_stack};
 use index_vec::IndexVec;
@@ -43,6 +43,7 @@ struct Unfolder<'a> {
     /// The registers of each history of each memory.
     entries: FxHashMap<(MemoryId, u32), Vec<Entry>>,
     has_loops: bool,
+    keeps_assertions: bool,
     /// How many of the enclosing `if`s are control flow.
     conditions: u32,
     /// How many reads and writes of the store there have been.
@@ -53,7 +54,12 @@ struct Unfolder<'a> {
 
 type Values = Result<Vec<NodeId>, Diagnostic>;
 
-pub fn unfold(program: &Program, histories: &Histories, limits: &Limits) -> Result<Trace, Diagnostic> {
+pub fn unfold(
+    program: &Program,
+    histories: &Histories,
+    keeps_assertions: bool,
+    limits: &Limits,
+) -> Result<Trace, Diagnostic> {
     let mut trace = Trace::default();
     trace.start_region();
     let memories = program.memories.iter_enumerated().map(|(id, memory)| {
@@ -71,6 +77,7 @@ pub fn unfold(program: &Program, histories: &Histories, limits: &Limits) -> Resu
         fence: None,
         entries: FxHashMap::default(),
         has_loops: has_loops(program),
+        keeps_assertions,
         conditions: 0,
         accesses: 0,
         steps: 0,
@@ -107,16 +114,22 @@ impl<'a> Unfolder<'a> {
         let program = self.program;
         for (port, (input, parameter)) in (0..).zip(program.inputs.iter().zip(&program.main.parameters)) {
             let Parameter::Value(values) = parameter else { unreachable!("a closed program takes values") };
-            let named =
-                |path: &str| Origin { span: input.span, name: Some(format!("{}{path}", input.name).into()) };
-            let whole =
-                self.trace.node(&mut Cursor::top(named("")), Kind::Input(port), &[], input.ty.width() as u32);
+            let named = |name: &str| Origin { span: input.span, name: Some(name.into()) };
+            let whole = self.trace.node(
+                &mut Cursor::top(named(&input.name)),
+                Kind::Input(port),
+                &[],
+                input.ty.width() as u32,
+            );
             let mut low = 0;
             for (&value, (path, int)) in values.iter().zip(input.ty.scalars()) {
                 let node = match values.len() {
                     1 => whole,
                     _ => {
-                        self.trace.op(&mut Cursor::top(named(&path)), Op::Slice { low }, &[whole], int.width)
+                        // Only the value knows the name of a field.
+                        let field = program.values[value].name.as_deref().filter(|name| name.contains('.'));
+                        let origin = named(field.unwrap_or(&format!("{}{path}", input.name)));
+                        self.trace.op(&mut Cursor::top(origin), Op::Slice { low }, &[whole], int.width)
                     }
                 };
                 self.bind(frame, Key::Value(value), Binding::Value(node));
@@ -215,6 +228,10 @@ impl<'a> Unfolder<'a> {
                 return self.repeat_while(frame, id, step.span, [condition, body]).map(|()| Vec::new());
             }
             None => {}
+        }
+        if let Some(assertion) = Assertion::of(self.program, step) {
+            self.assert(assertion, frame, step.span);
+            return Ok(Vec::new());
         }
         match &step.action {
             Action::Op(op, operands) => {

@@ -13,7 +13,7 @@ use crate::internal::pass::Dumps;
 /// A program after every pass, checked against the program before them.
 fn optimised_for(ii: u32, text: &str) -> Design {
     let program = compile_text(text, "main", Mode::Closed).1.unwrap();
-    let mut design = lower(&program, None, &Limits::default(), &mut Dumps::default()).unwrap();
+    let mut design = lower(&program, Default::default(), &Limits::default(), &mut Dumps::default()).unwrap();
     let expected = results(&design);
     super::super::run(&mut design, &Options { ii: Some(ii), ..Options::default() }, &mut Dumps::default())
         .unwrap();

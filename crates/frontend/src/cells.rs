@@ -1,16 +1,18 @@
 //! Text split into rows of cells, each with its place.
 
-use gos_frontend::{Sources, Span};
+use crate::{Sources, Span};
 
 /// The separators that are tried, likeliest first.
-pub(super) const SEPARATORS: [u8; 5] = *b",;\t| ";
+pub const SEPARATORS: [u8; 5] = *b",;\t| ";
 
 /// How much of a cell a message repeats.
 const LETTERS_QUOTED: usize = 40;
 
 /// One cell, without the quotes and spaces around it.
-pub(super) struct Cell {
+pub struct Cell {
+    /// What it says.
     pub text: String,
+    /// Its place.
     pub span: Span,
 }
 
@@ -21,10 +23,56 @@ impl Cell {
         let start: String = letters.by_ref().take(LETTERS_QUOTED).collect();
         format!("`{}{}`", start.escape_debug(), if letters.next().is_some() { "…" } else { "" })
     }
+
+    /// Whether it is negative, its digits and their radix, if it is a whole number.
+    pub fn whole_number(&self) -> Option<(bool, String, u32)> {
+        let text = self.text.to_ascii_lowercase().replace('_', "");
+        let negative = text.strip_prefix(['-', '−']);
+        let text = negative.or(text.strip_prefix('+')).unwrap_or(&text);
+        let (digits, radix) = match (text, text.split_at_checked(2)) {
+            ("true", _) => ("1".into(), 10),
+            ("false", _) => ("0".into(), 10),
+            (_, Some(("0x", digits))) => (digits.into(), 16),
+            (_, Some(("0b", digits))) => (digits.into(), 2),
+            _ => (whole_part(text).unwrap_or_else(|| text.into()), 10),
+        };
+        (!digits.is_empty() && digits.chars().all(|digit| digit.is_digit(radix))).then_some((
+            negative.is_some(),
+            digits,
+            radix,
+        ))
+    }
+
+    /// Whether its comma may separate thousands, as in `1,000`.
+    pub fn may_have_thousands(&self) -> bool {
+        let is_group = |(whole, last): (&str, &str)| {
+            last.len() == 3
+                && last.bytes().all(|digit| digit.is_ascii_digit())
+                && !whole.trim_start_matches(['-', '−', '+']).starts_with('0')
+        };
+        self.text.rsplit_once(',').is_some_and(is_group)
+    }
+
+    /// Its text with a plain minus and a decimal point. `None` if its comma is in doubt, and not `is_decimal`.
+    pub fn decimal(&self, is_decimal: bool) -> Option<String> {
+        (is_decimal || !self.may_have_thousands())
+            .then(|| self.text.replace('−', "-").replace(',', ".").replace('_', ""))
+    }
+}
+
+/// The digits of a whole number that is written as a float: `12.0`, `7e+00` or `1.200e+01`. `1.2e+03` may have
+/// been rounded and `1.000` may be a thousand, so neither counts.
+fn whole_part(text: &str) -> Option<String> {
+    let (mantissa, exponent) = text.split_once('e').unzip();
+    let mantissa = mantissa.unwrap_or(text);
+    let (whole, fraction) = mantissa.split_once(['.', ',']).unwrap_or((mantissa, ""));
+    let (moved, rest) = fraction.split_at_checked(exponent.map_or(Ok(0), str::parse).ok()?)?;
+    let may_be_thousands = exponent.is_none() && fraction.len() == 3;
+    (rest.bytes().all(|digit| digit == b'0') && !may_be_thousands).then(|| format!("{whole}{moved}"))
 }
 
 /// The rows within `span` that are neither blank nor comments.
-pub(super) fn rows(sources: &Sources, span: Span, separator: u8) -> impl Iterator<Item = Vec<Cell>> {
+pub fn rows(sources: &Sources, span: Span, separator: u8) -> impl Iterator<Item = Vec<Cell>> {
     let text = sources.text(span);
     let mut builder = csv::ReaderBuilder::new();
     let mut reader =
