@@ -132,7 +132,8 @@ fn build_with(design: &Design, options: &Options) -> Result<Build, Error> {
         .target(options.target)
         .control(options.control)
         .interface(options.interface)
-        .monitors(options.monitors);
+        .monitors(options.monitors)
+        .assertions(options.assertions);
     options.skipped.iter().try_fold(compiler, |compiler, pass| compiler.skip_pass(pass.name()))?.build(design)
 }
 
@@ -175,15 +176,15 @@ fn compare_rolled(
 fn check_in_every_resource(case: &Case) -> Result<(), Failure> {
     let design = Compiler::new().open().read_text(&case.file_name("pia"), &case.text);
     let mut design = design.map_err(|error| Stage::Typing.failure(error))?;
-    let settings = [
-        (Resource::Schedule, true),
-        (Resource::Schedule, false),
-        (Resource::Count, true),
-        (Resource::Usage, true),
-    ];
+    let mut settings = vec![(Resource::Count, true), (Resource::Usage, true)];
+    // Z3 takes as long as all else, so only some cases give it any work.
+    if case.seed.is_multiple_of(8) {
+        settings.extend([(Resource::Schedule, true), (Resource::Schedule, false)]);
+    }
     for (resource, pipeline) in settings {
         design.check(resource, pipeline).map_err(|error| Stage::Typing.failure(error))?;
     }
+    design.check_polynomial().map_err(|error| Stage::Typing.failure(error))?;
     // That must not rest on what Z3 happens to find.
     design.limits.solver_effort = 0;
     design.check(Resource::Schedule, true).map(drop).map_err(|error| Stage::Typing.failure(error))

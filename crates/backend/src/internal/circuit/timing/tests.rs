@@ -153,7 +153,7 @@ fn move_stores(cycles: i32) -> impl Fn(&dataflow::Design, &mut Schedule) {
 #[test]
 fn only_a_shift_may_be_stored_early_and_none_late() {
     let Compiled { design, schedule, circuit, .. } = build(FILTER, Control::Handshake);
-    let mut tracer = super::Tracer::new(&circuit, &schedule);
+    let mut tracer = super::Tracer::new(&circuit, &design, &schedule);
     let is_early = |(node, time): (&dataflow::Node, &crate::internal::schedule::Time)| {
         matches!(node.kind, dataflow::Kind::Store(state)
             if tracer.store_of(circuit.states[state].unwrap()).unwrap().0 < time.cycle)
