@@ -7,12 +7,13 @@ import time
 from pathlib import Path
 
 import compile_time
+import float_table
 import flow
 import loop_table
 from circuits import Bench
 from table import publish
 
-TABLES = ["compile", "kernels", "loops", "control", "clocks"]
+TABLES = ["compile", "kernels", "loops", "floats", "control", "clocks"]
 
 
 def main() -> None:
@@ -43,6 +44,7 @@ def main() -> None:
         "compile": lambda: compile_time.table(bench.gos, options.z3),
         "kernels": bench.kernels,
         "loops": lambda: loop_table.table(bench),
+        "floats": lambda: float_table.table(bench),
         "control": bench.control,
         "clocks": bench.clocks,
     }

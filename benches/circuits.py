@@ -66,9 +66,9 @@ def count_luts(netlist: Path) -> int:
     return sum(cells[cell] * size for cell, size in LUTS_IN_CELL.items())
 
 
-def speed(netlist: Path, device: flow.Device, clock_mhz: int, seeds: int) -> float:
+def speed(netlist: Path, device: flow.Device, clock_mhz: int, seeds: int, yosys: str = "yosys") -> float:
     """The median megahertz of some placements."""
-    reports = [flow.route(netlist, device, clock_mhz, seed + 1, ROUTE_SECONDS) for seed in range(seeds)]
+    reports = [flow.route(netlist, device, clock_mhz, seed + 1, ROUTE_SECONDS, yosys) for seed in range(seeds)]
     return math.floor(10 * statistics.median(min(flow.fmax(report).values()) for report in reports)) / 10
 
 

@@ -123,8 +123,10 @@ def surround(ports: dict[str, Any], device: Device) -> str:
     )
 
 
-def route(netlist: Path, device: Device, clock_mhz: int, seed: int, seconds: int | None = None) -> Path:
-    """The timing report of one placement, with its critical paths."""
+def route(
+    netlist: Path, device: Device, clock_mhz: int, seed: int, seconds: int | None = None, yosys: str = "yosys"
+) -> Path:
+    """The timing report of one placement, with its critical paths. `yosys` is the one that wrote the netlist."""
     wrapper = surround(top_module(netlist)["ports"], device)
     script = (
         f"read_json ../{netlist.name}; read_verilog surround.v; hierarchy -top surround; "
@@ -137,7 +139,7 @@ def route(netlist: Path, device: Device, clock_mhz: int, seed: int, seconds: int
 
     def make(folder: Path) -> None:
         (folder / "surround.v").write_text(wrapper)
-        run(["yosys", "-q", "-p", script], folder)
+        run([yosys, "-q", "-p", script], folder)
         run(placer.split(), folder, seconds)
 
     return cached([wrapper, script, placer], make)
