@@ -1,6 +1,7 @@
 //! The IEEE 754 formats, and exact conversions between their bits and numbers.
 
 use std::fmt;
+use std::num::IntErrorKind;
 
 use dashu_int::ops::{BitTest, DivRem, UnsignedAbs};
 use dashu_int::{IBig, UBig};
@@ -135,8 +136,16 @@ impl Format {
         let digits = all.trim_start_matches('0');
         let (kept, dropped) = digits.split_at(digits.len().min(MOST_DIGITS));
         let sticky = u8::from(dropped.bytes().any(|digit| digit != b'0'));
-        let power =
-            i64::from(exponent.parse::<i32>().ok()?) + dropped.len() as i64 - fraction.len() as i64 - 1;
+        if !exponent.trim_start_matches(['+', '-']).bytes().all(|digit| digit.is_ascii_digit()) {
+            return None;
+        }
+        let exponent = match exponent.parse::<i32>().map_err(|error| *error.kind()) {
+            Ok(exponent) => exponent,
+            Err(IntErrorKind::PosOverflow) => i32::MAX,
+            Err(IntErrorKind::NegOverflow) => i32::MIN,
+            Err(_) => return None,
+        };
+        let power = i64::from(exponent) + dropped.len() as i64 - fraction.len() as i64 - 1;
         let power = power.clamp(-2 * MOST_DIGITS as i64, MOST_DIGITS as i64);
         let [up, down] = [power, -power].map(|power| UBig::from(10u8).pow(power.max(0) as usize));
         Some(sign | self.nearest(format!("{kept}{sticky}").parse::<UBig>().ok()? * up, down))

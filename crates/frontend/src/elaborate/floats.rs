@@ -82,6 +82,12 @@ impl<'a> Elaborator<'a> {
         Ok(Value::aggregate(value.ty(), vec![self.compute(Op::Concat, &halves, bits.ty().int(), span)?]))
     }
 
+    pub(super) fn without_sign(&mut self, value: &Value, span: Span) -> Result<Value> {
+        let bits = &value.parts()[0];
+        let magnitude = self.bits(bits, 0..value.ty().width() as usize - 1, span)?;
+        Ok(Value::aggregate(value.ty(), vec![self.resize(&magnitude, bits.ty().int(), span)?]))
+    }
+
     pub(super) fn square_root(&mut self, argument: &Argument<'a>, span: Span) -> Result<Value> {
         let (value, at) = self.force_value(argument)?;
         match (value.ty().format(), value.real()) {
@@ -107,7 +113,7 @@ impl<'a> Elaborator<'a> {
     /// `as` between two typed numbers, of which one at least is a float.
     pub(super) fn convert_number(&mut self, value: &Value, to: &Type, span: Span) -> Result<Value> {
         let from = value.ty();
-        let (definition, format, settings, circuit) = match (from.format(), to.format()) {
+        let (definition, format, settings, direction) = match (from.format(), to.format()) {
             (Some(old), Some(new)) => ("resize", old, [new.exponent, new.fraction], format!("to {to}")),
             (Some(old), None) => {
                 ("to_integer", old, [to.int().signed.into(), to.int().width], format!("to {to}"))
@@ -118,6 +124,7 @@ impl<'a> Elaborator<'a> {
             }
         };
         let is_cheap = from.format().zip(to.format()).is_some_and(|(old, new)| old.exponent == new.exponent);
+        let circuit = format!("{direction} converter");
         let circuit = Some(&*circuit).filter(|_| !is_cheap);
         let bits = self.operate(
             Operation { definition, format, settings: &settings, circuit },

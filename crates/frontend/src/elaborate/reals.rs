@@ -145,7 +145,7 @@ impl<'a> Elaborator<'a> {
         Ok(Value::known(to, wrap(number, to.width)))
     }
 
-    /// A function of `import "math"`. `libm` is written in Rust, so the bits are the same on every machine.
+    /// A function of `import "math"`, or `abs`. `libm` is written in Rust, so the bits are the same on every machine.
     pub(super) fn real_function(
         &mut self,
         name: &str,
@@ -158,7 +158,13 @@ impl<'a> Elaborator<'a> {
             if let (Some(number), "floor" | "round") = (value.number(), name) {
                 return self.exact(number, span);
             }
+            if name == "fabs" && value.ty().format().is_some() {
+                return self.without_sign(&value, span);
+            }
             let Some(real) = value.real() else {
+                if name == "fabs" {
+                    return no_float_type(at);
+                }
                 let help = "work out a table of its values at compile time, and index that at run time";
                 return refuse(
                     format!("`{name}` needs a number that is known at compile time"),
@@ -171,6 +177,7 @@ impl<'a> Elaborator<'a> {
         }
         let x = reals[0];
         Ok(Value::Real(match name {
+            "fabs" => x.abs(),
             "sin" => libm::sin(x),
             "cos" => libm::cos(x),
             "tan" => libm::tan(x),

@@ -75,7 +75,8 @@ pub enum Intrinsic {
 const INTRINSICS: [(&str, Intrinsic); 3] =
     [("assert", Intrinsic::Assert), ("sqrt", Intrinsic::Sqrt), ("table", Intrinsic::Table)];
 
-const REAL_FUNCTIONS: [&str; 9] = ["sin", "cos", "tan", "atan", "exp", "log", "pow", "floor", "round"];
+const REAL_FUNCTIONS: [&str; 10] =
+    ["fabs", "sin", "cos", "tan", "atan", "exp", "log", "pow", "floor", "round"];
 
 impl Intrinsic {
     fn named(name: &str, is_in_library: bool) -> Option<Intrinsic> {

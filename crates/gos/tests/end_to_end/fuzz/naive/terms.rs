@@ -1,6 +1,6 @@
 //! The meaning of each form of term.
 
-use gos_frontend::internal::LoopTerm;
+use gos_frontend::internal::{Intrinsic, LoopTerm};
 use gos_frontend::names::Target;
 use gos_frontend::syntax::ast::{Declaration, Fold, Pattern, Range, Statement, TermId, TermKind, TypeId};
 
@@ -25,6 +25,9 @@ impl<'a> Machine<'a> {
                     self.force(env.get(binder)?, arguments)
                 }
                 Some(Target::Builtin(builtin)) => self.builtin(builtin, arguments),
+                None if self.names.intrinsic(term) == Some(Intrinsic::IsFloat) => {
+                    Ok(Outcome::Value(Data::truth(false)))
+                }
                 None => Err(Stuck::Wrong("a name is not in scope")),
             },
             TermKind::Call(function, given) => {
