@@ -9,7 +9,7 @@ SEMVER_CHECKS_VERSION := 0.51.0
 SEMVER_CHECKS_ROOT := $(TARGET)/cargo-semver-checks-$(SEMVER_CHECKS_VERSION)
 SEMVER_CHECKS := $(SEMVER_CHECKS_ROOT)/bin/cargo-semver-checks
 
-.PHONY: api-test bench browser-test delays demo release test lint fuzz dist-test tools
+.PHONY: api-test bench browser-test delays demo release test lint fuzz float-test dist-test tools
 
 # Builds a filter that shares one multiplier, and simulates it.
 demo: release
@@ -47,6 +47,12 @@ SEED := $(shell date +%s)
 fuzz: tools
 	FUZZ_COUNT=$(COUNT) FUZZ_SEED=$(SEED) cargo test --locked --release --package gos --test end_to_end \
 		fuzz::long_campaign -- --ignored --nocapture
+
+# Compares each operation on each format of floats with the host's, on COUNT cases from SEED.
+float-test: COUNT := 1000000
+float-test: tools
+	FLOAT_COUNT=$(COUNT) FLOAT_SEED=$(SEED) cargo test --locked --release --package gos --test end_to_end \
+		floats::operations::long_campaign -- --ignored --nocapture
 
 # Installs gos from the last commit and from its packages, and uses each outside the checkout.
 dist-test: tools

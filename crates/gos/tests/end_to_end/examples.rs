@@ -6,63 +6,20 @@ use std::f64::consts::TAU;
 use aes::Aes128;
 use aes::cipher::{BlockCipherEncrypt, KeyInit};
 use biquad::{Biquad, Coefficients, DirectForm1, Q_BUTTERWORTH_F64, ToHertz, Type};
-use gos::frontend::core::Input;
-use gos::frontend::op::{number, ones, wrap};
-use gos::frontend::value_type::IntType;
-use gos::sim::{Simulation, lint};
-use gos::vectors::{Row, Runs};
-use gos::{Compiler, UBig};
-use rand::rngs::StdRng;
-use rand::{RngExt, SeedableRng};
+use gos::Compiler;
 use sha2::{Digest, Sha256};
 
-use crate::support::{Sandbox, repository};
+use crate::samples::{assert_near, noise, simulate_design};
+use crate::support::{Sandbox, files_under, repository};
 
-/// Simulates an example on runs that list every integer of every parameter, and gives its II and every integer
-/// of each result.
+/// Simulates an example, and gives its II and its results.
 fn simulate(name: &str, ii: Option<u32>, runs: &[Vec<i64>]) -> (u64, Vec<Vec<i64>>) {
     let compiler = Compiler::new().ii(ii).monitors(true);
-    let design = compiler.read_file(repository(&format!("examples/{name}.pia"))).unwrap();
-    assert_eq!(design.warnings, []);
-    let pack = |run: &Vec<i64>| -> Row {
-        let mut integers = run.iter();
-        let parameter = |input: &Input| {
-            let fields = input.ty.scalars().into_iter().zip(&mut integers);
-            let place = |(packed, low): (UBig, usize), ((_, int), &value): ((_, IntType), &i64)| {
-                (packed | wrap(value.into(), int.width) << low, low + int.width as usize)
-            };
-            fields.fold((UBig::ZERO, 0), place).0
-        };
-        design.program.inputs.iter().map(parameter).collect()
-    };
-    let runs = Runs::from(runs.iter().map(pack).collect::<Vec<_>>());
-    let (build, results) = (compiler.build(&design).unwrap(), design.run(&runs).unwrap());
-    Simulation::default().run_build(&build, &[], &runs.inputs, &results).unwrap();
-    lint(build.verilog(), build.module(), &[]).unwrap();
-
-    let ports = design.ports();
-    let unpack = |row: &Row| {
-        let mut integers = Vec::new();
-        for (port, mut bits) in ports.outputs.iter().zip(row.iter().cloned()) {
-            for (_, int) in port.ty.scalars() {
-                integers
-                    .push(number((&(&bits & ones(int.width)), int.width), int.signed).try_into().unwrap());
-                bits >>= int.width as usize;
-            }
-        }
-        integers
-    };
-    (build.ii(), results.iter().map(unpack).collect())
-}
-
-fn noise(runs: usize, each: usize, range: std::ops::Range<i64>) -> Vec<Vec<i64>> {
-    let mut random = StdRng::seed_from_u64(7);
-    (0..runs).map(|_| (0..each).map(|_| random.random_range(range.clone())).collect()).collect()
-}
-
-#[track_caller]
-fn assert_near(actual: i64, exact: f64, tolerance: f64) {
-    assert!((actual as f64 - exact).abs() <= tolerance, "{actual} is not within {tolerance} of {exact}");
+    simulate_design(
+        &compiler,
+        &compiler.read_file(repository(&format!("examples/{name}.pia"))).unwrap(),
+        runs,
+    )
 }
 
 #[test]
@@ -148,6 +105,34 @@ fn fft_follows_the_microfft_crate() {
             std::array::from_fn(|at| microfft::Complex32::new(run[2 * at] as f32, run[2 * at + 1] as f32));
         let parts = microfft::complex::cfft_8(&mut samples).iter().flat_map(|bin| [bin.re, bin.im]);
         result.iter().zip(parts).for_each(|(&actual, exact)| assert_near(actual, exact.into(), 1.0));
+    }
+}
+
+#[test]
+fn streaming_fft_follows_the_microfft_crate_with_a_bin_in_each_cycle() {
+    let samples = noise(511, 2, -2048..2048);
+    let mut block = std::array::from_fn(|at| {
+        let hann = 0.5 - 0.5 * (TAU * at as f64 / 256.0).cos();
+        let [re, im] = [0, 1].map(|part| (samples[at][part] as f64 * hann).round() as f32);
+        microfft::Complex32::new(re, im)
+    });
+    let spectrum = microfft::complex::cfft_256(&mut block);
+    let (ii, results) = simulate("streaming_fft", None, &samples);
+    assert_eq!(ii, 1);
+    for (place, bin) in (0..=u8::MAX).zip(&results[255..]) {
+        assert_eq!(bin[0], i64::from(place.reverse_bits()));
+        assert_near(bin[1], spectrum[bin[0] as usize].re.into(), 24.0);
+        assert_near(bin[2], spectrum[bin[0] as usize].im.into(), 24.0);
+    }
+}
+
+#[test]
+fn the_tests_inside_the_examples_pass() {
+    let mut paths = files_under(&repository("examples"), "pia");
+    paths.retain(|path| std::fs::read_to_string(path).unwrap().contains("\ntest "));
+    assert!(!paths.is_empty());
+    for path in paths {
+        Sandbox::new(&[]).gos(&format!("test {}", path.display())).succeeds();
     }
 }
 

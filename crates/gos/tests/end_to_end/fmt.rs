@@ -48,6 +48,6 @@ fn every_test_program_keeps_its_text_and_settles_at_once() {
 #[test]
 fn the_examples_and_the_library_are_formatted() {
     let mut files = files_under(&repository("examples"), "pia");
-    files.push(repository("crates/frontend/std/std.pia"));
+    files.extend(files_under(&repository("crates/frontend/std"), "pia"));
     Ran::of(Sandbox::new(&[]).command(GOS).args(["fmt", "--check"]).args(files)).succeeds();
 }

@@ -3,8 +3,10 @@
 mod coherence;
 mod command_line;
 mod docs;
+mod dsp;
 mod dumps;
 mod examples;
+mod floats;
 mod fmt;
 mod fuzz;
 mod hardware;
@@ -15,6 +17,7 @@ mod lsp;
 mod outputs;
 mod programs;
 mod prove;
+mod samples;
 mod sim;
 mod support;
 mod views;

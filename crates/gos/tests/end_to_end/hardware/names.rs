@@ -87,7 +87,7 @@ fn every_wire_recalls_the_source_and_every_group_its_line() {
     for group in body.split("// Cycle") {
         assert!(group.lines().nth(1).unwrap().starts_with("  // from cordic.pia:"), "{group}");
     }
-    assert!(body.contains("cordic.pia:16\n"), "the rounding has a group");
+    assert!(body.contains("cordic.pia:17\n"), "the rounding has a group");
 }
 
 #[test]
