@@ -7,6 +7,7 @@ use dashu_int::{IBig, UBig};
 
 use crate::cells::{self, Cell, SEPARATORS};
 use crate::data::{Format, integer_as_real};
+use crate::diagnostic::count;
 use crate::{Diagnostic, Limits, Sources, Span};
 
 /// The separator is chosen on this many rows.
@@ -14,6 +15,9 @@ const ROWS_SAMPLED: usize = 50;
 
 /// The words that the addresses of a `$readmemh` file may reach.
 const MOST_WORDS: usize = 1 << 24;
+
+/// What programs write where they have no number. None of them is a heading.
+const MISSING_NUMBERS: [&str; 7] = ["nan", "inf", "infinity", "na", "n/a", "null", "none"];
 
 /// Rows of one length, which is not 0. There is at least one.
 #[derive(Debug)]
@@ -36,13 +40,31 @@ pub fn read(sources: &Sources, file: Span, path: &Path, limits: &Limits) -> Resu
         "hex" | "mem" | "memh" | "vmem" => as_words(16),
         "memb" => as_words(2),
         "csv" | "tsv" => rows(sources, file, limits),
-        _ => rows(sources, file, limits).or_else(|error| as_words(16).map_err(|_| error)),
+        _ => match (rows(sources, file, limits), as_words(16)) {
+            (Ok(decimal), Ok(_)) if !decimal.numbers.is_empty() && has_bare_letters(sources, file) => {
+                let error =
+                    Diagnostic::error("this table could be decimal, or the hexadecimal words of a memory");
+                Err(error
+                    .label(Span { end: 0, ..file }, "")
+                    .help("end the name of the file in `.csv` or in `.hex`"))
+            }
+            (Ok(decimal), Ok(words)) if decimal.numbers.is_empty() => Ok(words),
+            (Err(_), Ok(words)) => Ok(words),
+            (decimal, _) => decimal,
+        },
     }?;
     if table.numbers.is_empty() {
         let error = Diagnostic::error("this table has no numbers").label(Span { end: 0, ..file }, "");
         return Err(error.help("write a row of numbers in each line"));
     }
     Ok(table)
+}
+
+/// Whether some word has a letter and no `0x` or `0b`, and so may be a heading or an exponent as well as hexadecimal.
+fn has_bare_letters(sources: &Sources, file: Span) -> bool {
+    let is_bare =
+        |text: &str| text.contains(char::is_alphabetic) && !text.starts_with("0x") && !text.starts_with("0b");
+    cells::rows(sources, file, b' ').flatten().any(|cell| is_bare(&cell.text))
 }
 
 fn rows(sources: &Sources, file: Span, limits: &Limits) -> Result<Table, Diagnostic> {
@@ -65,8 +87,8 @@ fn rows(sources: &Sources, file: Span, limits: &Limits) -> Result<Table, Diagnos
         let line = sources.line(row[0].span);
         if row.len() != margin + table.columns {
             let message = format!(
-                "row {line} of this table has {} cells, and the first has {}",
-                row.len(),
+                "row {line} of this table has {}, and the first has {}",
+                count(row.len(), "cell"),
                 body[0].len()
             );
             let error = Diagnostic::error(message).label(row[row.len() - 1].span, "the row ends here");
@@ -81,7 +103,11 @@ fn rows(sources: &Sources, file: Span, limits: &Limits) -> Result<Table, Diagnos
 
 /// A title or a header starts with words. One bad cell among numbers is a fault, and no heading.
 fn is_heading(row: &[Cell], number: impl Fn(&Cell) -> Option<Number>) -> bool {
-    let is_word = |cell: &Cell| cell.text.starts_with(char::is_alphabetic) && number(cell).is_none();
+    let is_word = |cell: &Cell| {
+        cell.text.trim_start_matches(['(', '[']).starts_with(char::is_alphabetic)
+            && number(cell).is_none()
+            && !MISSING_NUMBERS.iter().any(|word| word.eq_ignore_ascii_case(&cell.text))
+    };
     let is_index = |(at, cell): (usize, &Cell)| cell.text == at.to_string();
     let is_numbered = row.len() > 1 && row[0].text.is_empty() && row[1..].iter().enumerate().all(is_index);
     is_numbered || row.iter().any(is_word) && row.iter().all(|cell| number(cell).is_none())

@@ -2,9 +2,10 @@
 
 use dashu_int::UBig;
 
+use crate::core::Program;
 use crate::elaborate::{Goal, elaborate_for};
 use crate::interpret::Machine;
-use crate::surface::Side;
+use crate::surface::{Side, Surface};
 use crate::syntax::ast::Binding;
 use crate::{Analysis, Diagnostic, Limits, Span};
 
@@ -12,6 +13,15 @@ use crate::{Analysis, Diagnostic, Limits, Span};
 pub fn tests(analysis: &Analysis) -> impl Iterator<Item = &Binding> {
     let ast = &analysis.ast;
     ast.forms.tests.iter().filter(|test| ast[test.binder].span.file == Span::default().file)
+}
+
+/// The core term of a test.
+pub fn elaborate_test(
+    analysis: &Analysis,
+    test: &Binding,
+    limits: &Limits,
+) -> Result<(Program, Surface), Vec<Diagnostic>> {
+    elaborate_for(analysis, test, Goal::Test, limits)
 }
 
 /// Evaluates a test from the initial state. It fails if it gives zero, fails an assertion or has an error.
@@ -23,7 +33,7 @@ pub fn run_test(
 ) -> Result<(), Vec<Diagnostic>> {
     let (name, declared) = (analysis.ast.name(test.binder), analysis.ast[test.binder].span);
     let in_test = |error: Diagnostic| error.label(declared, "in this test");
-    let (program, surface) = elaborate_for(analysis, test, Goal::Test, limits)
+    let (program, surface) = elaborate_test(analysis, test, limits)
         .map_err(|errors| Vec::from_iter(errors.into_iter().map(in_test)))?;
     let mut machine = Machine::new(&program, limits);
     machine.set_max_iterations(max_iterations);

@@ -42,13 +42,19 @@ impl<'a> Elaborator<'a> {
         self.first_that_fits(&subject, &Vec::from_iter(reached), env, spine, span)
     }
 
-    /// Warnings for the cases that no value gets to, in any copy of their `match`.
-    pub(super) fn unreachable_cases(&self) -> impl Iterator<Item = Diagnostic> {
-        self.reached_cases.iter().filter(|(_, is_reached)| !**is_reached).map(|(&span, _)| {
+    /// Warnings for the names that look like variants, and for the cases that no value gets to in any copy of their `match`.
+    pub(super) fn case_warnings(&self) -> impl Iterator<Item = Diagnostic> {
+        let bare = self.bare_variants.iter().map(|(&span, variant)| {
+            Diagnostic::warning(format!("this case is a new name, and not the variant `{variant}`"))
+                .label(span, "it fits every value")
+                .help(format!("write `{variant}`, or choose another name"))
+        });
+        let unreachable = self.reached_cases.iter().filter(|(_, is_reached)| !**is_reached).map(|(&span, _)| {
             Diagnostic::warning("this case is unreachable")
                 .label(span, "the cases above take every value that fits it")
                 .help("remove it, or move it up; a name in a case fits any value, even if a `const` has that name")
-        })
+        });
+        bare.chain(unreachable)
     }
 
     /// The last arm needs no test, since the arms leave nothing out.
@@ -146,7 +152,14 @@ impl<'a> Elaborator<'a> {
 
     fn check_case(&mut self, case: &Case, ty: &Type, subject: Span) -> Result<()> {
         let fits = match (&case.kind, ty) {
-            (CaseKind::Any(_), _) => true,
+            (&CaseKind::Any(binder), _) => {
+                if let Some((whole, name)) = ty.as_enum().zip(binder.map(|binder| self.ast.name(binder)))
+                    && whole.variants.iter().any(|(variant, _)| variant == name)
+                {
+                    self.bare_variants.insert(case.span, format!("{}.{name}", whole.name));
+                }
+                true
+            }
             (CaseKind::Integer(number), Type::Int(_) | Type::Untyped) => {
                 self.coerce(&Value::exact(number.clone()), ty, case.span).map(|_| true)?
             }
@@ -159,7 +172,12 @@ impl<'a> Elaborator<'a> {
             _ => false,
         };
         if !fits {
-            let help = "write an integer for an integer, a variant for an enum, a tuple for a tuple, and a name for anything";
+            let help = match ty {
+                Type::Untyped => "if the subject is a parameter, write its type",
+                _ => {
+                    "write an integer for an integer, a variant for an enum, a tuple for a tuple, and a name for anything"
+                }
+            };
             let error = Diagnostic::error(format!("this case cannot fit a value of type `{ty}`"));
             return Err(error.label(case.span, "").label(subject, "the subject").help(help).into());
         }

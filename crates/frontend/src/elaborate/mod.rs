@@ -259,6 +259,8 @@ struct Elaborator<'a> {
     floats: FloatCircuits,
     /// Whether any copy of its `match` reaches each case.
     reached_cases: BTreeMap<Span, bool>,
+    /// The cases that are names, though their enum has such a variant, each with that variant in full.
+    bare_variants: BTreeMap<Span, String>,
     part: PartBuilder,
     /// The sides of the comparison that a test ends in.
     compared: Vec<SpannedValue>,
@@ -303,6 +305,7 @@ impl<'a> Elaborator<'a> {
             assertions: FxHashMap::default(),
             floats: FloatCircuits::default(),
             reached_cases: BTreeMap::new(),
+            bare_variants: BTreeMap::new(),
             part: PartBuilder::default(),
             compared: Vec::new(),
             errors: Vec::new(),
@@ -323,7 +326,7 @@ impl<'a> Elaborator<'a> {
             is_limit
         });
         self.share_types.end_pass(!self.errors.is_empty());
-        self.surface.warnings = self.unreachable_cases().take(MAX_ERRORS).collect();
+        self.surface.warnings = self.case_warnings().take(MAX_ERRORS).collect();
         Pass {
             elaborated: if self.errors.is_empty() {
                 Ok((self.builder.program, self.surface))

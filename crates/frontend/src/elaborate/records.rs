@@ -71,6 +71,7 @@ pub fn field_number(whole: &Type, name: &Arc<str>, span: Span) -> Result<usize> 
         Type::Array(..) => format!("take an element first, as in `a[0].{name}`"),
         Type::Tuple(_) => "take a tuple apart with `let (a, b) = …`".into(),
         _ if whole.as_enum().is_some() => "take an enum apart with `match`".into(),
+        Type::Untyped => "only a record has fields; if this is a parameter, write its type".into(),
         _ => "only a record has fields".into(),
     };
     refuse(format!("`{whole}` has no field `{name}`"), span, "", help)

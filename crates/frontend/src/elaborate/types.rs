@@ -182,7 +182,8 @@ impl Type {
             Type::Int(_) | Type::Coded(_) => true,
             Type::Array(element, _) => depth > 0 && element.is_brief(depth - 1),
             Type::Tuple(members) | Type::Record(_, members) => {
-                depth > 0 && members.len() <= 8 && members.iter().all(|member| member.is_brief(depth - 1))
+                let most = if matches!(self, Type::Record(..)) { 32 } else { 8 };
+                depth > 0 && members.len() <= most && members.iter().all(|member| member.is_brief(depth - 1))
             }
         }
     }

@@ -235,6 +235,9 @@ pub fn mismatch<T>(found: &Type, span: Span, expected: &Type, source: Span) -> R
         (Type::Record(..), Type::Record(..)) => {
             "give it the same fields, each with its type; those of a variable keep their order too".to_owned()
         }
+        _ if found.as_enum().zip(expected.as_enum()).is_some_and(|(a, b)| a.name == b.name) => {
+            "two enums have this name: declare them alike, or rename one".to_owned()
+        }
         (_, Type::Coded(_)) if let Some(whole) = expected.as_enum() => {
             format!("write a variant, such as `{}.{}`", whole.name, whole.variants[0].0)
         }

@@ -200,6 +200,9 @@ pub fn common_type(what: &str, (a, at_a): (&Type, Span), (b, at_b): (&Type, Span
             format!("no type changes by itself: convert the `{other}` with `as {float}`")
         }
         (Type::Record(..), Type::Record(..)) => "give both the same fields, each with one type".to_owned(),
+        (a, b) if a.as_enum().or(b.as_enum()).is_some() => {
+            "make both variants of one enum, or take the bits of an enum with `as`".to_owned()
+        }
         _ => "give both the same lengths and the same types of integer".to_owned(),
     };
     let error = Diagnostic::error(format!("{what} have different types: `{a}` and `{b}`"))

@@ -25,4 +25,4 @@ pub use crate::syntax::forms::{
 };
 pub use crate::syntax::lexer::is_name;
 pub use crate::syntax::loop_terms::{LoopTerm, SharedForTerm};
-pub use crate::testing::{run_test, tests};
+pub use crate::testing::{elaborate_test, run_test, tests};

@@ -89,6 +89,11 @@ impl<'a> Scope<'a> {
             return error
                 .help(format!("name a variant with its enum, as in `{}.{name}`", ast[declared.label.name]));
         }
+        if ast.forms.declarations.iter().any(|declared| declared.label.name == symbol) {
+            return error.help(format!(
+                "`{name}` is a type; write a variant as `{name}.Variant`, and a record as `{{x = 1}}`"
+            ));
+        }
         let bound = self.stack.iter().rev().map(|&(binder, _)| &**ast.name(binder));
         let candidates = bound
             .chain(BUILTINS.map(|(spelling, _)| spelling))

@@ -266,7 +266,7 @@ impl<'a> Builder<'a> {
     pub fn require_value(&mut self, ty: TypeId) {
         if !self.ast[ty].kind.is_value() {
             let error = Diagnostic::error("expected the type of a value").label(self.ast[ty].span, "");
-            self.report(error.help("write an integer, array or tuple type, such as `u8` or `[s16; 4]`"));
+            self.report(error.help("write one such as `u8`, `f32`, `[s16; 4]` or `{x: u8, y: u8}`"));
         }
     }
 

@@ -5,6 +5,7 @@ use chumsky::error::{Error, LabelError};
 use chumsky::span::SimpleSpan;
 use chumsky::util::MaybeRef;
 
+use super::data_advice;
 use super::lexer::Lexed;
 use super::token::Token;
 use crate::Diagnostic;
@@ -107,11 +108,11 @@ impl Failure {
         Failure { at, tokens: 0, constructs: 0 }
     }
 
-    fn expects(&self, token: Token) -> bool {
+    pub(super) fn expects(&self, token: Token) -> bool {
         self.tokens & 1 << token as u8 != 0
     }
 
-    fn wants(&self, construct: Construct) -> bool {
+    pub(super) fn wants(&self, construct: Construct) -> bool {
         self.constructs & 1 << construct as u8 != 0
     }
 
@@ -128,7 +129,8 @@ impl Failure {
         if self.at > 0 && lexed.follows_newline(self.at) {
             error = error.label(lexed.spans[self.at - 1], "after this");
         }
-        error.help(self.advice(lexed).map_or_else(|| format!("write {expected} here"), str::to_string))
+        let advice = data_advice::advice(self, lexed).or_else(|| self.advice(lexed));
+        error.help(advice.map_or_else(|| format!("write {expected} here"), str::to_string))
     }
 
     fn expectation(&self) -> String {

@@ -63,6 +63,11 @@ pub fn lex(text: &str, file: FileId) -> Result<Lexed<'_>, Vec<Diagnostic>> {
     Ok(lexed)
 }
 
+/// Whether the rest of a line after a `'` closes it, and is no Verilog number such as `8'hff`.
+fn is_quoted_text(line: &str) -> bool {
+    line.split_once('\'').is_some_and(|(_, after)| after.trim_start().is_empty() || after.starts_with(')'))
+}
+
 /// Explains why no token begins `rest`, which is at `span`.
 fn invalid_token(rest: &str, span: Span) -> Diagnostic {
     if rest.starts_with("/*") {
@@ -77,6 +82,7 @@ fn invalid_token(rest: &str, span: Span) -> Diagnostic {
             return error.help("end it with `\"` on the same line");
         }
         '#' => "a comment starts with `//`",
+        '\'' if rest[1..].split('\n').next().is_some_and(is_quoted_text) => "put a text in double quotes",
         '\'' => "write a number as `255`, `0xff` or `0b1111_1111`, and give it a width with `as u8`",
         '?' => "write a choice as `if c then a else b`",
         _ if character.is_ascii() => "remove it",

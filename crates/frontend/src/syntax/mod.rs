@@ -2,6 +2,7 @@
 
 pub mod ast;
 mod builder;
+mod data_advice;
 mod failure;
 pub(crate) mod forms;
 mod grammar;

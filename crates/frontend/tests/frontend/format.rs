@@ -18,6 +18,24 @@ extern f(x: [(1/2, 0.1); (0.5, 1/5)] exp [u8; 2],
          y: [(1, 0)] (exp -> com)): u(4 * 2) latency 10 interval 2 =
   x[0] / 2
 
+type Complex(n) = {re: s(n), im: s(n)}
+enum Op { Add(u8, f32), Rest }
+enum Long {
+  First,
+  Second(Op),
+}
+extern part(a: u8): u8 latency 2 speculative
+  from "a""b"".pia" "main"
+test small = 1.5e-3 < 2.0
+def apply(op: Op, z: Complex(8)) =
+  state last: typeof(z) = 0 in
+  match (op, z.re) {
+    (Op.Add(n, _), -1) => {z with re = -z.re},
+    _ =>
+      match op { _ => {re = 1,
+                       im = !last.im} },
+  }
+
 /* A block
      keeps its lines. */
 share[2] step(v: var u8, n) = v := !v + ~n

@@ -49,7 +49,7 @@ pub(super) fn declaration<'a>(types: &Types<'a>) -> Rule<'a, TypeDeclaration> {
 pub(super) fn record<'a>(term: &Rule<'a, TermId>) -> Rule<'a, TermId> {
     let fields = labelled_list(just(Token::Equals).ignore_then(term.clone()));
     let is_literal = just(Token::Name).then(one_of([Token::Equals, Token::Colon])).ignored();
-    let literal = is_literal.clone().not().not().ignore_then(fields.clone()).map(Form::Record);
+    let literal = is_literal.not().not().ignore_then(fields.clone()).map(Form::Record);
     let whole = is_literal.not().ignore_then(term.clone()).then_ignore(just(Token::With));
     let update = whole.then(fields).map(|(whole, fields)| Form::Update(whole, fields));
     bracketed(Token::OpenBrace, literal.or(update)).build(|builder, form, span| builder.form(form, span))

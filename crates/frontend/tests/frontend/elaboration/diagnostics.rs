@@ -20,6 +20,22 @@ macro_rules! snapshots {
 }
 
 snapshots! {
+    bad_records: [
+        "def main(p: {x: u8, y: u8}, a: [u8; 2]) = (",
+        "p.z,",
+        "{p with x = a},",
+        "p == {x = 1},",
+        "a.x)",
+    ],
+    bad_matches: [
+        "enum Op { Load(u2, bool), Rest }",
+        "def main(op: Op, n: s2) = (",
+        "match op { Op.Load(_, true) => 1, Op.Load(0, _) => 2, Op.Rest => 3 },",
+        "match n { 0 => 1, 1 => 2, -1 => 3 },",
+        "match n { Op.Rest => 1, _ => 2 },",
+        "match op { Op.Rest => n, _ => op },",
+        "op + 1)",
+    ],
     loop_values_are_run_time: [
         "def main(a: [u8; 4]) = (",
         "share for i in 0..2 with t = a[0] do a[i..4][0],",
