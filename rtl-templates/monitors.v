@@ -11,14 +11,14 @@
 `ifdef FORMAL
   always @* if ({{ armed }} && !rst) begin
 {%- for assertion in assertions if assertion.provable %}
-    assert ({{ assertion.wire }});  // fault: {{ assertion.fault }}
+    assert ({{ assertion.wire }});  // fault: {{ assertion.comment() }}
 {%- endfor %}
   end
 `else
   always @(posedge clk) if ({{ armed }} && !rst) begin
 {%- for assertion in assertions %}
     if ({{ assertion.wire }} !== 1'b1) begin
-      $display("gos monitor: {{ assertion.fault }} (%m, time %0t)", $time);
+      $display("gos monitor: {{ assertion.message() }} (%m, time %0t)", $time);
       $finish;
     end
 {%- endfor %}

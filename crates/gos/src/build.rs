@@ -58,7 +58,7 @@ impl Build {
 
     /// The figures of the outermost module.
     fn report(&self) -> &Report {
-        self.compiled.part.as_ref().map_or(&self.compiled.report, |part| &part.report)
+        self.compiled.outer_report()
     }
 
     /// One self-contained Verilog-2005 file.

@@ -33,6 +33,11 @@ pub struct Compiled {
 }
 
 impl Compiled {
+    /// The figures of the outermost module, which for a part is not the core.
+    pub fn outer_report(&self) -> &Report {
+        self.part.as_ref().map_or(&self.report, |part| &part.report)
+    }
+
     /// Whether something is too slow for the clock. Without a warning, the estimate can be short of it only by the
     /// picoseconds that the scheduler sets aside for wiring.
     pub fn misses_clock(&self, mhz: f64) -> bool {

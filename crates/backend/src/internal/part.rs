@@ -19,6 +19,7 @@ use dashu_ratio::RBig;
 use gos_frontend::Diagnostic;
 use gos_frontend::core::{Extern, ExternParameter, Program};
 use gos_frontend::internal::{DataType, EnumType, PartParameter, PartPorts, Surface};
+use rustc_hash::FxHashSet;
 
 use crate::internal::circuit::{InputPort, OutputPort, has_go};
 use crate::internal::compile::Compiled;
@@ -99,7 +100,8 @@ pub(super) fn wrap(
         controller.flow.transitions.iter().any(|each| (each.from, each.to) == (START, START))
     });
     let is_aligned = ii > 1 && is_periodic;
-    let (start, inlets) = inlets(ports, &schedule.input_cycles(design));
+    let period = (0..ports.parameters.len()).map(|at| turns(ports, at)).fold(ii, u64::max);
+    let (start, inlets) = inlets(ports, &schedule.input_cycles(design), period);
     let through_core = u64::from(start) + 1 + schedule.run_latency() + if is_aligned { ii } else { 0 };
     // A stage that nothing needs may be read last of all.
     let least = inlets.iter().map(|inlet| u64::from(inlet.read) + 1).fold(through_core, u64::max);
@@ -138,9 +140,9 @@ pub(super) fn wrap(
         model: None,
     };
     check_ports(&module, "")?;
-    require_turns(&module, options)?;
+    require_turns(ports, options)?;
     let part = Part {
-        report: report(&module, &core.report)
+        report: report(&module, period, &core.report)
             .with_port_types(ports.parameters.iter().map(|each| &each.ty).chain([&result])),
         module,
         inlets,
@@ -158,13 +160,19 @@ pub(super) fn wrap(
     })
 }
 
-/// When the core starts, and the way to each input that it reads in these cycles.
-fn inlets(ports: &PartPorts, cycles: &[u32]) -> (u32, Vec<Inlet>) {
+/// When the core starts, and the way to each input that it reads in these cycles. Calls may be `period` apart.
+fn inlets(ports: &PartPorts, cycles: &[u32], period: u64) -> (u32, Vec<Inlet>) {
     let (values, stages) = cycles.split_at(cycles.len() - ports.stages.len());
     // The stages are asked for in program order, one in a cycle, and each as late as those after it allow.
     let mut reads: Vec<i64> = stages.iter().map(|&cycle| cycle.into()).collect();
-    for at in (1..reads.len()).rev() {
-        reads[at - 1] = reads[at - 1].min(reads[at] - 1);
+    let (mut latest, mut taken) = (i64::MAX, FxHashSet::default());
+    for (read, &parameter) in reads.iter_mut().zip(&ports.stages).rev() {
+        *read = latest.min(*read);
+        // Calls overlap, so the stages of one port need different cycles modulo the period.
+        while !taken.insert((parameter, i128::from(*read).rem_euclid(period.into()))) {
+            *read -= 1;
+        }
+        latest = *read - 1;
     }
     let start = reads.first().map_or(0, |first| (1 - first).max(0));
     let inlet = |parameter, read: i64, &cycle: &u32| Inlet {
@@ -183,23 +191,24 @@ fn inlets(ports: &PartPorts, cycles: &[u32]) -> (u32, Vec<Inlet>) {
 }
 
 /// The stages of a parameter take turns on its port.
-fn turns(port: &ExternParameter) -> u64 {
-    port.stages.as_ref().map_or(1, Vec::len) as u64
+fn turns(ports: &PartPorts, parameter: usize) -> u64 {
+    ports.stages.iter().filter(|&&of| of == parameter).count() as u64
 }
 
-fn require_turns(module: &Extern, options: &Options) -> Result<(), Diagnostic> {
-    let too_many = |port: &&ExternParameter| options.ii.is_some_and(|ii| turns(port) > ii.into());
-    let Some(port) = module.parameters.iter().find(too_many) else { return Ok(()) };
+fn require_turns(ports: &PartPorts, options: &Options) -> Result<(), Diagnostic> {
+    let too_many = |&at: &usize| options.ii.is_some_and(|ii| turns(ports, at) > ii.into());
+    let Some(at) = (0..ports.parameters.len()).find(too_many) else { return Ok(()) };
+    let port = &ports.parameters[at];
     Err(Diagnostic::error(format!(
         "the port `{}` takes {} cycles of each call, which is more than the II",
         port.name,
-        turns(port)
+        turns(ports, at)
     ))
-    .label(module.span, "each use of a by-name parameter comes through its one port")
+    .label(port.span, "each use of a by-name parameter comes through its one port")
     .help("evaluate it once with `let`, or raise `--ii`"))
 }
 
-fn report(module: &Extern, core: &Report) -> Report {
+fn report(module: &Extern, ii: u64, core: &Report) -> Report {
     let input = |each: &ExternParameter| InputPort {
         name: each.name.to_string(),
         port: each.name.to_string(),
@@ -208,7 +217,7 @@ fn report(module: &Extern, core: &Report) -> Report {
     };
     Report {
         module: module.name.to_string(),
-        ii: module.parameters.iter().map(turns).fold(core.ii, u64::max),
+        ii,
         latency: module.latency.into(),
         inputs: module.parameters.iter().map(input).collect(),
         outputs: vec![OutputPort { port: "out".into(), width: module.width, ty: String::new() }],

@@ -36,7 +36,7 @@ impl Area {
         let folder = scratch(&[("design.v", &(compiled.verilog.clone() + &black_boxes(&compiled.circuit)))])?;
         let script = format!(
             "read_verilog design.v; {synth} -top {}; setattr -mod -unset keep_hierarchy; flatten; tee -o cells stat",
-            compiled.report.module
+            compiled.outer_report().module
         );
         Tool::YOSYS.run(folder.path(), ["-q", "-p", &script])?;
         let statistics = std::fs::read_to_string(folder.path().join("cells")).map_err(scratch_error)?;

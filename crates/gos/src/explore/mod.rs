@@ -103,7 +103,7 @@ impl Sweep {
                     continue;
                 }
                 let compiled = compiler.clone().clock_mhz(clock_mhz).ii(ii).build(design)?.compiled;
-                let (report, is_new) = (&compiled.report, compiled.verilog != last_verilog);
+                let (report, is_new) = (compiled.outer_report(), compiled.verilog != last_verilog);
                 // No II can be asked of a design with variable timing.
                 least =
                     ii.map_or(if report.timing == Timing::Fixed { report.ii } else { u64::MAX }, |_| least);

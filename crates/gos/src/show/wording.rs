@@ -8,8 +8,14 @@ use gos_backend::internal::dataflow::controller::{Flow, HeadId, LoopId, START, T
 use super::shorten;
 
 /// The II and the latency of a whole run.
-pub fn figures(Compiled { design, schedule, .. }: &Compiled) -> String {
+pub fn figures(Compiled { design, schedule, part, .. }: &Compiled) -> String {
     let (ii, latency) = (schedule.run_ii(), schedule.run_latency());
+    if let Some(outer) = part.as_ref().map(|part| &part.report) {
+        return format!(
+            "II {}, latency {}, around a core with II {ii}, latency {latency}",
+            outer.ii, outer.latency
+        );
+    }
     match design.has_fixed_timing() {
         true => format!("II {ii}, latency {latency}"),
         false => format!("variable timing, II at least {ii}, latency at least {latency}"),

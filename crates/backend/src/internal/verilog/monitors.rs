@@ -2,7 +2,7 @@
 
 use askama::Template;
 
-use super::names::inert;
+use super::names::{displayed, inert};
 use super::relations::Records;
 use super::syntax::{Ring, concat, list, literal, range, shifted, zero, zero_extend};
 use super::wires::Wires;
@@ -23,6 +23,16 @@ struct Assertion {
     holds: String,
     fault: String,
     provable: bool,
+}
+
+impl Assertion {
+    fn comment(&self) -> String {
+        inert(&self.fault)
+    }
+
+    fn message(&self) -> String {
+        displayed(&self.fault)
+    }
 }
 
 impl Monitors {
@@ -50,7 +60,7 @@ impl Monitors {
                     Records { scope: &mut wires.scope, statements: &mut reference }.check(relation, &seen)
                 }
             };
-            let (wire, fault) = (wires.scope.numbered("monitor_holds"), inert(&monitor.fault));
+            let (wire, fault) = (wires.scope.numbered("monitor_holds"), monitor.fault.clone());
             assertions.push(Assertion { wire, holds, fault, provable: monitor.is_provable });
         }
         if let Some(span) = circuit.monitored_cycles() {

@@ -95,6 +95,19 @@ pub fn escaped(name: &str) -> String {
 
 /// `text` with nothing that could end a comment or a string, or that a tool would act on.
 pub fn inert(text: &str) -> String {
-    let is_plain = |letter: char| letter.is_ascii_alphanumeric() || " _.,;:'()[]-".contains(letter);
     text.replace('`', "").replace(|letter| !is_plain(letter), "?")
+}
+
+/// What `$display` needs between its quotes to print `text`, without any backticks. It is as harmless as [`inert`].
+pub fn displayed(text: &str) -> String {
+    let escape = |byte: u8| match char::from(byte) {
+        '%' => "%%".into(),
+        letter if is_plain(letter) => letter.into(),
+        _ => format!("\\{byte:03o}"),
+    };
+    text.replace('`', "").replace(char::is_control, " ").bytes().map(escape).collect()
+}
+
+fn is_plain(letter: char) -> bool {
+    letter.is_ascii_alphanumeric() || " _.,;:'()[]-".contains(letter)
 }
