@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::sync::Arc;
 
 use dashu_int::UBig;
 
@@ -16,7 +17,8 @@ type Monomial = BTreeMap<u32, u64>;
 /// A polynomial with natural coefficients.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Polynomial {
-    Terms(BTreeMap<Monomial, UBig>),
+    /// The coefficient of each monomial. Most products are by 1, and share the terms of their other factor.
+    Terms(Arc<BTreeMap<Monomial, UBig>>),
     /// Above all others.
     TooLarge,
 }
@@ -24,7 +26,7 @@ pub enum Polynomial {
 impl Polynomial {
     /// The variable with this number.
     pub fn variable(number: u32) -> Self {
-        Polynomial::Terms([([(number, 1)].into(), UBig::ONE)].into())
+        Polynomial::Terms(Arc::new([([(number, 1)].into(), UBig::ONE)].into()))
     }
 
     /// Whether it is not too large, and each coefficient `fits`.
@@ -37,6 +39,12 @@ impl Polynomial {
         matches!(self, Polynomial::Terms(terms) if terms.len() > 1)
     }
 
+    fn is_one(&self) -> bool {
+        let is_unit =
+            |(monomial, coefficient): (&Monomial, &UBig)| monomial.is_empty() && coefficient.is_one();
+        matches!(self, Polynomial::Terms(terms) if terms.len() == 1 && terms.iter().all(is_unit))
+    }
+
     /// Joins the coefficients of like terms with `merge`.
     fn merged(
         self,
@@ -46,7 +54,7 @@ impl Polynomial {
         let Polynomial::Terms(mut terms) = self else { return self };
         for term in other {
             let Some((monomial, coefficient)) = term else { return Polynomial::TooLarge };
-            merge(terms.entry(monomial).or_default(), coefficient);
+            merge(Arc::make_mut(&mut terms).entry(monomial).or_default(), coefficient);
             if terms.len() > MOST_TERMS {
                 return Polynomial::TooLarge;
             }
@@ -57,7 +65,7 @@ impl Polynomial {
     /// One `None` if it is too large.
     fn terms(&self) -> Vec<Option<(Monomial, UBig)>> {
         match self {
-            Polynomial::Terms(terms) => terms.clone().into_iter().map(Some).collect(),
+            Polynomial::Terms(terms) => (**terms).clone().into_iter().map(Some).collect(),
             Polynomial::TooLarge => vec![None],
         }
     }
@@ -74,11 +82,11 @@ fn product((left, a): &(Monomial, UBig), (right, b): &(Monomial, UBig)) -> Optio
 
 impl Semiring for Polynomial {
     fn zero() -> Self {
-        Polynomial::Terms(BTreeMap::new())
+        Polynomial::Terms(Arc::default())
     }
 
     fn one() -> Self {
-        Polynomial::Terms([(Monomial::new(), UBig::ONE)].into())
+        Polynomial::Terms(Arc::new([(Monomial::new(), UBig::ONE)].into()))
     }
 
     fn plus(self, other: &Self) -> Self {
@@ -86,6 +94,9 @@ impl Semiring for Polynomial {
     }
 
     fn times(&self, inner: &Self) -> Self {
+        if inner.is_one() {
+            return self.clone();
+        }
         let (outer, inner) = (self.terms(), inner.terms());
         let products = outer
             .iter()
@@ -94,7 +105,12 @@ impl Semiring for Polynomial {
     }
 
     fn includes(&self, part: &Self) -> bool {
-        self.clone().join(part) == *self
+        match (self, part) {
+            (Polynomial::Terms(own), Polynomial::Terms(part)) => {
+                part.iter().all(|(monomial, least)| own.get(monomial).is_some_and(|own| own >= least))
+            }
+            _ => *self == Polynomial::TooLarge,
+        }
     }
 
     fn join(self, other: &Self) -> Self {
