@@ -1,18 +1,20 @@
 //! An open file, and what the compiler makes of it. Each stage runs when it is first needed.
 
 use std::cell::OnceCell;
+use std::collections::BTreeSet;
 
 use gos_backend::internal::pass::Dumps;
 use gos_backend::internal::{Compiled, Source};
 use gos_frontend::core::Program;
 use gos_frontend::format::format;
-use gos_frontend::internal::{Goal, Surface, analyse_with, elaborate_top};
-use gos_frontend::syntax::ast::Binding;
+use gos_frontend::internal::{DataType, Goal, Surface, analyse_with, elaborate_test, elaborate_top, tests};
+use gos_frontend::syntax::ast::{BinderId, Binding};
 use gos_frontend::{Analysis, Mode, Root, text};
 use gos_inference::{CheckOptions, Checked};
 use lsp_types::{Location, Position, Range, TextEdit, Uri};
 
 use super::diagnostic::convert;
+use super::labels::{declared_at, label_at};
 use super::places::{self, Locator, is_in_root};
 use super::tree::name_at;
 use crate::{Compiler, Diagnostic};
@@ -35,6 +37,7 @@ pub struct Document<'a> {
 struct Stages {
     analysis: OnceCell<Analysis>,
     program: OnceCell<Stage<(Program, Surface)>>,
+    tests: OnceCell<Vec<Stage<(Program, Surface)>>>,
     compiled: OnceCell<Stage<Compiled>>,
     checked: OnceCell<Stage<Checked>>,
 }
@@ -85,6 +88,29 @@ impl<'a> Document<'a> {
             .get_or_init(|| (self.mode()? == Mode::Closed).then(|| self.elaborate(self.compiler.goal())))
     }
 
+    /// The design and each test. Tests are not run, since one may take long.
+    fn elaborated(&self) -> impl Iterator<Item = &Stage<(Program, Surface)>> {
+        let analysis = self.analysis();
+        let elaborate =
+            |test| (!analysis.has_errors()).then(|| elaborate_test(analysis, test, &self.compiler.limits));
+        std::iter::once(self.closed())
+            .chain(self.stages.tests.get_or_init(|| tests(analysis).map(elaborate).collect()))
+    }
+
+    /// The types that a name has in the copies of its definition.
+    pub fn types_of(&self, binder: BinderId) -> Vec<DataType> {
+        let mut all = Vec::new();
+        for (program, surface) in self.elaborated().flatten().flatten() {
+            let plain = program.binder_types.get(&binder).into_iter().flatten().map(DataType::from);
+            for ty in plain.chain(surface.binder_types.get(&binder).into_iter().flatten().cloned()) {
+                if !all.contains(&ty) {
+                    all.push(ty);
+                }
+            }
+        }
+        all
+    }
+
     fn build(&self) -> &Stage<Compiled> {
         self.stages.compiled.get_or_init(|| {
             let Compiler { options, limits, .. } = self.compiler;
@@ -129,12 +155,15 @@ impl<'a> Document<'a> {
             stage.iter().filter_map(|result| result.as_ref().err()).flatten()
         }
         let mut all: Vec<&Diagnostic> = self.analysis().diagnostics.iter().collect();
-        all.extend(errors(self.closed()).chain(errors(self.build())));
-        all.extend(self.surface().iter().flat_map(|surface| &surface.warnings));
+        all.extend(self.elaborated().flat_map(errors).chain(errors(self.build())));
+        all.extend(self.elaborated().flatten().flatten().flat_map(|(_, surface)| &surface.warnings));
         all.extend(self.compiled().iter().flat_map(|compiled| &compiled.warnings));
         if self.mode() == Some(Mode::Open) {
             all.extend(errors(self.check()));
         }
+        // A fault in a definition shows in the design and in each test that uses it.
+        let mut seen = BTreeSet::new();
+        all.retain(|each| seen.insert((each.message.clone(), each.labels.first().map(|label| label.span))));
         all.into_iter()
             .map(|diagnostic| convert(diagnostic, &self.uri, &self.analysis().sources, locator))
             .collect()
@@ -143,9 +172,12 @@ impl<'a> Document<'a> {
     pub fn definition(&self, position: Position, locator: &Locator) -> Option<Location> {
         let analysis = self.analysis();
         let at = places::offset(&self.text, position);
+        let declared = |at| match name_at(analysis, at) {
+            Some((binder, _)) => Some(analysis.ast[binder].span),
+            None => label_at(analysis, at).and_then(|(meaning, here)| declared_at(self, meaning, here)),
+        };
         // A cursor just after a name is still on it.
-        let (binder, _) = name_at(analysis, at).or_else(|| name_at(analysis, at.checked_sub(1)?))?;
-        locator.locate(&self.uri, &analysis.sources, analysis.ast[binder].span)
+        locator.locate(&self.uri, &analysis.sources, declared(at).or_else(|| declared(at.checked_sub(1)?))?)
     }
 
     /// The edits that format the document; `None` if it has syntax errors.

@@ -1,13 +1,14 @@
 //! What to say about the name, loop or operation under the pointer: its type, its schedule and its cycle.
 
-use gos_frontend::syntax::ast::{BinderId, BinderKind, Binding, Item};
+use gos_frontend::syntax::ast::{BinderId, BinderKind, Binding, Item, Statement};
 use gos_frontend::{Analysis, Mode, Span};
 use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind, Position};
 
 use super::document::Document;
+use super::labels::{describe, label_at};
 use super::places;
 use super::timing::Timing;
-use super::tree::{bindings, is_counter, name_at};
+use super::tree::{bindings, is_counter, name_at, statements};
 use crate::show::scopes::Scopes;
 
 pub fn hover(document: &Document, position: Position) -> Option<Hover> {
@@ -15,10 +16,14 @@ pub fn hover(document: &Document, position: Position) -> Option<Hover> {
     let analysis = document.analysis();
     let built = document.compiled().map(|compiled| (compiled, Scopes::new(&compiled.design)));
     let timing = built.as_ref().map(|(compiled, scopes)| Timing { compiled, analysis, scopes });
-    let (paragraphs, span) = match name_at(analysis, at) {
-        Some((binder, span)) => (about_name(document, binder, span, timing), span),
+    let (paragraphs, span) = match (name_at(analysis, at), label_at(analysis, at)) {
+        (Some((binder, span)), _) => (about_name(document, binder, span, timing), span),
+        (_, Some((meaning, span))) => {
+            let (declaration, remark) = describe(document, meaning, span)?;
+            (Vec::from_iter([code(&declaration)].into_iter().chain(remark)), span)
+        }
         // The counter's own operations have the place of the header, and then the loop is meant.
-        None => [timing?.of_loop(at), timing?.of_operation(at)]
+        _ => [timing?.of_loop(at), timing?.of_operation(at)]
             .into_iter()
             .flatten()
             .min_by_key(|(_, span)| span.end - span.start)?,
@@ -38,6 +43,9 @@ fn about_name(document: &Document, binder: BinderId, here: Span, timing: Option<
         Some(header) => vec![code(header), format!("Shape: `{shape}`")],
         None => vec![code(&format!("{name}: {}", value_types(document, binder, &shape).unwrap_or(shape)))],
     };
+    let mut enums = Vec::new();
+    document.types_of(binder).iter().for_each(|ty| ty.find_enums(&mut enums));
+    paragraphs.extend(enums.iter().map(|declared| code(&declared.to_string())));
     if is_counter(&analysis.ast, binder) {
         paragraphs.push(
             "The counter of a `share for`. With untyped bounds, it takes any type that it meets.".into(),
@@ -69,6 +77,13 @@ fn header(analysis: &Analysis, binder: BinderId) -> Option<&str> {
             Some(up_to(ast[declared.ty?].span.end))
         }
         _ => {
+            let lasting = statements(ast).find_map(|statement| match statement {
+                Statement::New(declared) if declared.binder == binder => declared.ty,
+                _ => None,
+            });
+            if let Some(ty) = lasting.filter(|_| ast[binder].kind == BinderKind::Memory) {
+                return Some(up_to(ast[ty].span.end));
+            }
             let body = bindings(ast).find(|binding| binding.binder == binder)?.body;
             Some(up_to(ast[body].span.start).rsplit_once('=')?.0.trim_end())
         }
@@ -78,7 +93,7 @@ fn header(analysis: &Analysis, binder: BinderId) -> Option<&str> {
 /// The types that a name has in the copies of its definition.
 fn value_types(document: &Document, binder: BinderId, shape: &str) -> Option<String> {
     let prefix = if shape == "var" { "var " } else { "" };
-    let seen = document.program()?.binder_types.get(&binder)?.iter();
+    let seen = document.types_of(binder).into_iter();
     seen.map(|ty| format!("{prefix}{ty}")).reduce(|all, next| format!("{all} or {next}"))
 }
 

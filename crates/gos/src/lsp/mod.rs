@@ -3,6 +3,7 @@
 mod diagnostic;
 mod document;
 mod hover;
+mod labels;
 mod places;
 mod server;
 mod timing;

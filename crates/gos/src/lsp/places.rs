@@ -3,7 +3,6 @@
 use std::cell::OnceCell;
 use std::path::{self, Path, PathBuf};
 
-use gos_frontend::load::{STANDARD_LIBRARY, STANDARD_LIBRARY_NAME};
 use gos_frontend::{Sources, Span};
 use lsp_types::{Location, Position, Range, Uri};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
@@ -67,25 +66,25 @@ pub fn covers(span: Span, at: u32) -> bool {
 /// Finds the files that spans are in.
 #[derive(Default)]
 pub struct Locator {
-    /// An editor can only open files, so the standard library is written out when it is first needed.
-    library: OnceCell<Option<TempDir>>,
+    /// An editor can only open files, so each built-in library is written out when it is first needed.
+    libraries: OnceCell<Option<TempDir>>,
 }
 
 impl Locator {
     /// Where `span` is, in the design whose root is the document `root`.
     pub fn locate(&self, root: &Uri, sources: &Sources, span: Span) -> Option<Location> {
-        let uri = match sources.file(span.file).name.as_str() {
+        let file = sources.file(span.file);
+        let uri = match file.name.as_str() {
             _ if is_in_root(span) => root.clone(),
-            STANDARD_LIBRARY_NAME => uri_of(&self.library_path()?)?,
+            name if sources.is_library(span) => uri_of(&self.library_path(name, &file.text)?)?,
             path => uri_of(Path::new(path))?,
         };
         Some(Location::new(uri, range(sources, span)))
     }
 
-    fn library_path(&self) -> Option<PathBuf> {
-        let inside = |folder: &TempDir| folder.path().join("std.pia");
-        let write =
-            || TempDir::new().ok().filter(|folder| std::fs::write(inside(folder), STANDARD_LIBRARY).is_ok());
-        self.library.get_or_init(write).as_ref().map(inside)
+    fn library_path(&self, name: &str, text: &str) -> Option<PathBuf> {
+        let folder = self.libraries.get_or_init(|| TempDir::new().ok()).as_ref()?;
+        let path = folder.path().join(name.trim_matches(['<', '>'])).with_extension("pia");
+        (path.exists() || std::fs::write(&path, text).is_ok()).then_some(path)
     }
 }

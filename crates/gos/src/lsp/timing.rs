@@ -99,7 +99,7 @@ impl<'a> Timing<'a> {
             _ => None,
         });
         let is_own = |(node, ..): &Timed| {
-            let name = node.origin.name.as_deref().and_then(|name| name.split('[').next());
+            let name = node.origin.name.as_deref().and_then(|name| name.split(['[', '.']).next());
             let span = node.origin.span;
             let is_inside = |Term { span: whole, .. }: &Term| {
                 whole.file == span.file && (whole.start..whole.end).contains(&span.start)

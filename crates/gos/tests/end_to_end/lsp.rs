@@ -253,6 +253,65 @@ fn hover_gives_the_figures_of_a_loop_and_counts_its_cycles_from_an_iteration() {
     editor.quit();
 }
 
+const DATA: &str = "\
+import \"math\"
+const WIDTH = floor(8.5)
+type Other = {im: u1}
+type Complex(n) = {re: s(n), im: s(n)}
+type Later = {im: u2}
+enum Op { Scale(s(WIDTH)), Rest }
+def twice(v) = v + v
+test doubles = let four = twice(2 as u3) in four == 4
+def main(op: Op, z: Complex(WIDTH)) =
+  state last: Complex(WIDTH) = 0 in
+  let next = match op { Op.Scale(by) => {z with re = by * z.im}, Op.Rest => !last } in
+  last := next;
+  next
+";
+
+#[test]
+fn types_variants_and_fields_have_definitions_and_hovers() {
+    let mut editor = Editor::open(&[], DATA);
+    assert_eq!(editor.diagnostics(), [Value::Null; 0]);
+    for (used, declared) in [
+        ("Complex(WIDTH) = 0", "Complex(n)"),
+        ("WIDTH)), Rest", "WIDTH = "),
+        ("Op.Rest", "Op {"),
+        ("Scale(by)", "Scale(s"),
+        ("im}, Op", "im: s(n)"),
+        ("by * z", "by) =>"),
+        ("last }", "last: "),
+        ("twice(2", "twice(v)"),
+    ] {
+        let found = editor.ask_at("textDocument/definition", used);
+        assert_eq!(found["range"]["start"], editor.position(declared), "{used}");
+    }
+    let library = editor.ask_at("textDocument/definition", "floor")["uri"].take();
+    assert!(
+        std::fs::read_to_string(&library.as_str().unwrap()["file://".len()..]).unwrap().contains("def floor")
+    );
+
+    editor.assert_hover("Complex(WIDTH) = 0", &["type Complex(n) = {re: s(n), im: s(n)}"]);
+    editor.assert_hover("Rest =>", &["Op.Rest", "number 1"]);
+    editor.assert_hover("op {", &["op: Op", "enum Op { Scale(s8), Rest }"]);
+    editor.assert_hover("im}, Op", &["im: s8"]);
+    editor.assert_hover("next;", &["next: {re: s8, im: s8}", "Computed"]);
+    editor.assert_hover("last }", &["last: var {re: s8, im: s8}", "Read"]);
+    editor.assert_hover("four ==", &["four: u3"]);
+    editor.quit();
+}
+
+#[test]
+fn faults_in_tests_and_cases_are_shown_with_the_constants_that_are_set() {
+    let mut editor = Editor::open(&["--set", "N=300"], "const N = 1\ntest fits = 0 as u8 == N");
+    assert_mentions(&editor.diagnostics()[0]["message"], &["300 does not fit"]);
+    editor.change("const N = 1\nenum E { A, B }\ndef main(e: E) = match e { A => 1, E.B => 2 }");
+    let warnings = editor.diagnostics();
+    assert_mentions(&warnings[0]["message"], &["not the variant `E.A`"]);
+    assert_mentions(&warnings[1]["message"], &["unreachable"]);
+    editor.quit();
+}
+
 #[test]
 fn formatting_replaces_the_whole_text() {
     let mut editor = Editor::open(&[], "def f(a)=\na //😀");
