@@ -1,7 +1,10 @@
 //! End-to-end tests. They are one binary, since linking is slow.
 
+mod assertions;
 mod coherence;
 mod command_line;
+mod constants;
+mod data;
 mod docs;
 mod dsp;
 mod dumps;
@@ -15,6 +18,7 @@ mod limits;
 mod loops;
 mod lsp;
 mod outputs;
+mod parts;
 mod programs;
 mod prove;
 mod samples;

@@ -54,12 +54,15 @@ impl<'a> Program<'a> {
     }
 
     pub fn test(&self) {
-        let mut checked = false;
+        let (mut checked, mut first_build) = (false, None);
         for (kind, rest) in self.text.lines().filter_map(|line| line.strip_prefix("// ")?.split_once(':')) {
             let (flags, wants) = rest.split_once("=>").unwrap_or((rest, ""));
             let wants: Vec<_> = wants.split_whitespace().collect();
             match kind {
-                "build" => self.builds(flags, &wants),
+                "build" => {
+                    self.builds(flags, &wants);
+                    first_build.get_or_insert(flags);
+                }
                 "verilator" => self.simulates(&format!("--simulator verilator {flags}")),
                 "check" => self.checks(flags, wants[0]),
                 "refuse" => self.is_refused(flags, wants[0], &wants[1..]),
@@ -72,7 +75,8 @@ impl<'a> Program<'a> {
         let csv: Vec<_> = self.text.lines().filter_map(|line| line.strip_prefix("//|")).collect();
         if !csv.is_empty() {
             self.sandbox.write("runs.csv", csv.join("\n"));
-            let ran = self.gos("run --input runs.csv");
+            let ran =
+                self.gos(&format!("run --input runs.csv {}", only(&["--set"], first_build.unwrap_or(""))));
             assert!(!ran.stderr.contains("runs.csv"), "{}", ran.stderr);
             ran.succeeds();
         }
@@ -113,11 +117,11 @@ impl<'a> Program<'a> {
         }
     }
 
-    /// Whatever builds has a type. Of the flags of a build, only `--top` chooses the program.
+    /// Whatever builds has a type. Of the flags of a build, only `--top` and `--set` choose the program.
     fn has_a_type(&self, build_flags: &str) {
-        let top = build_flags.split_whitespace().skip_while(|&flag| flag != "--top").nth(1).unwrap_or("main");
+        let program = only(&["--top", "--set"], build_flags);
         for flags in ["", "--no-pipeline", "--resource count", "--resource usage"] {
-            self.gos(&format!("check --top {top} {flags}")).succeeds();
+            self.gos(&format!("check {program} {flags}")).succeeds();
         }
     }
 
@@ -152,7 +156,7 @@ impl<'a> Program<'a> {
         let arrows = std::iter::successors(Some(&printed["type"]), |ty| ty.get("result"));
         let sizes = arrows.filter_map(|ty| ty.get("bound")).map(|bound| match bound {
             Value::Array(stages) => stages.len().to_string(),
-            other => other.to_string().replace('"', ""),
+            other => other.to_string().replace(['"', ' '], ""),
         });
         assert_eq!(
             format!("bounds={}", sizes.collect::<Vec<_>>().join(",")),
@@ -178,6 +182,13 @@ impl<'a> Program<'a> {
             parts.chain(labels.iter().map(|label| &label["text"])).map(Value::to_string).collect();
         assert!(words.iter().all(|word| prose.contains(word)), "not all of {words:?} in {prose}");
     }
+}
+
+/// Those of `flags` that have one of these names, with their values.
+fn only(names: &[&str], flags: &str) -> String {
+    let words = Vec::from_iter(flags.split_whitespace());
+    Vec::from_iter(words.windows(2).filter(|pair| names.contains(&pair[0])).map(|pair| pair.join(" ")))
+        .join(" ")
 }
 
 fn json(text: &str) -> Value {
