@@ -1,3 +1,8 @@
+{%- if is_process -%}
+// A process. Each transition starts only if its items are there and its buffers have room, and then never stalls.
+// A pass takes at least {{ report.ii }} cycles.
+{%- if let Some(limit) = report.limit %} That is set by {{ self::inert(limit) }}.{% endif %}
+{%- else -%}
 // Module {{ report.module }}, written by gos. Change the PIA source, not this file.
 //
 {%- if report.timing == Timing::Variable %}
@@ -18,6 +23,10 @@
 {%- for output in report.outputs %}
 //   output {{ output.port }}: {{ output.ty }}
 {%- endfor %}
+{%- for setting in report.settings %}
+//   setting {{ setting.port }}: {{ setting.ty }}, a plain port that is held steady
+{%- endfor %}
+{%- endif %}
 {%- for each in report.loops %}
 //   loop   {{ each.kind }} in line {{ each.line }}: {{ self::inert(each.summary().as_str()) }}
 {%- endfor %}
@@ -30,13 +39,17 @@
 {% endif %}
 module {{ core }} (
   input  wire clk,
-  input  wire rst,
+  input  wire rst
+{%- if !is_process %},
   input  wire in_valid,
-  output wire in_ready,
-{%- for input in report.inputs %}
-  input  wire {{ self::range(*input.width) }}{{ input.port }},
+  output wire in_ready
+{%- endif %}
+{%- for input in report.inputs.iter().chain(report.settings.iter()) %},
+  input  wire {{ self::range(*input.width) }}{{ input.port }}
 {%- endfor %}
+{%- if !is_process %},
   output wire out_valid
+{%- endif %}
 {%- for output in report.outputs %},
   output wire {{ self::range(*output.width) }}{{ output.port }}
 {%- endfor %}

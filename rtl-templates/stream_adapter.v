@@ -3,6 +3,9 @@
 module {{ report.module }} (
   input  wire aclk,
   input  wire aresetn,
+{%- for setting in report.settings %}
+  input  wire {{ self::range(*setting.width) }}{{ setting.port }},
+{%- endfor %}
   input  wire s_axis_tvalid,
   output wire s_axis_tready,
   input  wire [{{ input_bits - 1 }}:0] s_axis_tdata,
@@ -20,6 +23,7 @@ module {{ report.module }} (
   wire m_transfer = m_axis_tvalid && m_axis_tready;
   {{ core }} {{ label }} (
       .clk(aclk), .rst(!aresetn), .in_valid(s_transfer), .in_ready(core_ready), .out_valid(core_valid)
+{%- for setting in report.settings %}, .{{ setting.port }}({{ setting.port }}){% endfor %}
 {%- if inputs.width + outputs.width > 0 %},
       {{ self.data_ports() }}
 {%- endif %});

@@ -25,14 +25,14 @@ module {{ top }}(input wire clk);
 {%- if axis %}
   wire offered = valid && !rst;
   {{ module }} dut(
-    .aclk(clk), .aresetn(!rst),
+    .aclk(clk), .aresetn(!rst){{ settings }},
     .s_axis_tvalid(valid), .s_axis_tready(ready),
     .s_axis_tdata(offered ? row : {{ input_bits }}'bx), .s_axis_tlast(offered ? last[0] : 1'bx),
     .m_axis_tvalid(out_valid), .m_axis_tready(take), .m_axis_tdata(result), .m_axis_tlast(out_last));
 {%- else %}
   wire [{{ input_bits - 1 }}:0] data = accepted ? row : {{ input_bits }}'bx;
   {{ module }} dut(
-    .clk(clk), .rst(rst), .in_valid(valid), .in_ready(ready),
+    .clk(clk), .rst(rst), .in_valid(valid), .in_ready(ready){{ settings }},
   {%- for field in inputs %}
     .{{ field.port }}(data[{{ field.low }} +: {{ field.width }}]),
   {%- endfor %}

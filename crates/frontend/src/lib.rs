@@ -14,6 +14,7 @@ pub mod interpret;
 pub mod limits;
 pub mod load;
 pub mod names;
+mod network;
 pub mod op;
 pub mod shapes;
 pub mod source;

@@ -50,6 +50,8 @@ pub(crate) enum Member {
     Type(DeclarationId),
     /// An index into the tests.
     Test(usize),
+    /// An index into the processes.
+    Process(usize),
 }
 
 /// A design's files, parsed.
@@ -151,6 +153,10 @@ impl Loader<'_> {
                 }
                 Entry::Type(declared) => {
                     Some(Member::Type(self.loaded.ast.forms.declarations.push(declared)))
+                }
+                Entry::Process(process) => {
+                    self.loaded.ast.forms.processes.push(process);
+                    Some(Member::Process(self.loaded.ast.forms.processes.len() - 1))
                 }
                 Entry::Test(test) => {
                     self.loaded.ast.forms.tests.push(test);

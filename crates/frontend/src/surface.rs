@@ -1,11 +1,13 @@
 //! What the source says of a design that its core term has no room for.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use crate::core::Program;
 use crate::data::DataType;
+use crate::network::Stream;
 use crate::syntax::ast::BinderId;
 use crate::{Diagnostic, Span};
 
@@ -22,6 +24,12 @@ pub struct Surface {
     pub warnings: Vec<Diagnostic>,
     /// The ports, if the design is to be an extern.
     pub part: Option<PartPorts>,
+    /// How many of the last inputs are settings.
+    pub settings: usize,
+    /// Every stream. In a process, each says where that first sends on it and receives from it.
+    pub(crate) streams: Vec<Stream>,
+    /// In a process, where it first names each `state`, `memory` and `share` of the top level.
+    pub(crate) owned: BTreeMap<BinderId, Span>,
     /// For a test that ends in a comparison, its two sides. Their integers follow the verdict in the result.
     pub(crate) compared: Vec<(Side, Span)>,
 }

@@ -78,11 +78,7 @@ impl Build {
 
     /// A line for each `while` and `share for`, with its place, its II, its depth and what limits it.
     pub fn loop_summaries(&self) -> Vec<String> {
-        let mut seen = BTreeSet::new();
-        let line = |each: &LoopFigures| {
-            format!("`{}` at {}:{}: {}", each.kind, each.file, each.line, each.summary())
-        };
-        self.compiled.report.loops.iter().map(line).filter(|line| seen.insert(line.clone())).collect()
+        loop_summaries(&self.compiled.report.loops)
     }
 
     /// The cycles between runs.
@@ -143,6 +139,13 @@ impl fmt::Debug for Build {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Build").field("report", &self.compiled.report).finish_non_exhaustive()
     }
+}
+
+pub(crate) fn loop_summaries(loops: &[LoopFigures]) -> Vec<String> {
+    let mut seen = BTreeSet::new();
+    let line =
+        |each: &LoopFigures| format!("`{}` at {}:{}: {}", each.kind, each.file, each.line, each.summary());
+    loops.iter().map(line).filter(|line| seen.insert(line.clone())).collect()
 }
 
 pub(crate) fn require_externs(

@@ -27,6 +27,7 @@ pub struct Compiler {
     pub(crate) reading: Reading,
     pub(crate) limits: Limits,
     pub(crate) max_iterations: u64,
+    pub(crate) max_items: u64,
     pub(crate) options: Options,
     /// Whether the module's name was chosen, and so must not give way to an extern's.
     pub(crate) is_named: bool,
@@ -43,6 +44,7 @@ impl Default for Compiler {
             reading,
             limits,
             max_iterations,
+            max_items: Self::DEFAULT_MAX_ITEMS,
             options,
             is_named,
         }
@@ -96,6 +98,15 @@ impl Compiler {
 impl Compiler {
     /// The default of [`Compiler::max_iterations`].
     pub const DEFAULT_MAX_ITERATIONS: u64 = gos_frontend::internal::DEFAULT_MAX_ITERATIONS;
+
+    /// The default of [`Compiler::max_items`].
+    pub const DEFAULT_MAX_ITEMS: u64 = 100_000;
+
+    /// The most items that an output of a network carries in a row while no input is read. It is then stopped.
+    pub fn max_items(mut self, items: u64) -> Self {
+        self.max_items = items;
+        self
+    }
 
     /// The most bytes in one file.
     pub fn max_file_size(mut self, bytes: u64) -> Self {
@@ -268,7 +279,15 @@ impl Compiler {
                 .help("give 1 for a run in every cycle")
                 .into());
         }
-        while !self.is_named && design.program.externs.iter().any(|module| *module.name == options.module) {
+        let programs = design.network().map_or(vec![&design.program], |network| {
+            network.parts.processes.iter().map(|each| &each.program).collect()
+        });
+        while !self.is_named
+            && programs
+                .iter()
+                .flat_map(|program| &program.externs)
+                .any(|module| *module.name == options.module)
+        {
             options.module.push('_');
         }
         Ok(options)

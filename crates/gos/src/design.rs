@@ -6,11 +6,15 @@ use std::sync::Arc;
 
 use gos_backend::internal::Source;
 use gos_frontend::core::Program;
-use gos_frontend::internal::{Goal, Reading, Surface, analyse_with, elaborate_top};
+use gos_frontend::internal::{
+    self as frontend, Goal, Process, Reading, Surface, analyse_with, elaborate_network, elaborate_top,
+    is_network,
+};
 use gos_frontend::interpret::Machine;
 use gos_frontend::{Analysis, Diagnostic, Limits, Mode, Root, Sources};
 use gos_inference::{CheckOptions, Checked, Resource};
 
+use crate::network::Network;
 use crate::vectors::{Notation, Ports, Row, Runs, Schema, pack};
 use crate::{Compiler, Error};
 
@@ -28,6 +32,9 @@ pub struct Design {
     /// The bounds on work with it.
     pub limits: Limits,
     pub(crate) max_iterations: u64,
+    pub(crate) max_items: u64,
+    /// If it has processes. `program` is then one pass of the first.
+    network: Option<Arc<frontend::Network>>,
     goal: Goal,
     surface: Surface,
     /// The choices that it was read with.
@@ -38,12 +45,22 @@ pub struct Design {
 
 impl Design {
     pub(crate) fn read(root: Root, compiler: &Compiler) -> Result<Design, Error> {
-        let Compiler { limits, max_iterations, .. } = *compiler;
+        let Compiler { limits, max_iterations, max_items, .. } = *compiler;
         let (analysis, goal) = (analyse_checked(root, compiler)?, compiler.goal());
         let (sources, paths) = (Arc::new(analysis.sources.clone()), analysis.paths.clone());
-        let (program, mut surface) = match elaborate_top(&analysis, &compiler.top, goal, &limits) {
-            Ok(elaborated) => elaborated,
-            Err(diagnostics) => return Err(Error { sources, diagnostics }),
+        let failed = |diagnostics| Error { sources: Arc::clone(&sources), diagnostics };
+        let network = is_network(&analysis, &compiler.top)
+            .then(|| elaborate_network(&analysis, &limits))
+            .transpose()
+            .map_err(failed)?;
+        let (program, mut surface) = match &network {
+            Some(network) if goal == Goal::Part => return Err(failed(vec![no_part(network)])),
+            Some(network) => {
+                let Process { program, mut surface } = network.processes[0].clone();
+                surface.warnings = network.warnings.clone();
+                (program, surface)
+            }
+            None => elaborate_top(&analysis, &compiler.top, goal, &limits).map_err(failed)?,
         };
         let warnings = [analysis.diagnostics.clone(), std::mem::take(&mut surface.warnings)].concat();
         let (reading, analysis) = (compiler.reading.clone(), analysis.into());
@@ -54,11 +71,18 @@ impl Design {
             warnings,
             limits,
             max_iterations,
+            max_items,
+            network: network.map(Arc::new),
             goal,
             surface,
             reading,
             analysis,
         })
+    }
+
+    /// Its processes and streams, if it has a `process`. Such a design has no runs.
+    pub fn network(&self) -> Option<Network<'_>> {
+        self.network.as_ref().map(|parts| Network { design: self, parts })
     }
 
     /// What the source says of the ports, unless a client has edited them in the core term.
@@ -96,12 +120,14 @@ impl Design {
 
     /// Infers its bounded affine type. `pipeline` asks for schedules that are first in, first out.
     pub fn check(&self, resource: Resource, pipeline: bool) -> Result<Checked, Error> {
+        self.require_no_processes()?;
         let options = CheckOptions { resource, pipeline, limits: self.limits };
         gos_inference::check(&self.program, &options).map_err(|error| self.error(error))
     }
 
     /// Infers its type with polynomials for bounds, in which each number of uses that is left open is a variable.
     pub fn check_polynomial(&self) -> Result<Checked, Error> {
+        self.require_no_processes()?;
         gos_inference::check_polynomial(&self.program, &self.limits).map_err(|error| self.error(error))
     }
 
@@ -160,6 +186,7 @@ impl Design {
             sources,
             paths: Vec::new(),
             warnings: Vec::new(),
+            network: self.network.clone(),
             surface: self.surface.clone(),
             reading: self.reading.clone(),
             analysis: Arc::clone(&self.analysis),
@@ -176,9 +203,18 @@ impl Design {
         Ok(Source { program: self.closed()?, surface, analysis, limits })
     }
 
+    fn require_no_processes(&self) -> Result<(), Diagnostic> {
+        let error = |_| {
+            Diagnostic::error("this design is a network of processes, and so has no runs")
+                .help("work with it through `Design::network`")
+        };
+        self.network.as_ref().map(error).map_or(Ok(()), Err)
+    }
+
     pub(crate) fn closed(&self) -> Result<&Program, Diagnostic> {
+        self.require_no_processes()?;
         match self.goal {
-            Goal::Design(Mode::Closed) | Goal::Part | Goal::Test => Ok(&self.program),
+            Goal::Design(Mode::Closed) | Goal::Part | Goal::Test | Goal::Process => Ok(&self.program),
             Goal::Design(Mode::Open) => Err(Diagnostic::error("an open design can only be checked")
                 .help("read it without `Compiler::open`, or with `Mode::Closed`")),
         }
@@ -192,4 +228,10 @@ pub(crate) fn analyse_checked(root: Root, compiler: &Compiler) -> Result<Analysi
         return Err(Error { sources: analysis.sources.into(), diagnostics: analysis.diagnostics });
     }
     Ok(analysis)
+}
+
+fn no_part(network: &frontend::Network) -> Diagnostic {
+    Diagnostic::error("a network cannot be an extern, which has one latency and keeps nothing")
+        .label(network.processes[0].program.span, "this makes the design a network")
+        .help("leave out `--interface extern`, or choose one definition with `--top`")
 }

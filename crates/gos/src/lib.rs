@@ -24,7 +24,7 @@
 //! ```
 //!
 //! [`sim`] compares the Verilog with those results in a simulator, and [`prove`] with a model checker.
-//! [`show`] draws a build, and [`explore`] compares many.
+//! [`show`] draws a build, and [`explore`] compares many. A design with processes is a [`network`].
 //!
 //! [`Loader`], [`Options`] and [`Compiled`] keep working as they were first released, and gain nothing new.
 
@@ -35,6 +35,7 @@ mod design;
 mod error;
 pub mod explore;
 pub mod lsp;
+pub mod network;
 pub mod output;
 mod part;
 pub mod prove;

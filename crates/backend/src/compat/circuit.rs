@@ -160,7 +160,10 @@ impl Circuit {
 impl Ports {
     /// The ports of `design` when it is built as `module`.
     pub fn of(design: &Design, module: &str) -> Ports {
-        Ports::for_design(&design.into(), module)
+        Ports::for_design(
+            &design.into(),
+            &crate::internal::Options { module: module.into(), ..Default::default() },
+        )
     }
 }
 

@@ -161,6 +161,7 @@ impl From<&Design> for current::Design {
         current::Design {
             span,
             inputs,
+            settings: 0..0,
             result,
             top,
             units: units.into_iter().map(unit).collect(),

@@ -48,6 +48,7 @@ impl From<&Compiled> for internal::Compiled {
             verilog: old.verilog.clone(),
             report: (&old.report).into(),
             warnings: old.warnings.clone(),
+            is_slow: !old.warnings.is_empty(),
             part: None,
         }
     }

@@ -83,6 +83,7 @@ impl From<&Report> for current::Report {
             loops: Vec::new(),
             inputs: old.inputs,
             outputs: old.outputs,
+            settings: Vec::new(),
             fields: Vec::new(),
             enums: Vec::new(),
             shared: old.shared.into_iter().map(shared).collect(),

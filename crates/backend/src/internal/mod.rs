@@ -6,6 +6,7 @@ pub mod dataflow;
 pub mod delay;
 mod exclusive;
 pub mod lower;
+pub mod network;
 pub mod optimise;
 pub mod options;
 pub mod part;

@@ -55,6 +55,10 @@ pub struct Options {
     pub assertions: bool,
     /// In a part, the inputs from this one on are read when they are needed, and not as the run starts.
     pub first_late_input: Option<u32>,
+    /// How many of the last inputs are settings.
+    pub settings: u32,
+    /// Whether the program is one pass of a process.
+    pub is_process: bool,
     /// The latency to give; `None` asks for the least.
     pub latency: Option<u64>,
     /// Whether to tell addresses apart, forward writes and copy RAMs, which the released forms cannot describe.
@@ -81,6 +85,8 @@ impl Default for Options {
             monitors: false,
             assertions: false,
             first_late_input: None,
+            settings: 0,
+            is_process: false,
             latency: None,
             speeds_up_memories: true,
             skipped: Vec::new(),

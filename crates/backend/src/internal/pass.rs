@@ -107,6 +107,15 @@ impl Dumps {
         self.0.iter_mut().zip(attempt.0).for_each(|(texts, newer)| texts.extend(newer));
     }
 
+    /// Adds the texts of one process of a network.
+    pub(crate) fn append(&mut self, process: &str, own: Dumps) {
+        for (pass, text) in own.into_texts() {
+            self.0.iter_mut().for_each(|texts| {
+                *texts.entry(pass).or_default() += &format!("\n; process {process}\n{text}")
+            });
+        }
+    }
+
     /// The texts, in the order of the passes.
     pub fn into_texts(self) -> impl Iterator<Item = (Pass, String)> {
         self.0.into_iter().flatten()

@@ -162,6 +162,8 @@ fn best_effort(
             forwarding: options.speeds_up_memories.then_some(&remedies.forwarding),
             float_turns: sharing.ii.filter(|_| options.runs(Pass::SHARE)),
             keeps_assertions: options.assertions,
+            settings: options.settings,
+            is_process: options.is_process,
         };
         let mut design = lower::lower(program, choices, limits, dumps)?;
         let shares_floats = design.units.iter().any(|unit| is_float_operator(&unit.name));

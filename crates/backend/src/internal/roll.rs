@@ -71,6 +71,7 @@ impl<'a> Source<'a> {
     }
 
     fn smallest(self, options: &Options, dumps: &mut Dumps) -> Result<Compiled, Diagnostic> {
+        let options = &Options { settings: self.surface.settings as u32, ..options.clone() };
         let mut best = compile(self.program, self.written(), options, self.limits, dumps)?;
         let Some(ii) = options.ii.filter(|&ii| ii > 1 && options.runs(Pass::ROLL)) else { return Ok(best) };
         let Some((roller, loops)) = self.roller() else { return Ok(best) };

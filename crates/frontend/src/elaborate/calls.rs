@@ -78,7 +78,11 @@ impl<'a> Elaborator<'a> {
             }
         };
         let call = || Call { callee: binder, span, caller: env.call().cloned() };
-        match env.find(binder) {
+        let (denotation, frame) = env.find(binder);
+        if frame.is(&self.globals) {
+            self.note_owned(binder, &denotation, span);
+        }
+        match (denotation, frame) {
             (Denotation::Def(binding, memo), frame) => self.memoised(&memo, spine, |this| {
                 let instance = this.analysis.shapes.enter(term, env.instance(), frame.instance());
                 this.enter_binding(binding, &frame.for_call(env.site().then(term), call(), instance), spine)
@@ -121,6 +125,7 @@ impl<'a> Elaborator<'a> {
             }
             Denotation::Packed(port) => self.unpack_port(&port.0, &port.1, span),
             &Denotation::Component(parameter) => self.evaluate_component(parameter, span).map(Outcome::Value),
+            Denotation::NoSetting => self.refuse_setting(span),
             Denotation::Failed => Err(Failure::REPORTED),
             Denotation::Def(..) | Denotation::Share(_) => {
                 unreachable!("a binding is reached only through its name")

@@ -97,7 +97,7 @@ impl<'a> Elaborator<'a> {
         Ok(self.variable(name, initial.ty(), Store::Cells(cells), span))
     }
 
-    fn variable(&mut self, name: &Arc<str>, ty: Type, store: Store, span: Span) -> Variable {
+    pub(super) fn variable(&mut self, name: &Arc<str>, ty: Type, store: Store, span: Span) -> Variable {
         Variable { name: name.clone(), span, ty, created: self.effects.next_timestamp(), store }
     }
 

@@ -57,6 +57,13 @@ impl Effects {
         }
     }
 
+    /// Taking an item changes a stream as much as giving one does.
+    pub fn transfer(&mut self, variable: Timestamp, name: &Arc<str>, span: Span) {
+        if self.log_users > 0 {
+            self.log.push(LoggedAccess { variable, name: name.clone(), range: 0..1, is_write: true, span });
+        }
+    }
+
     pub fn mark(&self) -> Mark {
         Mark(self.oldest, self.log.len())
     }

@@ -48,6 +48,8 @@ pub enum Denotation<'a> {
     Packed(Rc<(Argument<'a>, Type)>),
     /// The by-name parameter of a part with this number.
     Component(usize),
+    /// A setting, where there is no port for it.
+    NoSetting,
     /// Its definition had an error.
     Failed,
 }
@@ -151,6 +153,10 @@ impl<'a> Env<'a> {
         std::iter::successors(Some(self), |env| env.0.parent.as_ref())
             .find_map(|env| Some((in_frame(env)?, env)))
             .expect("names are resolved before elaboration")
+    }
+
+    pub fn is(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
     }
 
     pub fn site(&self) -> Site {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Elaborator;
 use super::env::{Argument, Denotation};
 use super::failure::{Result, refuse};
-use super::spine::{Outcome, Spine};
+use super::spine::{Access, Outcome, Spine, Write};
 use super::types::Type;
 use super::value::Value;
 use crate::Span;
@@ -28,6 +28,16 @@ impl<'a> Elaborator<'a> {
         Ok(Outcome::Value(match intrinsic {
             Intrinsic::Assert => {
                 return self.assert(&arguments[0], &arguments[1], span).map(|()| Outcome::Done);
+            }
+            Intrinsic::Receive | Intrinsic::Send => {
+                let write = arguments.get(1).map(|item| Write { value: item.clone(), is_masked: false });
+                let access = Access {
+                    selectors: Vec::new(),
+                    write,
+                    interlude: None,
+                    span: self.user_call.unwrap_or(span),
+                };
+                return self.force(&arguments[0], Spine::access(&access));
             }
             Intrinsic::Sqrt => self.square_root(&arguments[0], span)?,
             Intrinsic::Table => self.table(&arguments[0])?,

@@ -98,6 +98,7 @@ mod share_types;
 mod shares;
 mod spine;
 mod store;
+mod streams;
 mod subscripts;
 mod surroundings;
 mod terms;
@@ -113,6 +114,7 @@ use std::sync::Arc;
 use builder::CoreBuilder;
 use effects::Effects;
 use env::Env;
+pub(crate) use failure::add_once;
 use floats::FloatCircuits;
 use parts::PartBuilder;
 use rustc_hash::FxHashMap;
@@ -120,8 +122,8 @@ use share_types::ShareTypes;
 use surroundings::Surroundings;
 use value::SpannedValue;
 
-use crate::core::{NameId, Program};
-use crate::data::EnumType;
+use crate::core::{Input, NameId, Program, ValueId};
+use crate::data::{DataType, EnumType};
 use crate::surface::Surface;
 use crate::syntax::MAX_ERRORS;
 use crate::syntax::ast::{Ast, Binding};
@@ -147,6 +149,8 @@ pub enum Goal {
     Part,
     /// A `test`.
     Test,
+    /// One pass of a `process`.
+    Process,
 }
 
 type Elaborated = Result<(Program, Surface), Vec<Diagnostic>>;
@@ -262,6 +266,10 @@ struct Elaborator<'a> {
     /// The cases that are names, though their enum has such a variant, each with that variant in full.
     bare_variants: BTreeMap<Span, String>,
     part: PartBuilder,
+    /// The constant that receives from each stream, or sends on it.
+    transfers: FxHashMap<(usize, bool), NameId>,
+    /// The settings, as parameters.
+    settings: Vec<(Input, DataType, Vec<ValueId>)>,
     /// The sides of the comparison that a test ends in.
     compared: Vec<SpannedValue>,
     errors: Vec<Diagnostic>,
@@ -307,6 +315,8 @@ impl<'a> Elaborator<'a> {
             reached_cases: BTreeMap::new(),
             bare_variants: BTreeMap::new(),
             part: PartBuilder::default(),
+            transfers: FxHashMap::default(),
+            settings: Vec::new(),
             compared: Vec::new(),
             errors: Vec::new(),
             fuel_used: 0,

@@ -95,6 +95,7 @@ impl<'a> Elaborator<'a> {
         let lasts = match &variable.store {
             Store::Cells(cells) => self.builder.program.variables[cells[0]].reset.is_some(),
             Store::Memory(_) => true,
+            Store::Stream(_) => false,
         };
         if !lasts || self.builder.is_speculative {
             return Ok(());

@@ -26,8 +26,8 @@ pub struct Residual {
     pub touches: Option<Timestamp>,
     /// The parameters that the caller evaluates, in the order in which it does.
     pub by_value: Vec<usize>,
-    /// The parameters that are never used.
-    pub ignored: Vec<usize>,
+    /// The parts of parameters that are never used. A stream has only one of a variable's two.
+    pub ignored: Vec<(usize, Projection)>,
 }
 
 /// Which part of a phrase type a name or a λ stands for.
@@ -216,7 +216,7 @@ impl<'a> Elaborator<'a> {
                 continue;
             }
             for &projection in phrase_types[index].projections() {
-                let lambda = if residual.ignored.contains(&index) {
+                let lambda = if residual.ignored.contains(&(index, projection)) {
                     self.unused_argument(&phrase_types[index], projection)
                 } else {
                     let inside = self

@@ -7,7 +7,7 @@ use super::builder::BlockId;
 use super::env::{Denotation, Env};
 use super::failure::{Failure, Result};
 use super::phrase_types::{Evaluator, PhraseType};
-use super::residual::Residual;
+use super::residual::{Projection, Residual};
 use super::spine::{Outcome, Spine};
 use super::{Elaborator, Inlining, Mode};
 use crate::Span;
@@ -105,12 +105,13 @@ impl<'a> Elaborator<'a> {
         })?;
         // The parameter of the source that each parameter of a λ stands for.
         let sources = phrase_type.parameters.iter().enumerate();
-        let sources: Vec<usize> =
-            sources.flat_map(|(index, each)| each.projections().iter().map(move |_| index)).collect();
-        let mut ignored: Vec<usize> = (0..phrase_type.parameters.len()).collect();
-        for (parameter, source) in lambdas.iter().flat_map(|lambda| lambda.parameters.iter().zip(&sources)) {
+        let parts: Vec<(usize, Projection)> = sources
+            .flat_map(|(index, each)| each.projections().iter().map(move |&part| (index, part)))
+            .collect();
+        let (sources, mut ignored) = (Vec::from_iter(parts.iter().map(|&(index, _)| index)), parts.clone());
+        for (parameter, used) in lambdas.iter().flat_map(|lambda| lambda.parameters.iter().zip(&parts)) {
             if !matches!(parameter, Parameter::Name(name) if self.builder.uses[*name] == 0) {
-                ignored.retain(|index| index != source);
+                ignored.retain(|part| part != used);
             }
         }
         if let [lambda] = &mut lambdas[..] {

@@ -30,6 +30,8 @@ pub enum Store {
     /// One for each integer.
     Cells(Vec<VariableId>),
     Memory(MemoryId),
+    /// The stream with this number.
+    Stream(usize),
 }
 
 /// The part of a variable that some selectors lead to.
@@ -63,6 +65,7 @@ impl<'a> Elaborator<'a> {
         match &variable.store {
             Store::Cells(cells) => self.access_cells(variable, cells, access),
             Store::Memory(memory) => self.access_memory(variable, *memory, access),
+            &Store::Stream(stream) => self.transfer(variable, stream, access),
         }
     }
 

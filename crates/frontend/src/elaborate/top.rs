@@ -29,6 +29,9 @@ impl<'a> Elaborator<'a> {
                     continue;
                 }
                 Item::Const(declared) => self.constant(declared, &env),
+                Item::State(declared) if let Some(&kind) = self.ast.forms.ports.get(&declared.binder) => {
+                    self.stream_or_setting(declared, kind, &env)
+                }
                 Item::State(declared) => self.state(declared, &env),
                 Item::Memory(declared) => self.memory(declared, &env),
                 Item::Extern(module) => {
@@ -39,6 +42,7 @@ impl<'a> Elaborator<'a> {
         }
         let mut parameters = Vec::new();
         let results = self.top_definition(&env, &mut parameters)?;
+        self.add_settings(&mut parameters);
         self.builder.program.main = Lambda { parameters, body: self.builder.finish(ROOT, results) };
         Ok(())
     }

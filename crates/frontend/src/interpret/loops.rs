@@ -2,9 +2,9 @@
 
 use dashu_int::UBig;
 
-use super::{Cell, Integers, Machine};
-use crate::core::{Lambda, Step};
-use crate::internal::{Loop, SharedFor};
+use super::{Cell, Machine, Task};
+use crate::core::Lambda;
+use crate::internal::Loop;
 use crate::op::ones;
 use crate::{Diagnostic, Span};
 
@@ -13,6 +13,18 @@ pub const DEFAULT_MAX_ITERATIONS: u64 = 20_000_000;
 
 /// A refusal points at no more loops than this, from the inside out.
 const MAX_LOOPS_SHOWN: usize = 4;
+
+/// A loop that is under way.
+pub(super) struct Repetition<'a> {
+    form: Loop<'a>,
+    span: Span,
+    /// Each iteration starts with the fuel that the loop did, so `--max-steps` bounds one of them and not their sum.
+    fuel_used: u64,
+    /// The next index of a `share for`, if there is one.
+    counter: Option<UBig>,
+    /// Whether the condition of a `while` has just been evaluated.
+    has_tested: bool,
+}
 
 impl<'a> Machine<'a> {
     /// Sets how many iterations one run may make.
@@ -27,76 +39,62 @@ impl<'a> Machine<'a> {
         self.iterations
     }
 
-    #[inline(never)]
-    pub(super) fn run_loop(&mut self, form: Loop<'a>, step: &Step) -> Result<Integers, Diagnostic> {
-        let results = match form {
-            Loop::While { condition, body } => self.run_while(condition, body),
-            Loop::For(shared) => self.run_for(shared),
-        };
-        results.map_err(|stop| match stop {
-            Stop::Limit => self.too_many_iterations(form, step.span),
-            Stop::Inner(error)
-                if self.iterations > self.max_iterations && error.labels.len() < MAX_LOOPS_SHOWN =>
-            {
-                error.label(step.span, format!("inside this `{}`", form.keyword()))
-            }
-            Stop::Inner(error) => error,
-        })
-    }
-
-    fn run_while(&mut self, condition: &'a Lambda, body: &'a Lambda) -> Result<Integers, Stop> {
-        let fuel_used = self.fuel_used;
-        while !self.run_lambda(condition, [])?[0].is_zero() {
-            self.count_iteration(fuel_used)?;
-            self.run_lambda(body, [])?;
+    pub(super) fn start_loop(&mut self, form: Loop<'a>, span: Span) {
+        let mut counter = None;
+        if let Loop::For(shared) = form {
+            self.results = shared.initial.iter().map(|&id| self.value(id).clone()).collect();
+            counter = (!self.value(shared.is_entered).is_zero()).then(|| self.value(shared.low).clone());
         }
-        Ok(Integers::new())
+        self.tasks.push(Task::Repeat(Box::new(Repetition {
+            form,
+            span,
+            fuel_used: self.fuel_used,
+            counter,
+            has_tested: false,
+        })));
     }
 
-    fn run_for(&mut self, shared: SharedFor<'a>) -> Result<Integers, Stop> {
-        let mut carried: Integers = shared.initial.iter().map(|&id| self.value(id).clone()).collect();
-        let (mut counter, high) = (self.value(shared.low).clone(), self.value(shared.high).clone());
-        let (mask, fuel_used) = (ones(self.program.values[shared.low].width), self.fuel_used);
-        let mut goes_on = !self.value(shared.is_entered).is_zero();
-        while goes_on {
-            self.count_iteration(fuel_used)?;
-            carried = self.run_lambda(shared.body, std::iter::once(counter.clone()).chain(carried))?;
-            counter = (counter + UBig::ONE) & &mask;
-            goes_on = counter != high;
-        }
-        Ok(carried)
-    }
-
-    /// Runs a λ that the current one holds, on the integers of all its parameters.
-    fn run_lambda(
-        &mut self,
-        lambda: &'a Lambda,
-        integers: impl IntoIterator<Item = UBig>,
-    ) -> Result<Integers, Stop> {
+    /// Starts the next part of a loop, if it has not ended.
+    pub(super) fn repeat(&mut self, mut repetition: Box<Repetition<'a>>) -> Result<(), Diagnostic> {
         let first_cell = self.cells.len();
-        self.cells.extend(integers.into_iter().map(Cell::Integer));
-        self.activate(lambda, self.frames.len() - 1, first_cell).map_err(Stop::Inner)
+        let next: &Lambda = match repetition.form {
+            Loop::While { condition, .. } if !repetition.has_tested => condition,
+            Loop::While { .. } if self.results[0].is_zero() => return Ok(()),
+            Loop::While { body, .. } => self.count_iteration(&repetition).map(|()| body)?,
+            Loop::For(shared) => {
+                let Some(counter) = repetition.counter.take() else { return Ok(()) };
+                self.count_iteration(&repetition)?;
+                let next = (&counter + UBig::ONE) & ones(self.program.values[shared.low].width);
+                repetition.counter = Some(next).filter(|next| next != self.value(shared.high));
+                self.cells.extend([counter].into_iter().chain(self.results.drain(..)).map(Cell::Integer));
+                shared.body
+            }
+        };
+        repetition.has_tested ^= true;
+        self.tasks.push(Task::Repeat(repetition));
+        self.activate(next, self.frames.len() - 1, first_cell);
+        Ok(())
     }
 
-    /// Each iteration starts with the fuel that the loop did, so `--max-steps` bounds one of them and not their sum.
-    fn count_iteration(&mut self, fuel_used: u64) -> Result<(), Stop> {
-        (self.iterations, self.fuel_used) = (self.iterations + 1, fuel_used);
-        if self.iterations <= self.max_iterations { Ok(()) } else { Err(Stop::Limit) }
+    fn count_iteration(&mut self, repetition: &Repetition) -> Result<(), Diagnostic> {
+        (self.iterations, self.fuel_used) = (self.iterations + 1, repetition.fuel_used);
+        if self.iterations <= self.max_iterations {
+            return Ok(());
+        }
+        let (keyword, limit) = (repetition.form.keyword(), self.max_iterations);
+        let error = Diagnostic::error(format!(
+            "a `{keyword}` loop has not ended within the limit of {limit} iterations"
+        ))
+        .label(repetition.span, "the run was stopped in this loop")
+        .note("the iterations of all loops in one run count together")
+        .help("make sure that the loop ends, or raise the limit with `--max-iterations`");
+        let around = self
+            .tasks
+            .iter()
+            .rev()
+            .filter_map(|task| if let Task::Repeat(outer) = task { Some(outer) } else { None });
+        Err(around.take(MAX_LOOPS_SHOWN - 1).fold(error, |error, outer| {
+            error.label(outer.span, format!("inside this `{}`", outer.form.keyword()))
+        }))
     }
-
-    fn too_many_iterations(&self, form: Loop, span: Span) -> Diagnostic {
-        let (keyword, limit) = (form.keyword(), self.max_iterations);
-        Diagnostic::error(format!("a `{keyword}` loop has not ended within the limit of {limit} iterations"))
-            .label(span, "the run was stopped in this loop")
-            .note("the iterations of all loops in one run count together")
-            .help("make sure that the loop ends, or raise the limit with `--max-iterations`")
-    }
-}
-
-/// Why a loop stops early.
-enum Stop {
-    /// Its next iteration would pass the limit.
-    Limit,
-    /// Its condition or its body failed.
-    Inner(Diagnostic),
 }

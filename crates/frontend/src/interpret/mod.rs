@@ -1,9 +1,11 @@
 //! The meaning of a core term: plain sequential evaluation, with no notion of time.
 //!
-//! No λ outlives the block that made it, so activations live on one stack, linked to their lexical parents.
+//! No λ outlives the block that made it, so activations live on one stack, linked to their lexical parents. What is left
+//! to do is on a second stack, so a process can pause at a stream.
 
 mod layout;
 pub(crate) mod loops;
+pub(crate) mod network;
 
 use dashu_int::UBig;
 use index_vec::{IndexVec, index_vec};
@@ -11,10 +13,13 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use self::layout::{Layout, Slot};
-use crate::core::{Action, Argument, Block, Lambda, MemoryId, Parameter, Program, Step, ValueId, VariableId};
-use crate::internal::{Assertion, Loop};
+use self::loops::Repetition;
+use crate::core::{
+    Action, Argument, Block, Extern, Lambda, MemoryId, NameId, Parameter, Program, Step, ValueId, VariableId,
+};
+use crate::internal::{Assertion, Loop, Transfer};
 use crate::op::{Bits, Op};
-use crate::{Diagnostic, Limits, Span, with_stack};
+use crate::{Diagnostic, Limits, Span};
 
 /// Runs a closed program, and keeps its `state` and `memory` from one run to the next.
 pub struct Machine<'a> {
@@ -30,6 +35,29 @@ pub struct Machine<'a> {
     memories: IndexVec<MemoryId, FxHashMap<usize, UBig>>,
     frames: Vec<Frame>,
     cells: Vec<Cell<'a>>,
+    /// What is left to do, the next thing last.
+    tasks: Vec<Task<'a>>,
+    /// What the last block, loop or transfer gave.
+    results: Integers,
+    /// Whether this run has changed a `state` or a `memory`.
+    has_changed: bool,
+}
+
+enum Task<'a> {
+    /// The steps that are left of a block.
+    Block(std::slice::Iter<'a, Step>, &'a Block),
+    /// Gives the results to the values of a step.
+    Bind(&'a Step),
+    /// Ends an activation.
+    Return,
+    Repeat(Box<Repetition<'a>>),
+}
+
+/// A process that waits at a stream. After a `receive`, [`Machine::results`] must be the item.
+struct Pause {
+    stream: usize,
+    sent: Option<UBig>,
+    span: Span,
 }
 
 type Integers = SmallVec<[UBig; 1]>;
@@ -62,6 +90,9 @@ impl<'a> Machine<'a> {
             memories: index_vec![FxHashMap::default(); program.memories.len()],
             frames: Vec::new(),
             cells: Vec::new(),
+            tasks: Vec::new(),
+            results: Integers::new(),
+            has_changed: false,
         };
         machine.reset();
         machine
@@ -78,11 +109,21 @@ impl<'a> Machine<'a> {
     /// # Panics
     /// If the program is open, or there is not one input for each parameter.
     pub fn run(&mut self, inputs: &[UBig]) -> Result<Vec<UBig>, Diagnostic> {
+        self.iterations = 0;
+        self.start(inputs);
+        let pause = self.resume()?;
+        assert!(pause.is_none(), "only a process has streams");
+        Ok(std::mem::take(&mut self.results).into_vec())
+    }
+
+    fn start(&mut self, inputs: &[UBig]) {
         let program = self.program;
         assert_eq!(inputs.len(), program.main.parameters.len(), "a run takes one input for each parameter");
-        (self.fuel_used, self.iterations) = (0, 0);
+        (self.fuel_used, self.has_changed) = (0, false);
         self.cells.clear();
-        self.frames = vec![Frame { first_cell: 0, depth: 0, parent: 0 }];
+        self.tasks.clear();
+        self.frames.clear();
+        self.frames.push(Frame { first_cell: 0, depth: 0, parent: 0 });
         for (parameter, input) in program.main.parameters.iter().zip(inputs) {
             let Parameter::Value(values) = parameter else { panic!("an open program cannot be run") };
             let mut low = 0;
@@ -93,7 +134,35 @@ impl<'a> Machine<'a> {
                 low += width;
             }
         }
-        Ok(self.block(&program.main.body)?.into_vec())
+        self.enter(&program.main.body);
+    }
+
+    /// Goes on to the end of the run, or to its next transfer.
+    fn resume(&mut self) -> Result<Option<Pause>, Diagnostic> {
+        while let Some(task) = self.tasks.last_mut() {
+            if let Task::Block(steps, _) = task
+                && let Some(step) = steps.next()
+            {
+                self.consume_fuel(1, step.span)?;
+                match self.step(step)? {
+                    None => continue,
+                    pause => return Ok(pause),
+                }
+            }
+            match self.tasks.pop().expect("there is a task") {
+                Task::Block(_, block) => {
+                    self.results = block.results.iter().map(|&id| self.value(id).clone()).collect()
+                }
+                Task::Bind(step) => {
+                    for (bits, &id) in std::mem::take(&mut self.results).into_iter().zip(&step.results) {
+                        self.bind(self.layout.values[id], Cell::Integer(bits));
+                    }
+                }
+                Task::Return => self.cells.truncate(self.frames.pop().expect("a λ is active").first_cell),
+                Task::Repeat(repetition) => self.repeat(repetition)?,
+            }
+        }
+        Ok(None)
     }
 
     fn position(&self, slot: Slot) -> usize {
@@ -127,16 +196,8 @@ impl<'a> Machine<'a> {
         Cell::Closure(lambda, self.frames.len() - 1)
     }
 
-    fn block(&mut self, block: &'a Block) -> Result<Integers, Diagnostic> {
-        with_stack(|| {
-            for step in &block.steps {
-                self.consume_fuel(1, step.span)?;
-                for (bits, &id) in self.step(step)?.into_iter().zip(&step.results) {
-                    self.bind(self.layout.values[id], Cell::Integer(bits));
-                }
-            }
-            Ok(block.results.iter().map(|&id| self.value(id).clone()).collect())
-        })
+    fn enter(&mut self, block: &'a Block) {
+        self.tasks.push(Task::Block(block.steps.iter(), block));
     }
 
     fn consume_fuel(&mut self, fuel: u64, span: Span) -> Result<(), Diagnostic> {
@@ -149,75 +210,85 @@ impl<'a> Machine<'a> {
             .help("make fewer calls of shared circuits, or raise the limit with `--max-steps`"))
     }
 
-    fn step(&mut self, step: &'a Step) -> Result<Integers, Diagnostic> {
+    /// Does a step, or adds the tasks that will.
+    fn step(&mut self, step: &'a Step) -> Result<Option<Pause>, Diagnostic> {
         let program = self.program;
-        let one = |bits: UBig| Ok(SmallVec::from_buf([bits]));
+        if !step.results.is_empty()
+            && matches!(step.action, Action::Apply(..) | Action::Extern(..) | Action::If(..))
+        {
+            self.tasks.push(Task::Bind(step));
+        }
         match &step.action {
             Action::Op(op, operands) => {
                 let bits = |&id| (self.value(id), program.values[id].width);
                 let operands: SmallVec<[Bits; 4]> = operands.iter().map(bits).collect();
-                return one(op.apply(&operands, program.values[step.results[0]].width));
+                let result = op.apply(&operands, program.values[step.results[0]].width);
+                drop(operands);
+                self.give(step, result);
             }
-            Action::Apply(name, arguments) => {
-                if let Some(form) = Loop::of(program, step) {
-                    return self.run_loop(form, step);
-                }
-                if let Some(Assertion { holds, text }) = Assertion::of(program, step) {
-                    if !self.value(holds).is_zero() {
-                        return Ok(Integers::new());
-                    }
-                    let error = Diagnostic::error(Assertion::failure(text)).label(step.span, "");
-                    return Err(error.help("correct the design or its inputs"));
-                }
-                let Cell::Closure(lambda, frame) = self.cells[self.position(self.layout.names[*name])] else {
-                    unreachable!("a name's cell holds a closure")
-                };
-                return self.call(lambda, frame, arguments);
-            }
+            Action::Apply(name, arguments) => return self.apply(step, *name, arguments),
             Action::Extern(id, arguments) => {
                 let module = &program.externs[*id];
-                let model = module.model.as_ref().ok_or_else(|| {
-                    Diagnostic::error(format!("the extern `{}` has no model to run", module.name))
-                        .label(step.span, "called here")
-                        .label(module.span, "declared here")
-                        .help("end its declaration with `= term`, saying what the module computes; for a part that gos built, \
-                             put its source where its signature says")
-                })?;
-                return self.call(model, 0, arguments);
+                let model = module.model.as_ref().ok_or_else(|| no_model(module, step.span))?;
+                self.call(model, 0, arguments);
             }
-            Action::If(guard, blocks) => {
-                return self.block(&blocks[usize::from(self.value(*guard).is_zero())]);
-            }
-            Action::Read(variable) => return one(self.variable(*variable).clone()),
-            Action::Fetch(memory, address) => return one(self.fetch(*memory, *address)),
+            Action::If(guard, blocks) => self.enter(&blocks[usize::from(self.value(*guard).is_zero())]),
+            Action::Read(variable) => self.give(step, self.variable(*variable).clone()),
+            Action::Fetch(memory, address) => self.give(step, self.fetch(*memory, *address)),
             Action::Share { name, circuit, .. } => self.bind(self.layout.names[*name], self.closure(circuit)),
             Action::Seq(blocks) | Action::Par(blocks) => {
-                self.block(&blocks[0])?;
-                self.block(&blocks[1])?;
+                blocks.iter().rev().for_each(|block| self.enter(block))
             }
             Action::New(variable, value) | Action::Write(variable, value) => {
                 let bits = self.value(*value).clone();
-                match program.variables[*variable].reset {
-                    Some(_) => self.states[*variable] = bits,
-                    None => self.bind(self.layout.variables[*variable], Cell::Integer(bits)),
+                if program.variables[*variable].reset.is_some() {
+                    self.has_changed |= self.states[*variable] != bits;
+                    self.states[*variable] = bits;
+                } else {
+                    self.bind(self.layout.variables[*variable], Cell::Integer(bits));
                 }
             }
             Action::Put(memory, address, word) => {
                 let word = self.value(*word).clone();
-                if let Some(address) = self.address(*memory, *address) {
-                    self.memories[*memory].insert(address, word);
+                if let Some(place) = self.address(*memory, *address) {
+                    self.has_changed = self.has_changed || self.fetch(*memory, *address) != word;
+                    self.memories[*memory].insert(place, word);
                 }
             }
         }
-        Ok(Integers::new())
+        Ok(None)
     }
 
-    fn call(
+    fn give(&mut self, step: &Step, result: UBig) {
+        self.bind(self.layout.values[step.results[0]], Cell::Integer(result));
+    }
+
+    fn apply(
         &mut self,
-        lambda: &'a Lambda,
-        parent: usize,
+        step: &'a Step,
+        name: NameId,
         arguments: &'a [Argument],
-    ) -> Result<Integers, Diagnostic> {
+    ) -> Result<Option<Pause>, Diagnostic> {
+        let (program, span) = (self.program, step.span);
+        if let Some(form) = Loop::of(program, step) {
+            self.start_loop(form, span);
+        } else if let Some(Transfer { stream, sent, .. }) = Transfer::of(program, step) {
+            return Ok(Some(Pause { stream, sent: sent.map(|item| self.value(item).clone()), span }));
+        } else if let Some(Assertion { holds, text }) = Assertion::of(program, step) {
+            if self.value(holds).is_zero() {
+                let error = Diagnostic::error(Assertion::failure(text)).label(span, "");
+                return Err(error.help("correct the design or its inputs"));
+            }
+        } else {
+            let Cell::Closure(lambda, frame) = self.cells[self.position(self.layout.names[name])] else {
+                unreachable!("a name's cell holds a closure")
+            };
+            self.call(lambda, frame, arguments);
+        }
+        Ok(None)
+    }
+
+    fn call(&mut self, lambda: &'a Lambda, parent: usize, arguments: &'a [Argument]) {
         // The parameters have the first cells of the new frame, in order.
         let first_cell = self.cells.len();
         for argument in arguments {
@@ -228,21 +299,14 @@ impl<'a> Machine<'a> {
                 }
             }
         }
-        self.activate(lambda, parent, first_cell)
+        self.activate(lambda, parent, first_cell);
     }
 
-    /// Runs a λ whose parameters are in the cells from `first_cell` on.
-    fn activate(
-        &mut self,
-        lambda: &'a Lambda,
-        parent: usize,
-        first_cell: usize,
-    ) -> Result<Integers, Diagnostic> {
+    /// Starts a λ whose parameters are in the cells from `first_cell` on.
+    fn activate(&mut self, lambda: &'a Lambda, parent: usize, first_cell: usize) {
         self.frames.push(Frame { first_cell, depth: self.frames[parent].depth + 1, parent });
-        let results = self.block(&lambda.body);
-        self.frames.pop();
-        self.cells.truncate(first_cell);
-        results
+        self.tasks.push(Task::Return);
+        self.enter(&lambda.body);
     }
 
     fn variable(&self, variable: VariableId) -> &UBig {
@@ -263,4 +327,14 @@ impl<'a> Machine<'a> {
         });
         word.cloned().unwrap_or_default()
     }
+}
+
+fn no_model(module: &Extern, call: Span) -> Diagnostic {
+    Diagnostic::error(format!("the extern `{}` has no model to run", module.name))
+        .label(call, "called here")
+        .label(module.span, "declared here")
+        .help(
+            "end its declaration with `= term`, saying what the module computes; for a part that gos built, put its \
+             source where its signature says",
+        )
 }

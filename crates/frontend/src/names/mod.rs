@@ -12,7 +12,7 @@ pub(crate) use types::{NamedType, Variant};
 
 use crate::syntax::MAX_ERRORS;
 use crate::syntax::ast::{Ast, BinderId, BinderKind, Item, TermId, TypeId};
-use crate::syntax::forms::{DeclarationId, Label};
+use crate::syntax::forms::{DeclarationId, Label, PortKind};
 use crate::{Diagnostic, Span};
 
 /// What a name refers to.
@@ -66,14 +66,23 @@ pub enum Intrinsic {
     Sqrt,
     /// `table("path")`.
     Table,
+    /// `receive(s)`.
+    Receive,
+    /// `send(s, e)`.
+    Send,
     /// Whether a value is a float. This and the next are for the libraries alone.
     IsFloat,
     /// The function of reals with this name.
     Real(&'static str),
 }
 
-const INTRINSICS: [(&str, Intrinsic); 3] =
-    [("assert", Intrinsic::Assert), ("sqrt", Intrinsic::Sqrt), ("table", Intrinsic::Table)];
+const INTRINSICS: [(&str, Intrinsic); 5] = [
+    ("assert", Intrinsic::Assert),
+    ("sqrt", Intrinsic::Sqrt),
+    ("table", Intrinsic::Table),
+    ("receive", Intrinsic::Receive),
+    ("send", Intrinsic::Send),
+];
 
 const REAL_FUNCTIONS: [&str; 10] =
     ["fabs", "sin", "cos", "tan", "atan", "exp", "log", "pow", "floor", "round"];
@@ -151,6 +160,7 @@ impl Names {
                 BinderKind::Parameter => "parameter",
                 BinderKind::State => "state",
                 BinderKind::Memory => "memory",
+                _ if ast.forms.ports.get(&binder) == Some(&PortKind::Setting) => "setting",
                 _ => return None,
             };
             let name = Some(ast.name(binder)).filter(|name| !name.starts_with('_'))?;

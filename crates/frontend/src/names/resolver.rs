@@ -34,6 +34,7 @@ pub(crate) fn resolve(
                 Member::Item(index) => resolver.item(&ast.items[index]),
                 Member::Type(id) => resolver.type_declaration(id),
                 Member::Test(index) => resolver.term(ast.forms.tests[index].body),
+                Member::Process(index) => resolver.term(ast.forms.processes[index].body),
                 Member::Import(_) => {}
             }
             resolver.bring_into_scope(member, &mut imported);
@@ -91,7 +92,7 @@ impl Resolver<'_> {
                 });
             }
             Member::Type(id) => self.types.bind(id),
-            Member::Import(_) | Member::Test(_) => {}
+            Member::Import(_) | Member::Test(_) | Member::Process(_) => {}
         }
     }
 

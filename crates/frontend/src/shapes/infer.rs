@@ -4,13 +4,13 @@ use index_vec::index_vec;
 use rustc_hash::FxHashMap;
 
 use super::mismatch::{Explainer, Role};
-use super::table::{COM, Class, EXP, Node, NodeId, Table, VAR};
+use super::table::{COM, Class, EXP, Node, NodeId, STREAM, Table, VAR};
 use super::{Shapes, too_large};
 use crate::internal::LoopTerm;
 use crate::names::{Builtin, Intrinsic, NamedType, Names, Target};
 use crate::syntax::MAX_ERRORS;
 use crate::syntax::ast::*;
-use crate::syntax::forms::{CaseKind, Form, TypeDefinition, TypeForm};
+use crate::syntax::forms::{CaseKind, Form, PortKind, TypeDefinition, TypeForm};
 use crate::{Diagnostic, Limits, Sources, with_stack};
 
 /// Infers the shape of every binder.
@@ -37,6 +37,10 @@ pub(crate) fn infer(
     }
     if !names.too_deep {
         ast.forms.declarations.iter().for_each(|declared| this.type_definition(&declared.definition));
+        for process in &ast.forms.processes {
+            this.check(process.body, COM, Role::Process);
+            this.bind(process.binder, COM);
+        }
         for test in &ast.forms.tests {
             let shape = this.check_in_class(test.body, Class::Ground);
             this.bind(test.binder, shape);
@@ -89,6 +93,9 @@ impl Inference<'_> {
     fn item(&mut self, item: &Item) {
         match item {
             Item::Const(declared) => self.declaration(declared, EXP),
+            Item::State(declared) if let Some(&kind) = self.ast.forms.ports.get(&declared.binder) => {
+                self.declaration(declared, if kind == PortKind::Setting { EXP } else { STREAM })
+            }
             Item::State(declared) | Item::Memory(declared) => self.declaration(declared, VAR),
             Item::Binding(binding) => self.binding(binding),
             Item::Extern(module) => {
@@ -376,6 +383,8 @@ impl Inference<'_> {
     fn intrinsic(&mut self, intrinsic: Intrinsic) -> NodeId {
         match intrinsic {
             Intrinsic::Assert => self.function(&[EXP, EXP], COM),
+            Intrinsic::Receive => self.function(&[STREAM], EXP),
+            Intrinsic::Send => self.function(&[STREAM, EXP], COM),
             Intrinsic::Real("pow") => self.function(&[EXP, EXP], EXP),
             Intrinsic::Sqrt | Intrinsic::Table | Intrinsic::IsFloat | Intrinsic::Real(_) => {
                 self.function(&[EXP], EXP)

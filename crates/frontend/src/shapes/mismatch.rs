@@ -25,6 +25,7 @@ pub enum Role {
     Parallel,
     LoopBody,
     WhileBody,
+    Process,
     Other,
 }
 
@@ -110,6 +111,21 @@ impl Explainer<'_> {
     fn advice(&self, term: TermId, found: NodeId, expected: NodeId, role: Role) -> String {
         use Base::{Com, Exp, Var};
         let advice = match (self.table[found], self.table[expected], role) {
+            (Node::Stream, _, role) => {
+                let stream = self.short_text(term).unwrap_or("…");
+                return match role {
+                    Role::Assigned => {
+                        format!("a stream keeps no value: give it an item with `send({stream}, …)`")
+                    }
+                    Role::Read => {
+                        format!("a stream keeps no value: take its next item with `receive({stream})`")
+                    }
+                    _ => format!(
+                        "use it with `receive({stream})` or `send({stream}, …)`, or pass it to a parameter with no type"
+                    ),
+                };
+            }
+            (_, Node::Stream, _) => "name an `input`, an `output` or a `channel` here",
             (Node::Base(Var), Node::Base(Exp) | Node::Unknown { .. }, _) => {
                 return self
                     .short_text(term)
@@ -136,6 +152,9 @@ impl Explainer<'_> {
             }
             (Node::Base(Exp), _, Role::WhileBody) => {
                 "a `while` gives no value: keep one in a variable, made before it with `new`"
+            }
+            (Node::Base(Exp), _, Role::Process) => {
+                "a process gives no value: pass it on with `send(stream, …)`"
             }
             (Node::Base(Exp), _, Role::BeforeSemicolon) => {
                 "assign the value with `:=`, or name it with `let … in`"
@@ -168,6 +187,7 @@ impl Explainer<'_> {
             Node::Base(Base::Exp) => "a value",
             Node::Base(Base::Com) => "a command",
             Node::Base(Base::Var) => "a variable",
+            Node::Stream => "a stream",
             Node::Unknown { class: Class::Data, .. } => "a value or a variable",
             Node::Unknown { .. } => "a value or a command",
             _ => "a function",

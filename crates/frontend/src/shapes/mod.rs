@@ -104,6 +104,7 @@ impl Shapes {
             node = self.table.root(node);
             match self.table[node] {
                 Node::Base(result) => return Ok(Shape { parameters, result }),
+                Node::Stream => return Ok(Shape { parameters, result: Base::Var }),
                 Node::Arrow(parameter, result) => {
                     parameters.push(with_stack(|| self.solve(parameter, within, depth + 1, room))?);
                     node = result;

@@ -16,6 +16,7 @@ define_index_type! {
 pub const EXP: NodeId = NodeId::from_raw_unchecked(0);
 pub const COM: NodeId = NodeId::from_raw_unchecked(1);
 pub const VAR: NodeId = NodeId::from_raw_unchecked(2);
+pub const STREAM: NodeId = NodeId::from_raw_unchecked(3);
 
 /// The level of an unknown that each use of a `def` replaces afresh.
 const GENERIC: u32 = u32::MAX;
@@ -33,6 +34,8 @@ pub enum Class {
 #[derive(Clone, Copy, Debug)]
 pub enum Node {
     Base(Base),
+    /// To the elaborator it is a variable, which only `receive` reads and only `send` writes.
+    Stream,
     Arrow(NodeId, NodeId),
     /// `level` counts the `def`s around the outermost place that can see it.
     Unknown {
@@ -69,7 +72,12 @@ impl Index<NodeId> for Table {
 impl Table {
     pub fn new(fuel: u64) -> Self {
         Table {
-            nodes: index_vec![Node::Base(Base::Exp), Node::Base(Base::Com), Node::Base(Base::Var)],
+            nodes: index_vec![
+                Node::Base(Base::Exp),
+                Node::Base(Base::Com),
+                Node::Base(Base::Var),
+                Node::Stream
+            ],
             fuel_left: fuel,
         }
     }
@@ -210,6 +218,7 @@ impl Table {
             Node::Base(Base::Exp) => text.push_str("exp"),
             Node::Base(Base::Com) => text.push_str("com"),
             Node::Base(Base::Var) => text.push_str("var"),
+            Node::Stream => text.push_str("stream"),
             Node::Arrow(..) if text.len() > LONGEST => text.push('…'),
             Node::Arrow(parameter, result) => {
                 let (open, close) =

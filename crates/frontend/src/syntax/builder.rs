@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::ast::*;
 use super::failure::Failure;
-use super::forms::{Case, CaseKind, Form, Label, Part, TypeForm};
+use super::forms::{Case, CaseKind, Form, Label, Part, PortKind, TypeForm};
 use super::lexer::Lexed;
 use super::loop_terms::LoopMark;
 use super::token::{COMPARISON, Token, precedence};
@@ -208,6 +208,34 @@ impl<'a> Builder<'a> {
     pub fn text(&self, token: usize) -> String {
         let spelling = self.lexed.spelling(token);
         spelling[1..spelling.len() - 1].replace("\"\"", "\"")
+    }
+
+    /// The stand-in for the stream or the setting that the word at `keyword` declares.
+    pub fn port(
+        &mut self,
+        keyword: usize,
+        (binder, ty): (BinderId, TypeId),
+        depth: Option<TermId>,
+        span: Span,
+    ) -> Declaration {
+        let word = self.lexed.spelling(keyword);
+        let kind = PortKind::ALL
+            .into_iter()
+            .find(|kind| kind.word() == word)
+            .expect("the token is one of these words");
+        if let Some(depth) = depth.filter(|_| kind != PortKind::Channel) {
+            let error =
+                Diagnostic::error(format!("only a channel has a depth, and this is declared with `{word}`"));
+            self.report(
+                error
+                    .label(self.ast[depth].span, "")
+                    .help("remove it, or pass the items through a `channel`"),
+            );
+        }
+        self.ast.forms.ports.insert(binder, kind);
+        let value = depth
+            .unwrap_or_else(|| self.term(TermKind::Integer(1u8.into()), Span { start: span.end, ..span }));
+        Declaration { binder, ty: Some(ty), value }
     }
 
     pub fn symbol(&mut self, token: usize) -> Symbol {

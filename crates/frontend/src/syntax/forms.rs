@@ -30,6 +30,10 @@ pub struct Forms {
     pub declarations: IndexVec<DeclarationId, TypeDeclaration>,
     /// Every `test`, as a `def` that nothing can name.
     pub tests: Vec<Binding>,
+    /// Every `process`, in the same way.
+    pub processes: Vec<Binding>,
+    /// The streams and the settings. Each is a `state` among the items, whose value is its depth.
+    pub ports: FxHashMap<BinderId, PortKind>,
     /// The externs that `gos` built.
     pub parts: FxHashMap<BinderId, Part>,
     /// The contents of the file that each text names, if it is the argument of `table`.
@@ -38,6 +42,34 @@ pub struct Forms {
     pub(crate) hidden: Vec<Range<usize>>,
     /// The item of each float operator.
     pub(crate) operators: FxHashMap<Arc<str>, usize>,
+}
+
+/// Which word declares a stream or a setting.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PortKind {
+    /// `input`.
+    Input,
+    /// `output`.
+    Output,
+    /// `channel`.
+    Channel,
+    /// `setting`.
+    Setting,
+}
+
+impl PortKind {
+    pub(crate) const ALL: [PortKind; 4] =
+        [PortKind::Input, PortKind::Output, PortKind::Channel, PortKind::Setting];
+
+    /// The word.
+    pub fn word(self) -> &'static str {
+        match self {
+            PortKind::Input => "input",
+            PortKind::Output => "output",
+            PortKind::Channel => "channel",
+            PortKind::Setting => "setting",
+        }
+    }
 }
 
 /// The name of a field, a variant or a type, where it is written.

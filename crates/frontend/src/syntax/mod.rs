@@ -28,6 +28,7 @@ pub(crate) enum Entry {
     Item(Item),
     Type(TypeDeclaration),
     Test(Binding),
+    Process(Binding),
 }
 
 /// Adds the nodes of one file to `ast`. Returns the entries that could be read, and the syntax errors.

@@ -8,10 +8,15 @@ use super::lexer::Lexed;
 use super::token::Token;
 
 /// Each word that may begin an item, and what may follow the name after it.
-const ITEM_WORDS: [(&str, Token, &[Token]); 3] = [
+const ITEM_WORDS: [(&str, Token, &[Token]); 8] = [
     ("type", Token::Type, &[Token::Equals, Token::OpenParen, Token::OpenBrace]),
     ("enum", Token::Enum, &[Token::OpenBrace, Token::Equals]),
     ("test", Token::Test, &[Token::Equals, Token::OpenParen]),
+    ("process", Token::Process, &[Token::Equals, Token::OpenParen]),
+    ("input", Token::Port, &[Token::Colon]),
+    ("output", Token::Port, &[Token::Colon]),
+    ("channel", Token::Port, &[Token::Colon]),
+    ("setting", Token::Port, &[Token::Colon]),
 ];
 
 /// The forms of one kind that have begun, or may have, inside one pair of brackets.

@@ -32,6 +32,9 @@ macro_rules! tokens {
             Type,
             Enum,
             Test,
+            Process,
+            /// `input`, `output`, `channel` or `setting`.
+            Port,
         }
 
         impl Token {
@@ -78,7 +81,10 @@ impl Token {
     /// Whether an item may begin with it.
     pub fn starts_item(self) -> bool {
         use Token::*;
-        matches!(self, Import | Const | Def | Share | State | Memory | Extern | Type | Enum | Test)
+        matches!(
+            self,
+            Import | Const | Def | Share | State | Memory | Extern | Type | Enum | Test | Process | Port
+        )
     }
 
     /// Whether a term may begin with it, but cannot go on with it.

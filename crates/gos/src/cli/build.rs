@@ -1,11 +1,11 @@
 //! `gos build`
 
-use std::borrow::Cow;
 use std::path::PathBuf;
 
+use gos::network::Network;
 use gos::output::{depfile, is_stdout};
-use gos::{Design, Diagnostic, Dump, Error};
-use serde_json::json;
+use gos::{Compiler, Design, Diagnostic, Dump, Error};
+use serde_json::{Value, json};
 
 use super::flags::{self, BuildFlags, DesignFlags};
 use super::{Console, Failure, Outcome};
@@ -52,44 +52,79 @@ pub fn run(args: &Args, console: &Console) -> Outcome {
     }
     let compiler = args.build.apply(args.design.compiler())?.module(&args.build.name(Some(&args.output)));
     let design = args.design.load(&compiler, console)?;
-    let (build, dumps) = match args.dump {
-        Some(_) => compiler.build_with_dumps(&design),
-        None => (compiler.build(&design), Vec::new()),
+    let (product, dumps) = match design.network() {
+        Some(network) => build_network(args, &compiler, network),
+        None => build_runs(args, &compiler, &design),
     };
     // A fault in the input leaves no output. After one in the compiler, the dumps are the way to find it.
-    if build.as_ref().is_err_and(Error::is_bug) {
+    if product.as_ref().is_err_and(Error::is_bug) {
         write(args, &design, &[], &dumps)?;
     }
-    let build = build?;
-    console.report(build.warnings(), &design.sources);
+    let Product { verilog, report, signature, warnings, summary, json } = product?;
+    console.report(&warnings, &design.sources);
 
-    let mut files = vec![(&args.output, Cow::from(build.verilog()))];
-    files.extend(args.report.iter().map(|path| (path, build.report_json().into())));
-    if let Some(path) = &args.signature {
-        files.push((path, build.signature(path)?.into()));
-    }
+    let mut files = vec![(&args.output, verilog)];
+    files.extend(args.report.as_ref().zip(report).into_iter().chain(args.signature.as_ref().zip(signature)));
     if let Some(path) = &args.depfile {
-        files.push((path, depfile(&args.output, &design.paths)?.into()));
+        files.push((path, depfile(&args.output, &design.paths)?));
     }
     write(args, &design, &files, &dumps)?;
+    Ok(console.summary(&summary.join("\n  "), &json, files.iter().any(|(path, _)| is_stdout(path)))?)
+}
 
-    let (module, ii, latency, least) = (build.module(), build.ii(), build.latency(), build.ii_is_least());
-    let loops: String = build.loop_summaries().iter().map(|line| format!("\n  {line}")).collect();
-    let timing = if build.has_fixed_timing() { "fixed" } else { "variable" };
-    let doubt =
-        if least { "" } else { " (a smaller II is not ruled out; `--max-solver-effort` bounds the search)" };
-    Ok(console.summary(
-        &format!("{module}: {}{doubt}{loops}", flags::timing(&build)),
-        &json!({"kind": "build", "module": module, "ii": ii, "latency": latency, "ii_is_least": least, "timing": timing}),
-        files.iter().any(|(path, _)| is_stdout(path)),
-    )?)
+/// What there is to write and to say of a build.
+struct Product {
+    verilog: String,
+    report: Option<String>,
+    signature: Option<String>,
+    warnings: Vec<Diagnostic>,
+    /// A first line, and those below it.
+    summary: Vec<String>,
+    json: Value,
+}
+
+fn build_runs(args: &Args, compiler: &Compiler, design: &Design) -> (Result<Product, Error>, Vec<Dump>) {
+    let (build, dumps) = match args.dump {
+        Some(_) => compiler.build_with_dumps(design),
+        None => (compiler.build(design), Vec::new()),
+    };
+    let product = build.and_then(|build| {
+        let (module, ii, latency, least) = (build.module(), build.ii(), build.latency(), build.ii_is_least());
+        let timing = if build.has_fixed_timing() { "fixed" } else { "variable" };
+        let doubt = if least { "" } else { " (a smaller II is not ruled out; `--max-solver-effort` bounds the search)" };
+        Ok(Product {
+            verilog: build.verilog().into(),
+            report: args.report.as_ref().map(|_| build.report_json()),
+            signature: args.signature.as_ref().map(|path| build.signature(path)).transpose()?,
+            warnings: build.warnings().into(),
+            summary: [vec![format!("{module}: {}{doubt}", flags::timing(&build))], build.loop_summaries()].concat(),
+            json: json!({"kind": "build", "module": module, "ii": ii, "latency": latency, "ii_is_least": least, "timing": timing}),
+        })
+    });
+    (product, dumps)
+}
+
+fn build_network(args: &Args, compiler: &Compiler, network: Network) -> (Result<Product, Error>, Vec<Dump>) {
+    let (build, dumps) = match args.dump {
+        Some(_) => compiler.build_network_with_dumps(network),
+        None => (compiler.build_network(network), Vec::new()),
+    };
+    let product = build.map(|build| Product {
+        verilog: build.verilog().into(),
+        report: args.report.as_ref().map(|_| build.report_json()),
+        signature: None,
+        warnings: build.warnings().into(),
+        summary: [vec![format!("{}: a network", build.module())], build.summaries()].concat(),
+        json: json!({"kind": "build", "module": build.module(), "timing": "variable", "processes": network.process_names()}),
+    });
+    (product, dumps)
 }
 
 /// Writes all of the files and dumps, or none.
 fn write(
     args: &Args,
     design: &Design,
-    files: &[(&PathBuf, Cow<str>)],
+    files: &[(&PathBuf, String)],
     dumps: &[Dump],
 ) -> Result<(), Diagnostic> {
     let mut outputs = args.design.outputs(design, []);

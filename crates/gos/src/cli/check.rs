@@ -1,6 +1,6 @@
 //! `gos check`
 
-use gos::Resource;
+use gos::{Checked, Resource};
 
 use super::flags::{DesignFlags, choice};
 use super::{Console, Outcome};
@@ -41,14 +41,26 @@ pub struct Args {
 
 pub fn run(args: &Args, console: &Console) -> Outcome {
     let design = args.design.load(&args.design.compiler().open(), console)?;
-    let checked = match args.resource {
-        Some(resource) => design.check(resource, !args.no_pipeline)?,
-        None => design.check_polynomial()?,
+    let checked = match (design.network(), args.resource) {
+        (Some(network), resource) => network.check(resource, !args.no_pipeline)?,
+        (None, Some(resource)) => vec![design.check(resource, !args.no_pipeline)?],
+        (None, None) => vec![design.check_polynomial()?],
     };
-    let text = match args {
+    let text = |checked: &Checked| match args {
         Args { json: true, .. } => checked.json(),
         Args { explain: true, .. } => checked.explain(&design.sources),
         _ => checked.text(),
     };
-    Ok(gos::output::print(&text)?)
+    let texts: Vec<String> = checked.iter().map(text).collect();
+    Ok(gos::output::print(&match design.network() {
+        Some(network) if args.json => {
+            let members = network
+                .process_names()
+                .into_iter()
+                .zip(texts)
+                .map(|(name, ty)| format!("\"{name}\": {}", ty.trim_end()));
+            format!("{{\"type\": \"com\", \"processes\": {{{}}}}}\n", Vec::from_iter(members).join(", "))
+        }
+        _ => texts.join("\n"),
+    })?)
 }

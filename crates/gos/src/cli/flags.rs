@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::value_parser;
 use gos::backend::verilog::module_name;
+use gos::network::Network;
 use gos::output::Outputs;
-use gos::vectors::Runs;
+use gos::vectors::{Items, Runs};
 use gos::{Build, Compiler, Control, Design, Error, Interface, Target};
 
-use super::input::{LimitFlags, is_stdin, read_text};
+use super::input::{LimitFlags, is_stdin, open, read_text};
 use super::{Console, Failure};
 
 /// The most runs that `--random` makes; they are all held in memory.
@@ -92,7 +93,7 @@ pub struct RunFlags {
     /// A CSV file with a row for each run, or - for standard input
     #[arg(long, short, value_name = "FILE")]
     pub input: Option<PathBuf>,
-    /// Make up N runs
+    /// Make up N runs, or N items for each input of a network
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=MOST_RANDOM_RUNS))]
     random: Option<u32>,
     /// The seed of everything random
@@ -206,6 +207,16 @@ impl RunFlags {
             return Err(Failure::Usage("the design and `--input` cannot both be standard input"));
         }
         Ok(flags.load(&compiler.clone().models(true), console)?)
+    }
+
+    /// Reads the items of a network, and prints their warnings.
+    pub fn items(&self, network: Network, console: &Console) -> Result<Items, Error> {
+        let items = match self.input.as_deref().map(open).transpose()? {
+            None => network.random_items(self.random.unwrap_or_default().into(), self.seed)?,
+            Some((name, csv)) => network.read_items(&name, csv)?,
+        };
+        console.report(items.warnings(), items.sources());
+        Ok(items)
     }
 
     /// Reads the runs, and prints their warnings.

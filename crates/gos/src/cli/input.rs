@@ -30,6 +30,10 @@ pub struct LimitFlags {
     #[arg(long, help_heading = "Limits", value_name = "N", value_parser = value_parser!(u64).range(1..))]
     #[arg(default_value_t = Compiler::DEFAULT_MAX_ITERATIONS)]
     max_iterations: u64,
+    /// The most items that an output of a network carries in a row while no input is read
+    #[arg(long, help_heading = "Limits", value_name = "N", value_parser = value_parser!(u64).range(1..))]
+    #[arg(default_value_t = Compiler::DEFAULT_MAX_ITEMS)]
+    max_items: u64,
     /// The most bits in one compile-time integer
     #[arg(long, help_heading = "Limits", value_name = "N", value_parser = value_parser!(u64).range(1..))]
     #[arg(default_value_t = Limits::default().constant_bits)]
@@ -48,6 +52,7 @@ impl LimitFlags {
             .max_nesting(self.max_nesting)
             .max_steps(self.max_steps)
             .max_iterations(self.max_iterations)
+            .max_items(self.max_items)
             .max_constant_bits(self.max_constant_bits)
             .max_solver_effort(self.max_solver_effort)
     }
@@ -62,13 +67,19 @@ pub fn is_stdin(path: &Path) -> bool {
     path == Path::new("-")
 }
 
-/// What messages call a file, which may be `-`, and its bytes.
-pub fn read_bytes(path: &Path, limits: &Limits) -> Result<(String, Vec<u8>), Diagnostic> {
+/// What messages call a file, which may be `-`, and a reader of it.
+pub fn open(path: &Path) -> Result<(String, Box<dyn io::Read>), Diagnostic> {
     if is_stdin(path) {
-        return Ok((STDIN.into(), text::read_bytes(io::stdin(), STDIN, limits)?));
+        return Ok((STDIN.into(), Box::new(io::stdin())));
     }
     let name = path.display().to_string();
     let file = File::open(path).map_err(|error| text::unreadable(&name, &error))?;
+    Ok((name, Box::new(file)))
+}
+
+/// The same, with its bytes.
+pub fn read_bytes(path: &Path, limits: &Limits) -> Result<(String, Vec<u8>), Diagnostic> {
+    let (name, file) = open(path)?;
     text::read_bytes(file, &name, limits).map(|bytes| (name, bytes))
 }
 

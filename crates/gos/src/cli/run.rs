@@ -11,7 +11,8 @@ Examples:
   printf 'x\\n1\\n-2\\n0xff\\n' | gos run filter.pia --input - --raw
 
 The header of the CSV names a column for each parameter (x), element (a[0]) or field (z.re).
-Columns named after results (out, out_0, out[1]) hold expected values.";
+Columns named after results (out, out_0, out[1]) hold expected values.
+For a network, each column is a stream or a setting, and each row has an item.";
 
 /// Interpret a design, one run for each row of a CSV file, and print the results as CSV
 #[derive(clap::Args)]
@@ -28,11 +29,17 @@ pub struct Args {
 
 pub fn run(args: &Args, console: &Console) -> Outcome {
     let design = args.runs.design(&args.design, &args.design.compiler(), console)?;
+    let notation = if args.raw { Notation::Raw } else { Notation::Elements };
+    if let Some(network) = design.network() {
+        let traffic = network.run(&args.runs.items(network, console)?)?;
+        traffic.write_csv(std::io::stdout().lock(), notation)?;
+        console.report(traffic.warnings(), &design.sources);
+        return Ok(traffic.verify()?);
+    }
     let runs = args.runs.load(&design, console)?;
     let progress = console.progress("interpreting", runs.inputs.len());
     let results = design.run_with_progress(&runs, |done| progress.set_position(done as u64))?;
     drop(progress);
-    let notation = if args.raw { Notation::Raw } else { Notation::Elements };
     gos::output::print(&design.results_csv(&results, notation))?;
     Ok(runs.verify(&results)?)
 }

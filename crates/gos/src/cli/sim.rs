@@ -3,11 +3,12 @@
 use std::io::Seek;
 use std::path::PathBuf;
 
-use gos::PartCall;
+use gos::network::Network;
 use gos::output::is_stdout;
-use gos::sim::{Simulation, Simulator};
+use gos::sim::{Simulation, Simulator, Summary};
 use gos::tool::scratch_error;
-use serde_json::json;
+use gos::{Compiler, Design, Error, PartCall};
+use serde_json::{Value, json};
 
 use super::flags::{self, BuildFlags, DesignFlags, RunFlags, choice};
 use super::{Console, Outcome};
@@ -34,7 +35,7 @@ pub struct Args {
     /// Write a waveform, also when the simulation fails
     #[arg(long, value_name = "FILE")]
     vcd: Option<PathBuf>,
-    /// After the runs, reset the design N times with runs in flight
+    /// After the runs, reset the design N times with runs in flight; a network is reset at least twice
     #[arg(long, value_name = "N", default_value_t = 0)]
     resets: u16,
     #[command(flatten)]
@@ -51,12 +52,43 @@ pub fn run(args: &Args, console: &Console) -> Outcome {
     if let (Some(path), Some(waveform)) = (&args.vcd, &waveform) {
         outputs.add(path, waveform)?;
     }
-    let call = args.build.is_part().then(|| compiler.call_part(&design)).transpose()?;
-    let meaning = call.as_ref().map_or(&design, PartCall::meaning);
+    let simulation = Simulation {
+        simulator: args.simulator,
+        seed: args.runs.seed,
+        resets: args.resets.into(),
+        waveform: waveform.as_ref(),
+        progress: None,
+    };
+    let verdict = match design.network() {
+        Some(network) => simulate_network(args, (&compiler, &design), network, simulation, console),
+        None => simulate_runs(args, (&compiler, &design), simulation, console),
+    };
+    // The waveform is empty if the simulator never started.
+    if let Some(mut waveform) = waveform.as_ref()
+        && waveform.stream_position().map_err(scratch_error)? > 0
+    {
+        waveform.rewind().map_err(scratch_error)?;
+        outputs.write()?;
+    }
+    let (human, json) = verdict?;
+    Ok(console.summary(&human, &json, args.vcd.as_deref().is_some_and(is_stdout))?)
+}
+
+/// The summary of a simulation, for people and as JSON.
+type Verdict = Result<(String, Value), Error>;
+
+fn simulate_runs(
+    args: &Args,
+    (compiler, design): (&Compiler, &Design),
+    simulation: Simulation,
+    console: &Console,
+) -> Verdict {
+    let call = args.build.is_part().then(|| compiler.call_part(design)).transpose()?;
+    let meaning = call.as_ref().map_or(design, PartCall::meaning);
     let runs = args.runs.load(meaning, console)?;
     let build = match &call {
         Some(call) => call.build()?,
-        None => flags::build(&design, &compiler, console)?,
+        None => flags::build(design, compiler, console)?,
     };
     let timed = call.as_ref().map_or(&build, PartCall::part);
     timed.require_externs(&args.verilog)?;
@@ -67,29 +99,28 @@ pub fn run(args: &Args, console: &Console) -> Outcome {
     runs.verify(&results)?;
     bar.reset();
     bar.set_message("simulating");
-    let simulation = Simulation {
-        simulator: args.simulator,
-        seed: args.runs.seed,
-        resets: args.resets.into(),
-        waveform: waveform.as_ref(),
-        progress: Some(&progress),
-    };
-    let verdict = simulation.run_build(&build, &args.verilog, &runs.inputs, &results);
-    drop(bar);
-
-    // The waveform is empty if the simulator never started.
-    if let Some(mut waveform) = waveform.as_ref()
-        && waveform.stream_position().map_err(scratch_error)? > 0
-    {
-        waveform.rewind().map_err(scratch_error)?;
-        outputs.write()?;
-    }
-    let (summary, ii, latency) = (verdict?, timed.ii(), timed.latency());
-    let (runs, cycles) = (summary.runs, summary.cycles);
+    let simulation = Simulation { progress: Some(&progress), ..simulation };
+    let Summary { runs, cycles } = simulation.run_build(&build, &args.verilog, &runs.inputs, &results)?;
     let agree = if runs == 1 { "run agrees" } else { "runs agree" };
-    Ok(console.summary(
-        &format!("{runs} {agree} with the interpreter: {}, {cycles} cycles", flags::timing(timed)),
-        &json!({"kind": "sim", "runs": runs, "cycles": cycles, "ii": ii, "latency": latency}),
-        args.vcd.as_deref().is_some_and(is_stdout),
-    )?)
+    Ok((
+        format!("{runs} {agree} with the interpreter: {}, {cycles} cycles", flags::timing(timed)),
+        json!({"kind": "sim", "runs": runs, "cycles": cycles, "ii": timed.ii(), "latency": timed.latency()}),
+    ))
+}
+
+fn simulate_network(
+    args: &Args,
+    (compiler, design): (&Compiler, &Design),
+    network: Network,
+    simulation: Simulation,
+    console: &Console,
+) -> Verdict {
+    let items = args.runs.items(network, console)?;
+    let build = compiler.build_network(network)?;
+    console.report(build.warnings(), &design.sources);
+    let summary = simulation.run_network(network, &build, &args.verilog, &items)?;
+    console.report(&summary.warnings, &design.sources);
+    let mut json = json!(summary);
+    json["kind"] = "sim".into();
+    Ok((summary.to_string(), json))
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use askama::Template;
 use dashu_int::UBig;
-use gos_backend::internal::report::{Bus, Field};
+use gos_backend::internal::report::{Bus, Field, InputPort};
 
 use super::script::{Action, Line, Script, is_last};
 use super::{Dut, Simulation, Simulator};
@@ -21,6 +21,7 @@ struct Bench<'a> {
     top: &'a str,
     module: &'a str,
     axis: bool,
+    settings: String,
     inputs: Vec<Field<'a>>,
     outputs: Vec<Field<'a>>,
     input_bits: usize,
@@ -60,6 +61,7 @@ pub(super) fn write(
         top: TOP,
         module: &report.module,
         axis: dut.is_axis(),
+        settings: setting_joints(&report.settings, &inputs[0][report.inputs.len()..]),
         input_bits: bits(&input_bus),
         output_bits: bits(&output_bus),
         inputs: input_bus.fields,
@@ -68,17 +70,15 @@ pub(super) fn write(
         seed: simulation.seed as u32,
         patience: report.latency + report.ii + 200 + dut.extra_cycles,
     };
-    let clock = match simulation.simulator {
-        Simulator::Icarus => IcarusClock { top: TOP, waveform: simulation.waveform.is_some() }.render(),
-        Simulator::Verilator => VerilatorClock.render(),
-    };
-    fs::write(folder.join(simulation.simulator.clock_file()), clock.map_err(io::Error::other)? + "\n")?;
+    write_clock(folder, simulation)?;
     fs::write(folder.join("bench.v"), bench.render().map_err(io::Error::other)? + "\n")?;
 
     let mut file = BufWriter::new(File::create(folder.join("script.txt"))?);
     for &Line { action, drain, gap, stall, sink } in &script.lines {
         let (action, last, row) = match action {
-            Action::Offer { run } => (0, is_last(run), bus(&dut.ports.inputs, &inputs[run])),
+            Action::Offer { run } => {
+                (0, is_last(run), bus(&dut.ports.inputs[..report.inputs.len()], &inputs[run]))
+            }
             Action::Reset => (1, false, UBig::ZERO),
             Action::Finish => (2, false, UBig::ZERO),
         };
@@ -95,4 +95,21 @@ pub(super) fn write(
 /// The values of `ports` side by side.
 pub(super) fn bus(ports: &[Signal], row: &[UBig]) -> UBig {
     pack(row.iter().zip(ports.iter().map(|port| port.width())))
+}
+
+pub(super) fn write_clock(folder: &Path, simulation: &Simulation) -> io::Result<()> {
+    let clock = match simulation.simulator {
+        Simulator::Icarus => IcarusClock { top: TOP, waveform: simulation.waveform.is_some() }.to_string(),
+        Simulator::Verilator => VerilatorClock.to_string(),
+    };
+    fs::write(folder.join(simulation.simulator.clock_file()), clock + "\n")
+}
+
+/// Ties each setting to its value.
+pub(super) fn setting_joints(ports: &[InputPort], values: &[UBig]) -> String {
+    ports
+        .iter()
+        .zip(values)
+        .map(|(InputPort { port, width, .. }, value)| format!(", .{port}({width}'h{value:x})"))
+        .collect()
 }

@@ -19,7 +19,7 @@ const VALUES_LISTED: usize = 16;
 /// How many of the simulator's other lines are kept, to explain an early end.
 const REMARKS_KEPT: usize = 10;
 
-const WHERE_TO_LOOK: &str = "check that each extern keeps to its model and its latency; if so, this is a bug \
+pub(super) const WHERE_TO_LOOK: &str = "check that each extern keeps to its model and its latency; if so, this is a bug \
     in gos. `--vcd FILE` saves a waveform";
 
 pub(super) struct Judge<'a> {
@@ -35,7 +35,7 @@ pub(super) struct Judge<'a> {
     delivered: usize,
     last_delivery: u64,
     finished: Option<u64>,
-    remarks: VecDeque<String>,
+    remarks: Remarks,
 }
 
 impl<'a> Judge<'a> {
@@ -50,7 +50,7 @@ impl<'a> Judge<'a> {
             delivered: 0,
             last_delivery: 0,
             finished: None,
-            remarks: VecDeque::new(),
+            remarks: Remarks::default(),
         }
     }
 
@@ -70,8 +70,7 @@ impl<'a> Judge<'a> {
             return Err(Diagnostic::error(&line[at..]).help(WHERE_TO_LOOK));
         }
         let Some((kind, cycle, rest)) = event(line) else {
-            self.remarks.push_back(line.to_owned());
-            self.remarks.drain(..self.remarks.len().saturating_sub(REMARKS_KEPT));
+            self.remarks.keep(line);
             return Ok(());
         };
         let judged = match kind {
@@ -100,11 +99,9 @@ impl<'a> Judge<'a> {
     /// The outcome of a log that has ended. `errors` is the simulator's standard error.
     pub fn verdict(self, errors: &[u8]) -> Result<Summary, Diagnostic> {
         let Some(cycles) = self.finished else {
-            let said = Vec::from(self.remarks).join("\n") + "\n" + &excerpt(errors);
-            let message =
-                format!("the simulator stopped after {} of {} runs", self.delivered, self.inputs.len());
-            let error = Diagnostic::error(message).note(said.trim());
-            return Err(error.help("check that no extern calls `$finish`, `$stop` or `$fatal`"));
+            return Err(self
+                .remarks
+                .early_end(&format!("{} of {} runs", self.delivered, self.inputs.len()), errors));
         };
         Ok(Summary { runs: self.inputs.len(), cycles })
     }
@@ -196,33 +193,53 @@ impl<'a> Judge<'a> {
             "inputs: {}",
             list(Signal::scalars(&ports.inputs).iter().map(input), VALUES_LISTED, ", ")
         ));
-        let fields = Signal::scalars(&ports.outputs);
-        let differences = fields.iter().scan(actual, |rest, field| {
-            let (simulated, above) = rest.take().map(|rest| rest.split_bits(field.width())).unzip();
-            *rest = above;
-            Some((field, simulated, field.extract(expected)))
-        });
-        let differences = differences.filter(|(_, simulated, expected)| simulated.as_ref() != Some(expected));
-        let mut lines = differences
-            .map(|(field, simulated, expected)| {
-                let simulated = simulated.map_or("a result with X bits".into(), |bits| field.show(&bits));
-                format!(
-                    "{}: the Verilog gives {simulated}, the interpreter {}",
-                    field.name,
-                    field.show(&expected)
-                )
-            })
-            .peekable();
-        Err(error.note(if lines.peek().is_some() {
-            list(lines, VALUES_LISTED, "\n")
-        } else {
-            "the padding is not zero".into()
-        }))
+        Err(error.note(differences(&ports.outputs, actual, expected)))
+    }
+}
+
+/// The fields in which `actual`, which is all the `ports` side by side or `None` for an X, is not as `expected`.
+pub(super) fn differences(ports: &[Signal], actual: Option<UBig>, expected: &[UBig]) -> String {
+    let fields = Signal::scalars(ports);
+    let differences = fields.iter().scan(actual, |rest, field| {
+        let (simulated, above) = rest.take().map(|rest| rest.split_bits(field.width())).unzip();
+        *rest = above;
+        Some((field, simulated, field.extract(expected)))
+    });
+    let differences = differences.filter(|(_, simulated, expected)| simulated.as_ref() != Some(expected));
+    let mut lines = differences
+        .map(|(field, simulated, expected)| {
+            let simulated = simulated.map_or("a result with X bits".into(), |bits| field.show(&bits));
+            format!(
+                "{}: the Verilog gives {simulated}, the interpreter {}",
+                field.name,
+                field.show(&expected)
+            )
+        })
+        .peekable();
+    if lines.peek().is_some() { list(lines, VALUES_LISTED, "\n") } else { "the padding is not zero".into() }
+}
+
+/// The last lines of the log that are not the bench's.
+#[derive(Default)]
+pub(super) struct Remarks(VecDeque<String>);
+
+impl Remarks {
+    pub fn keep(&mut self, line: &str) {
+        self.0.push_back(line.to_owned());
+        self.0.drain(..self.0.len().saturating_sub(REMARKS_KEPT));
+    }
+
+    /// The error for a simulator that stopped when it had `done` so much.
+    pub fn early_end(&self, done: &str, errors: &[u8]) -> Diagnostic {
+        let said = Vec::from_iter(self.0.iter().cloned()).join("\n") + "\n" + &excerpt(errors);
+        Diagnostic::error(format!("the simulator stopped after {done}"))
+            .note(said.trim())
+            .help("check that no extern calls `$finish`, `$stop` or `$fatal`")
     }
 }
 
 /// The kind, the cycle and the rest of a line that the bench printed.
-fn event(line: &str) -> Option<(&str, u64, &str)> {
+pub(super) fn event(line: &str) -> Option<(&str, u64, &str)> {
     let mut words = line.split_once("@gos ")?.1.trim_end().splitn(3, ' ');
     Some((words.next()?, words.next()?.parse().ok()?, words.next().unwrap_or_default()))
 }

@@ -17,6 +17,7 @@
 
 mod bench;
 mod judge;
+mod network;
 mod script;
 mod simulator;
 
@@ -29,6 +30,7 @@ use gos_backend::internal::report::{Report, Timing};
 use gos_frontend::Diagnostic;
 
 use judge::Judge;
+pub use network::{NetworkSummary, ProcessLoad, StreamRate};
 use script::Script;
 pub use simulator::{Simulator, lint};
 
@@ -118,26 +120,37 @@ impl Simulation<'_> {
             let error = Diagnostic::error("a simulation needs at least one run, and a result for each");
             return Err(error.help("add a row of values below the header").into());
         }
+        let parameters = dut.ports.parameters().len();
+        if inputs.iter().any(|row| row.get(parameters..) != inputs[0].get(parameters..)) {
+            return Err(Diagnostic::error("a setting must have the same value in every run").into());
+        }
         let script = Script::plan(dut, inputs.len(), self.resets, self.seed);
         let folder = tool::scratch(&[(simulator::DESIGN, dut.verilog)])?;
         let folder = folder.path();
         bench::write(folder, dut, &script, inputs, self).map_err(scratch_error)?;
         self.simulator.compile(folder, dut.externs, self.waveform.is_some())?;
-        let verdict = self.watch(folder, Judge::new(dut, &script, inputs, results));
+        let mut judge = Judge::new(dut, &script, inputs, results);
+        let errors = self.watch(folder, |line| judge.line(line).map(|()| judge.checked()));
+        let verdict = errors.and_then(|errors| judge.verdict(&errors));
         if let (Some(mut waveform), Ok(mut dump)) = (self.waveform, File::open(folder.join("waveform.vcd"))) {
             io::copy(&mut dump, &mut waveform).map_err(scratch_error)?;
         }
         Ok(verdict?)
     }
 
-    /// Runs the compiled bench, and hands its log to `judge` line by line.
-    fn watch(&self, folder: &Path, mut judge: Judge) -> Result<Summary, Diagnostic> {
+    /// Runs the compiled bench, and gives its standard error. `judge` takes each line of its log, and says how much it
+    /// has checked.
+    fn watch(
+        &self,
+        folder: &Path,
+        mut judge: impl FnMut(&str) -> Result<usize, Diagnostic>,
+    ) -> Result<Vec<u8>, Diagnostic> {
         let errors = folder.join("errors.txt");
         let mut child = self.simulator.start(folder, File::create(&errors).map_err(scratch_error)?)?;
         let mut log = BufReader::new(child.stdout.take().expect("the simulator's output is piped"));
         let judged = log.by_ref().split(b'\n').map_while(Result::ok).try_for_each(|line| {
-            judge.line(&String::from_utf8_lossy(&line))?;
-            self.progress.inspect(|progress| progress(judge.checked()));
+            let checked = judge(&String::from_utf8_lossy(&line))?;
+            self.progress.inspect(|progress| progress(checked));
             Ok(())
         });
         // A waveform is only whole if the simulator ends by itself. The verdict stands either way.
@@ -146,6 +159,6 @@ impl Simulation<'_> {
             None => child.kill(),
         };
         let _ = child.wait();
-        judged.and_then(|()| judge.verdict(&std::fs::read(errors).unwrap_or_default()))
+        judged.map(|()| std::fs::read(errors).unwrap_or_default())
     }
 }

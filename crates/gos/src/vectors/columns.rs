@@ -158,7 +158,7 @@ impl<'a> Names<'a> {
     pub fn listing(&self) -> String {
         let names =
             |ports: &[Signal]| list(ports.iter().map(|port| format!("`{}`", port.name)), NAMES_LISTED, ", ");
-        let Schema { inputs, outputs } = self.ports;
+        let Schema { inputs, outputs, .. } = self.ports;
         format!(
             "the header names each parameter ({}), and may name results ({})",
             names(inputs),

@@ -59,7 +59,7 @@ fn signals(ports: &[Port]) -> Vec<Signal> {
 
 impl From<&Ports> for Schema {
     fn from(ports: &Ports) -> Self {
-        Schema { inputs: signals(&ports.inputs), outputs: signals(&ports.outputs) }
+        Schema { inputs: signals(&ports.inputs), settings: 0, outputs: signals(&ports.outputs) }
     }
 }
 

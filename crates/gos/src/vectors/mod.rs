@@ -7,6 +7,7 @@ mod compat;
 mod random;
 mod read;
 mod schema;
+pub(crate) mod streams;
 #[cfg(test)]
 mod tests;
 
@@ -17,7 +18,8 @@ use gos_frontend::{Diagnostic, Sources, Span};
 
 pub use compat::{Field, Port, Ports};
 pub use schema::Notation;
-pub(crate) use schema::{Schema, Signal, pack};
+pub(crate) use schema::{Schema, Signal, csv_line, pack};
+pub use streams::Items;
 
 use crate::Error;
 

@@ -11,7 +11,15 @@ impl Schema {
     /// `count` random runs, the same for the same `seed`.
     pub fn random(&self, count: usize, seed: u64) -> Runs {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
-        let mut row = || self.inputs.iter().map(|port| value(&mut rng, &port.ty)).collect();
+        let settings: Vec<UBig> =
+            self.inputs[self.parameters().len()..].iter().map(|port| value(&mut rng, &port.ty)).collect();
+        let mut row = || {
+            self.parameters()
+                .iter()
+                .map(|port| value(&mut rng, &port.ty))
+                .chain(settings.iter().cloned())
+                .collect()
+        };
         Runs::from((0..count).map(|_| row()).collect::<Vec<_>>())
     }
 }

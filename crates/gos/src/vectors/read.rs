@@ -7,7 +7,7 @@ use gos_frontend::internal::{Cell, rows};
 use gos_frontend::{Diagnostic, Sources, Span, text};
 
 use super::columns::{Column, Header, Names};
-use super::{Expected, FAULTS_SHOWN, Runs, Schema, cell};
+use super::{Expected, FAULTS_SHOWN, Runs, Schema, Signal, cell};
 use crate::Error;
 
 impl Schema {
@@ -53,7 +53,7 @@ fn read(ports: &Schema, sources: &Sources, file: Span) -> Result<Runs, Vec<Diagn
 }
 
 /// A row may lack only ignored cells, and have more than the header only empty ones.
-fn check_length(row: &[Cell], header: &Header, columns: &[Column]) -> Result<(), Diagnostic> {
+pub(super) fn check_length(row: &[Cell], header: &Header, columns: &[Column]) -> Result<(), Diagnostic> {
     let surplus = row.iter().skip(columns.len()).find(|cell| !cell.text.is_empty());
     let lacks_cells = columns.iter().skip(row.len()).any(|column| !matches!(column, Column::Ignored));
     let Some(cell) = surplus.or(row.last().filter(|_| lacks_cells)) else { return Ok(()) };
@@ -70,6 +70,15 @@ fn add_run(runs: &mut Runs, ports: &Schema, columns: &[Column], row: &[Cell]) ->
     let mut expected = Vec::new();
     for (column, cell) in columns.iter().zip(row) {
         match column {
+            Column::Input(field)
+                if let Some(first) =
+                    runs.inputs.first().filter(|_| field.port >= ports.parameters().len()) =>
+            {
+                if !cell.text.is_empty() && cell::value(cell, field)? != field.extract(first) {
+                    return Err(changed_setting(cell, field));
+                }
+                inputs[field.port] = first[field.port].clone();
+            }
             Column::Input(field) => inputs[field.port] |= cell::value(cell, field)? << field.offset,
             Column::Expected(_) if cell.text.is_empty() => expected.push(None),
             Column::Expected(field) => expected.push(Some((cell::value(cell, field)?, cell.span))),
@@ -79,4 +88,10 @@ fn add_run(runs: &mut Runs, ports: &Schema, columns: &[Column], row: &[Cell]) ->
     runs.inputs.push(inputs);
     runs.expected.iter_mut().zip(expected).for_each(|(column, cell)| column.cells.push(cell));
     Ok(())
+}
+
+pub(super) fn changed_setting(cell: &Cell, setting: &Signal) -> Diagnostic {
+    Diagnostic::error(format!("the setting `{}` has another value in the first row", setting.name))
+        .label(cell.span, "")
+        .help("a setting is held steady; leave its later cells empty")
 }

@@ -10,8 +10,10 @@ use super::Row;
 /// The parameters and the results of a design.
 #[derive(Clone, Debug)]
 pub struct Schema {
-    /// The parameters, by their names in the source.
+    /// The parameters, by their names in the source, and then the settings.
     pub inputs: Vec<Signal>,
+    /// How many the latter are.
+    pub settings: usize,
     /// `out`, or `out_0`, `out_1`, … for a tuple. A command has none.
     pub outputs: Vec<Signal>,
 }
@@ -43,7 +45,12 @@ impl Schema {
             program.inputs.iter().map(|input| input.name.clone()).zip(surface.inputs.iter().cloned());
         let outputs =
             surface.result.iter().flat_map(DataType::result_ports).map(|(name, ty)| (name, ty.clone()));
-        Schema { inputs: Signal::ports(inputs), outputs: Signal::ports(outputs) }
+        Schema { inputs: Signal::ports(inputs), settings: surface.settings, outputs: Signal::ports(outputs) }
+    }
+
+    /// The inputs that are no settings.
+    pub fn parameters(&self) -> &[Signal] {
+        &self.inputs[..self.inputs.len() - self.settings]
     }
 
     /// Refuses a row that is not one fitting value for each parameter.
@@ -62,8 +69,9 @@ impl Schema {
         }
         let columns = notation.columns(&self.outputs);
         let header = csv_line(columns.iter().map(|column| column.name.clone()));
-        let rows =
-            results.iter().map(|row| csv_line(columns.iter().map(|column| notation.cell(column, row))));
+        let rows = results
+            .iter()
+            .map(|row| csv_line(columns.iter().map(|column| notation.cell(column, &row[column.port]))));
         std::iter::once(header).chain(rows).collect()
     }
 }
@@ -76,10 +84,10 @@ impl Notation {
         }
     }
 
-    pub(crate) fn cell(self, column: &Signal, row: &[UBig]) -> String {
+    pub(crate) fn cell(self, column: &Signal, port: &UBig) -> String {
         match self {
-            Notation::Elements => column.ty.show(&column.extract(row)),
-            Notation::Raw => format!("{:#x}", row[column.port]),
+            Notation::Elements => column.ty.show(&column.bits_of(port)),
+            Notation::Raw => format!("{:#x}", column.bits_of(port)),
         }
     }
 }
@@ -101,7 +109,7 @@ impl Signal {
         ports.iter().flat_map(|port| port.ty.scalars().into_iter().map(|scalar| port.part(scalar))).collect()
     }
 
-    pub(super) fn part(&self, Component { path, low, ty }: Component) -> Signal {
+    pub fn part(&self, Component { path, low, ty }: Component) -> Signal {
         Signal {
             name: format!("{}{path}", self.name),
             port: self.port,
@@ -135,8 +143,13 @@ impl Signal {
 
     /// Its bits in a row of ports.
     pub fn extract(&self, row: &[UBig]) -> UBig {
+        self.bits_of(&row[self.port])
+    }
+
+    /// Its bits in its port.
+    pub fn bits_of(&self, port: &UBig) -> UBig {
         // Only the words that hold it are copied, since a port may be a long array.
-        let (words, word_bits) = (row[self.port].as_words(), dashu_int::Word::BITS as usize);
+        let (words, word_bits) = (port.as_words(), dashu_int::Word::BITS as usize);
         let end = (self.offset + self.width()).div_ceil(word_bits).min(words.len());
         let mut bits =
             UBig::from_words(&words[end.min(self.offset / word_bits)..end]) >> (self.offset % word_bits);

@@ -5,7 +5,7 @@ use gos_frontend::Span;
 use gos_frontend::core::{
     Action, Argument, Block, Extern, ExternParameter, Ground, ParameterType, Step, ValueId, WrittenSchedule,
 };
-use gos_frontend::internal::{Assertion, Loop, is_float_operator};
+use gos_frontend::internal::{Assertion, Loop, Transfer, is_float_operator};
 
 use super::block::{Nest, Nesting, Pending};
 use super::{Accessors, Function, Identifier, Translator};
@@ -17,10 +17,16 @@ impl Translator<'_> {
         if let Some(form) = Loop::of(self.program, step) {
             return (self.rolled_loop(form, span), Nest::EFFECTFUL);
         }
-        if let Some(Assertion { holds, .. }) = Assertion::of(self.program, step) {
-            let (holds, _) = self.packed(&[holds], pending, Nesting::Any, span);
+        // A stream has no schedule, so to the types an item comes from nowhere and goes nowhere.
+        let transfer = Transfer::of(self.program, step);
+        if transfer.is_some_and(|transfer| transfer.sent.is_none()) {
+            return (self.term.constant(Constant::Literal(Ground::Exp), &[], span), Nest::EFFECTFUL);
+        }
+        let asserted = Assertion::of(self.program, step).map(|assertion| assertion.holds);
+        if let Some(value) = transfer.and_then(|transfer| transfer.sent).or(asserted) {
+            let (value, _) = self.packed(&[value], pending, Nesting::Any, span);
             let skip = self.term.constant(Constant::Literal(Ground::Com), &[], span);
-            return (self.term.constant(Constant::Comp, &[holds, skip], span), Nest::EFFECTFUL);
+            return (self.term.constant(Constant::Comp, &[value, skip], span), Nest::EFFECTFUL);
         }
         match &step.action {
             Action::Op(_, operands) => self.operator(operands, pending, span),

@@ -13,24 +13,27 @@ use super::netlist::Netlist;
 use super::translate::{self, Boundary};
 use super::units::{UnitCopy, Units};
 use super::{CellId, Inputs, KernelWires, Kind, Place, Site, monitors, top};
-use crate::internal::dataflow::controller::{Controller, HeadId, RegisterId, START};
+use crate::internal::dataflow::controller::{Controller, HeadId, RegisterId, START, TransitionId};
 use crate::internal::dataflow::{self, Design, Origin};
 use crate::internal::options::Options;
 use crate::internal::schedule::{ControllerTiming, Schedule};
 
-struct Kernel<'a> {
+pub(super) struct Kernel<'a> {
+    design: &'a Design,
     controller: &'a Controller,
     timing: &'a ControllerTiming,
     latency: u32,
-    units: Units<'a>,
-    /// For the start, whether a run is accepted. For any other head, its flip-flop.
-    heads: IndexVec<HeadId, CellId>,
-    /// The pulses that set each head in the next cycle.
-    jumps: IndexVec<HeadId, Inputs>,
+    pub units: Units<'a>,
+    /// High as a transition starts.
+    pub start: CellId,
+    /// For the start of a run, whether one is accepted. For any other head, its flip-flop.
+    pub heads: IndexVec<HeadId, CellId>,
+    /// The pulse that ends each transition, a cycle before the next starts.
+    pub jumps: Vec<(TransitionId, CellId)>,
     registers: IndexVec<RegisterId, CellId>,
     /// The value and the enable of each store.
     stores: IndexVec<RegisterId, Vec<[CellId; 2]>>,
-    results: Vec<(u32, CellId)>,
+    pub results: Vec<(u32, CellId)>,
     done: Option<CellId>,
 }
 
@@ -41,47 +44,22 @@ pub fn build(
     schedule: &Schedule,
     options: &Options,
 ) {
-    let timing = schedule.controller.as_ref().expect("the schedule of a kernel times its controller");
     let idle = net.circuit.add(flip_flop(true), &[], 1, &Site::control("idle"));
     let conditions = [idle, net.running()];
     let (ready, valid) = (net.all(&conditions, &Site::control("ready")), net.input("in_valid", 1));
     let head = |head: HeadId| match head {
         START => net.op(Op::And, &[valid, ready], 1, &Site::control("accepted")),
-        _ => net.circuit.add(flip_flop(false), &[], 1, &Site::control(format!("at_head_{}", head.index()))),
+        _ => head_flip_flop(net, head, false),
     };
-    let heads: IndexVec<HeadId, CellId> = controller.flow.heads.indices().map(head).collect();
-    let start = net.op(Op::Or, &heads.raw, 1, &Site::control("run_c0"));
-    let register = |register: &dataflow::controller::Register| {
-        let kind = Kind::Variable { reset: register.is_persistent.then(|| register.state.reset.clone()) };
-        net.circuit.add(
-            kind,
-            &[],
-            register.state.width,
-            &Site { place: Place::State, origin: register.origin() },
-        )
-    };
-    let registers: IndexVec<RegisterId, CellId> = controller.registers.iter().map(register).collect();
-    net.circuit.states = controller.ports.iter().map(|port| Some(registers[port.register])).collect();
-    let units = Units::new(net, design, schedule, options);
-    let pins = units.copies.iter().map(UnitCopy::inputs).collect();
-    net.circuit.kernel = Some(KernelWires { start, pins, registers: registers.clone() });
-    let mut kernel = Kernel {
-        controller,
-        timing,
-        latency: schedule.latency,
-        units,
-        jumps: index_vec![Inputs::new(); heads.len()],
-        heads,
-        stores: index_vec![Vec::new(); registers.len()],
-        registers,
-        results: Vec::new(),
-        done: None,
-    };
-    let activations = Activations::new(vec![0], 1, None);
-    translate::graph(net, &design.top, &schedule.top, &activations, &mut kernel);
-    kernel.units.steer(net);
-    kernel.join_heads(net, idle, valid);
-    kernel.join_registers(net);
+    let heads = controller.flow.heads.indices().map(head).collect();
+    let mut kernel = Kernel::new(net, (design, controller), schedule, heads, options);
+    let missed = kernel.missed_run(net, idle, valid);
+    for head in controller.flow.heads.indices() {
+        match head {
+            START => kernel.join_head(net, head, idle, Some(missed)),
+            _ => kernel.join_head(net, head, kernel.heads[head], None),
+        }
+    }
     let done = design.top.nodes.position(|node| node.kind == dataflow::Kind::Output(controller.done));
     let shown_from = done.map_or(0, |done| schedule.top[done].cycle) + 1;
     for (at, register) in (0..).zip(&controller.results).filter_map(|(at, &register)| Some((at, register?))) {
@@ -89,14 +67,18 @@ pub fn build(
             Tap { wire: kernel.registers[register], until: shown_from },
             controller.registers[register].origin(),
         );
-        kernel.results.push((
-            at,
-            activations.line(net, source, &[schedule.latency], None, &origin).at(schedule.latency).wire,
-        ));
+        let line = Activations::new(vec![0], 1, None).line(net, source, &[schedule.latency], None, &origin);
+        kernel.results.push((at, line.at(schedule.latency).wire));
     }
     let out_valid = net.circuit.add(flip_flop(false), kernel.done.as_slice(), 1, &Site::control("finished"));
     if options.monitors {
-        let wires = monitors::ControllerWires { idle, ready, heads: &kernel.heads.raw, start, out_valid };
+        let wires = monitors::ControllerWires {
+            idle,
+            ready,
+            heads: &kernel.heads.raw,
+            start: kernel.start,
+            out_valid,
+        };
         monitors::watch_controller(net, &wires, design, schedule);
         kernel.units.copies.iter().for_each(|copy| monitors::watch_guarded_calls(net, copy));
     }
@@ -107,9 +89,57 @@ fn flip_flop(reset: bool) -> Kind {
     Kind::Register { depth: 1, reset: Some(UBig::from(reset)) }
 }
 
-impl Kernel<'_> {
+/// The flip-flop of a head, with no input yet.
+pub(super) fn head_flip_flop(net: &mut Netlist, head: HeadId, reset: bool) -> CellId {
+    net.circuit.add(flip_flop(reset), &[], 1, &Site::control(format!("at_head_{}", head.index())))
+}
+
+impl<'a> Kernel<'a> {
+    /// Builds all but the logic that sets the `heads`, and the ports.
+    pub fn new(
+        net: &mut Netlist,
+        (design, controller): (&'a Design, &'a Controller),
+        schedule: &'a Schedule,
+        heads: IndexVec<HeadId, CellId>,
+        options: &Options,
+    ) -> Self {
+        let start = net.op(Op::Or, &heads.raw, 1, &Site::control("run_c0"));
+        let register = |register: &dataflow::controller::Register| {
+            let kind = Kind::Variable { reset: register.is_persistent.then(|| register.state.reset.clone()) };
+            net.circuit.add(
+                kind,
+                &[],
+                register.state.width,
+                &Site { place: Place::State, origin: register.origin() },
+            )
+        };
+        let registers: IndexVec<RegisterId, CellId> = controller.registers.iter().map(register).collect();
+        net.circuit.states = controller.ports.iter().map(|port| Some(registers[port.register])).collect();
+        let units = Units::new(net, design, schedule, options);
+        let pins = units.copies.iter().map(UnitCopy::inputs).collect();
+        net.circuit.kernel = Some(KernelWires { start, pins, registers: registers.clone() });
+        let mut kernel = Kernel {
+            design,
+            controller,
+            timing: schedule.controller.as_ref().expect("the schedule of a kernel times its controller"),
+            latency: schedule.latency,
+            units,
+            start,
+            heads,
+            jumps: Vec::new(),
+            stores: index_vec![Vec::new(); registers.len()],
+            registers,
+            results: Vec::new(),
+            done: None,
+        };
+        translate::graph(net, &design.top, &schedule.top, &Activations::new(vec![0], 1, None), &mut kernel);
+        kernel.units.steer(net);
+        kernel.join_registers(net);
+        kernel
+    }
+
     /// Without a run, the design is idle again after as long as a run of one transition would take.
-    fn join_heads(&mut self, net: &mut Netlist, idle: CellId, valid: CellId) {
+    fn missed_run(&self, net: &mut Netlist, idle: CellId, valid: CellId) -> CellId {
         let transitions = &self.controller.flow.transitions;
         let waits = transitions
             .position(|each| (each.from, each.to) == (START, START))
@@ -117,13 +147,20 @@ impl Kernel<'_> {
         let site = Site::control("waits");
         let absent = net.op(Op::Not, &[valid], 1, &Site::control("no_run"));
         let missed = net.op(Op::And, &[idle, absent], 1, &site);
-        self.jumps[START].push(net.delayed(missed, waits - 1, &site));
-        for (head, jumps) in self.jumps.iter_enumerated() {
-            let held = if head == START { idle } else { self.heads[head] };
-            let site = Site { place: Place::Control, origin: net.circuit[held].origin.clone() };
-            let next = net.op(Op::Or, jumps, 1, &site.suffixed("next"));
-            net.circuit.connect(held, &[next]);
-        }
+        net.delayed(missed, waits - 1, &site)
+    }
+
+    /// Sets the flip-flop `held` after each jump to a head, and after `other`.
+    pub fn join_head(&self, net: &mut Netlist, head: HeadId, held: CellId, other: Option<CellId>) {
+        let jumps = self.jumps.iter().filter(|&&(id, _)| self.controller.flow.transitions[id].to == head);
+        let causes: Inputs = jumps.map(|&(_, pulse)| pulse).chain(other).collect();
+        let site = Site { place: Place::Control, origin: net.circuit[held].origin.clone() };
+        let next = if causes.is_empty() {
+            net.constant(UBig::ZERO, 1)
+        } else {
+            net.op(Op::Or, &causes, 1, &site.suffixed("next"))
+        };
+        net.circuit.connect(held, &[next]);
     }
 
     fn join_registers(&mut self, net: &mut Netlist) {
@@ -140,7 +177,7 @@ impl Boundary for Kernel<'_> {
         let wire = match *kind {
             dataflow::Kind::Input(at) => match self.controller.head_of(at) {
                 Some(head) => self.heads[head],
-                None => top::parameter(net, at),
+                None => return top::parameter(net, self.design, at, cycle),
             },
             dataflow::Kind::Load(state) => self.registers[self.controller.ports[state].register],
             dataflow::Kind::Receive(call, at) => self.units.output(call, at),
@@ -153,8 +190,7 @@ impl Boundary for Kernel<'_> {
         match *kind {
             dataflow::Kind::Output(at) if at < self.controller.done => self.results.push((at, operands[0])),
             dataflow::Kind::Output(at) => {
-                let decided =
-                    self.controller.decided_by(at).map(|id| self.controller.flow.transitions[id].to);
+                let decided = self.controller.decided_by(at);
                 let name = if decided.is_some() { "jumps" } else { "finishes" };
                 let site = Site {
                     place: Place::Run(cycle),
@@ -162,7 +198,7 @@ impl Boundary for Kernel<'_> {
                 };
                 let pulse = net.guarded_pulse(cycle, operands[0], &site);
                 match decided {
-                    Some(head) => self.jumps[head].push(pulse),
+                    Some(id) => self.jumps.push((id, pulse)),
                     None => self.done = Some(pulse),
                 }
             }
@@ -179,7 +215,13 @@ impl Boundary for Kernel<'_> {
 
     fn reading_cycle(&self, kind: &dataflow::Kind, scheduled: u32) -> u32 {
         match *kind {
-            dataflow::Kind::Output(at) if at < self.controller.done => self.latency,
+            dataflow::Kind::Output(at) if at < self.controller.done => {
+                if self.design.process().is_some() {
+                    scheduled
+                } else {
+                    self.latency
+                }
+            }
             dataflow::Kind::Output(at) => {
                 self.controller.decided_by(at).map_or(self.latency, |id| self.timing.intervals[id]) - 1
             }

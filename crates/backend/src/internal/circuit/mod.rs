@@ -33,7 +33,8 @@
 //!
 //! 1. `top` builds the module with abstract control. `translate` reads each graph as operators and `delay_lines`,
 //!    and `units` joins the clients of each copy through `multiplex` and `router`.
-//!    With loops, `kernel` builds the controller and the registers in place of `top`.
+//!    With loops, `kernel` builds the controller and the registers in place of `top`, and in a process
+//!    `process` builds the ports.
 //! 2. `control` turns pulses into a chain of registers, and phases into a ring or a counter.
 //! 3. `sweep` drops what nothing reads, and `keep` marks what synthesis must not merge.
 //!
@@ -49,6 +50,7 @@ mod monitors;
 mod multiplex;
 mod netlist;
 mod ports;
+mod process;
 mod router;
 mod rules;
 mod sweep;

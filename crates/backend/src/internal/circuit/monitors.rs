@@ -64,6 +64,18 @@ pub fn watch_controller(net: &mut Netlist, wires: &ControllerWires, design: &Des
     simulate(net, &[accepted, out_valid], answers, fault("out_valid", latency));
 }
 
+/// A process is at one head at a time, and starts a transition at least once in its longest interval.
+pub fn watch_process(net: &mut Netlist, heads: &[CellId], start: CellId, schedule: &Schedule) {
+    let longest = schedule.controller.iter().flat_map(|timing| &timing.intervals).copied().max().unwrap_or(1);
+    watch(net, heads, Rule::Exclusive, "the controller is at two heads at once".into());
+    watch(
+        net,
+        &[start, start],
+        Rule::Relative(Relation::Recurs(longest)),
+        "the controller has stopped".into(),
+    );
+}
+
 pub fn watch_guarded_calls(net: &mut Netlist, copy: &UnitCopy) {
     let (name, questions) = (copy.site.origin.name.as_deref().unwrap_or_default(), copy.questions(net));
     if questions.len() > 1 {

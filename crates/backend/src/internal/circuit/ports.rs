@@ -3,8 +3,10 @@
 use gos_frontend::ValueType;
 use serde::Serialize;
 
+use super::process;
 use crate::internal::dataflow::Design;
-use crate::internal::verilog::names::{CONTROL_PORTS, Namespace};
+use crate::internal::options::Options;
+use crate::internal::verilog::names::{CONTROL_PORTS, Namespace, module_name};
 
 /// The port of one parameter.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -42,21 +44,29 @@ pub struct Ports {
 }
 
 impl Ports {
-    /// The ports of `design` when it is built as `module`.
-    pub(crate) fn for_design(design: &Design, module: &str) -> Ports {
+    /// The ports of `design` when it is built with `options`.
+    pub(crate) fn for_design(design: &Design, options: &Options) -> Ports {
         let output =
             |(port, ty): (_, &ValueType)| OutputPort { port, width: ty.width() as u32, ty: ty.to_string() };
-        let outputs: Vec<_> = design.result.iter().flat_map(ValueType::result_ports).map(output).collect();
+        let outputs: Vec<_> = match &design.controller {
+            Some(controller) if design.process().is_some() => process::output_ports(controller, options),
+            _ => design.result.iter().flat_map(ValueType::result_ports).map(output).collect(),
+        };
         let mut names: Namespace = CONTROL_PORTS
             .into_iter()
-            .chain([module])
+            .chain([&*options.module])
             .chain(outputs.iter().map(|output| &*output.port))
             .collect();
         // Every name that can stay is claimed first, so that no changed name takes its place.
-        let stays: Vec<bool> = design.inputs.iter().map(|input| names.claim(&input.name)).collect();
-        let inputs = design.inputs.iter().zip(stays).map(|(input, stays)| InputPort {
+        // A setting is a port of the stream adapter too.
+        let wanted = |at: usize| match design.settings.contains(&(at as u32)) {
+            true => module_name(&design.inputs[at].name),
+            false => design.inputs[at].name.clone(),
+        };
+        let stays: Vec<bool> = (0..design.inputs.len()).map(|at| names.claim(&wanted(at))).collect();
+        let inputs = design.inputs.iter().zip(stays).enumerate().map(|(at, (input, stays))| InputPort {
             name: input.name.clone(),
-            port: if stays { input.name.clone() } else { names.underscored(&input.name) },
+            port: if stays { wanted(at) } else { names.underscored(&wanted(at)) },
             width: input.ty.width() as u32,
             ty: input.ty.to_string(),
         });

@@ -9,7 +9,7 @@ use super::delay_lines::{Activations, Stored, Tap};
 use super::netlist::Netlist;
 use super::translate::{self, Boundary};
 use super::units::Units;
-use super::{CellId, Circuit, Kind, Place, Ports, Site, kernel, monitors};
+use super::{CellId, Circuit, Kind, Place, Ports, Site, kernel, monitors, process};
 use crate::internal::dataflow::{self, Design, NodeId, Origin, StateId};
 use crate::internal::options::Options;
 use crate::internal::schedule::Schedule;
@@ -20,14 +20,15 @@ pub fn build(design: &Design, schedule: &Schedule, options: &Options) -> Circuit
         graph: DiGraph::new(),
         ii: schedule.ii,
         kernel: None,
-        ports: Ports::for_design(design, &options.module),
+        ports: Ports::for_design(design, options),
         instances: Vec::new(),
         states: IndexVec::new(),
         memories: design.memories.clone(),
         externs: Vec::new(),
     });
     if let Some(controller) = &design.controller {
-        kernel::build(&mut net, design, controller, schedule, options);
+        let build = if design.process().is_some() { process::build } else { kernel::build };
+        build(&mut net, design, controller, schedule, options);
         return net.circuit;
     }
     let mut top = Top::new(&mut net, design, schedule, options);
@@ -42,9 +43,13 @@ pub fn build(design: &Design, schedule: &Schedule, options: &Options) -> Circuit
     net.circuit
 }
 
-pub fn parameter(net: &mut Netlist, at: u32) -> CellId {
+/// An input that is there in `cycle`, or at all times if it is a setting.
+pub fn parameter(net: &mut Netlist, design: &Design, at: u32, cycle: u32) -> Tap {
     let input = net.circuit.ports.inputs[at as usize].clone();
-    net.input(&input.port, input.width)
+    Tap {
+        wire: net.input(&input.port, input.width),
+        until: if design.settings.contains(&at) { u32::MAX } else { cycle },
+    }
 }
 
 /// Drives the output ports. `results` has the number and the wire of each integer.
@@ -69,6 +74,7 @@ pub fn outputs(net: &mut Netlist, ready: CellId, valid: CellId, mut results: Vec
 
 /// The boundary of the top graph.
 struct Top<'a> {
+    design: &'a Design,
     latency: u32,
     units: Units<'a>,
     states: IndexVec<StateId, Stored>,
@@ -110,14 +116,14 @@ impl<'a> Top<'a> {
         }
         net.circuit.states = states.iter().map(|state| Some(state.register)).collect();
         let units = Units::new(net, design, schedule, options);
-        Top { latency: schedule.latency, units, states, always_stored, results: Vec::new() }
+        Top { design, latency: schedule.latency, units, states, always_stored, results: Vec::new() }
     }
 }
 
 impl Boundary for Top<'_> {
     fn source(&mut self, net: &mut Netlist, kind: &dataflow::Kind, cycle: u32) -> Tap {
         match *kind {
-            dataflow::Kind::Input(at) => Tap { wire: parameter(net, at), until: cycle },
+            dataflow::Kind::Input(at) => parameter(net, self.design, at, cycle),
             // A state keeps what the run before left until this run stores it.
             dataflow::Kind::Load(state) => {
                 Tap { wire: self.states[state].register, until: self.states[state].cycle }

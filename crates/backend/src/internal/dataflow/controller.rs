@@ -4,6 +4,11 @@
 //! it has an input for each head, which is set if the transition starts there. Besides the results it has an output
 //! for each transition, which is set if that is the one being made, and one that says that the run is done. What
 //! outlives a transition is in registers, each with any number of loads and stores.
+//!
+//! A process is such a kernel too. Its last region leads back to its first, its result is a port for each stream, and a
+//! transition that cannot make all its transfers makes none: it is a *wait*, from a head to the same head.
+
+use std::sync::Arc;
 
 use gos_frontend::Span;
 pub use gos_inference::internal::clocked::{HeadId, RegionId, Transition, TransitionId};
@@ -23,6 +28,34 @@ define_index_type! {
 
 /// The head at which each run starts.
 pub const START: HeadId = HeadId::from_raw_unchecked(0);
+
+/// What makes a flow a process.
+#[derive(Clone, Debug, Default)]
+pub struct Process {
+    /// The head at which it starts after a reset.
+    pub first_head: usize,
+    /// The ends of its streams. The kernel has an output for each, in this order.
+    pub ports: Vec<StreamPort>,
+}
+
+/// One end of a stream, as the kernel of a process sees it in the first cycle of a transition.
+///
+/// A receiving end has an input that says whether an item is there, and then one for the item. Its output takes the
+/// item. A sending end has an input that says whether there is room. Its output is the item, and above that a bit that
+/// says whether to send it.
+#[derive(Clone, Debug)]
+pub struct StreamPort {
+    /// The number of the stream in its network.
+    pub stream: usize,
+    /// Its name.
+    pub name: Arc<str>,
+    /// The bits of an item.
+    pub width: u32,
+    /// Whether the process sends.
+    pub is_sent: bool,
+    /// Its first input of the kernel.
+    pub input: u32,
+}
 
 /// The automaton around a kernel, and the kernel's registers.
 #[derive(Clone, Debug)]
@@ -70,8 +103,10 @@ pub struct Flow {
     pub heads: IndexVec<HeadId, RegionId>,
     /// The transitions.
     pub transitions: IndexVec<TransitionId, Transition>,
-    /// The last region of each transition; `None` for the one that waits for a run.
+    /// The last region of each transition; `None` for one that waits, for a run or for a stream.
     pub exits: IndexVec<TransitionId, Option<RegionId>>,
+    /// Its streams, if it is a process.
+    pub process: Option<Process>,
 }
 
 /// A basic block.
@@ -81,6 +116,8 @@ pub struct Region {
     pub successors: SmallVec<[RegionId; 2]>,
     /// Its number, if transitions start here.
     pub head: Option<HeadId>,
+    /// The port of its transfer. Such a region does nothing else.
+    pub transfer: Option<usize>,
 }
 
 /// A loop that stays one.
@@ -110,7 +147,7 @@ impl Register {
 impl Controller {
     /// The output of the kernel that decides on a transition.
     pub fn decision(&self, id: TransitionId) -> Option<u32> {
-        self.flow.exits[id].map(|_| self.done + 1 + id.raw())
+        (self.flow.exits[id].is_some() || self.flow.process.is_some()).then_some(self.done + 1 + id.raw())
     }
 
     /// The transition that an output of the kernel decides on.
@@ -127,7 +164,32 @@ impl Controller {
 impl Flow {
     /// Whether every run makes the same transitions, as the text shows it.
     pub fn is_fixed(&self) -> bool {
-        self.loops.iter().all(|each| each.trips.is_some() && !each.is_conditional)
+        self.process.is_none() && self.loops.iter().all(|each| each.trips.is_some() && !each.is_conditional)
+    }
+
+    /// The ends of its streams; none unless it is a process.
+    pub fn ports(&self) -> &[StreamPort] {
+        self.process.as_ref().map_or(&[], |process| &process.ports)
+    }
+
+    /// Whether a region is a `receive`.
+    pub fn receives(&self, region: RegionId) -> bool {
+        self.regions[region].transfer.is_some_and(|port| !self.ports()[port].is_sent)
+    }
+
+    /// The regions that transfer through a port.
+    pub fn transfers(&self, port: usize) -> impl Iterator<Item = RegionId> {
+        self.regions.indices().filter(move |&region| self.regions[region].transfer == Some(port))
+    }
+
+    /// Whether any of these regions transfers.
+    pub fn has_transfers(&self, regions: &std::ops::Range<RegionId>) -> bool {
+        self.regions[regions.clone()].iter().any(|region| region.transfer.is_some())
+    }
+
+    /// The transitions that wait for a stream.
+    pub fn waits(&self) -> impl Iterator<Item = TransitionId> {
+        self.exits.indices().filter(|&id| self.process.is_some() && self.exits[id].is_none())
     }
 
     /// Whether a loop has none inside it.

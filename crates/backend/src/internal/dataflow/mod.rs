@@ -50,6 +50,8 @@ pub struct Design {
     pub span: Span,
     /// The parameters. [`Kind::Input`] `n` of the top graph is all the bits of the `n`th.
     pub inputs: Vec<Input>,
+    /// The inputs that the outside holds steady, and that may so be read in any cycle.
+    pub settings: std::ops::Range<u32>,
     /// The type of the result; `None` for a command.
     pub result: Option<ValueType>,
     /// One run. [`Kind::Output`] `n` is the `n`th integer of the result.
@@ -176,6 +178,11 @@ impl Design {
     /// Whether every run takes equally long.
     pub fn has_fixed_timing(&self) -> bool {
         self.controller.as_ref().is_none_or(|controller| controller.flow.is_fixed())
+    }
+
+    /// The streams of the process that this is, if it is one.
+    pub fn process(&self) -> Option<&controller::Process> {
+        self.controller.as_ref()?.flow.process.as_ref()
     }
 
     /// A number for the register of a state, which in a kernel has several.

@@ -19,6 +19,7 @@ pub fn design(top: Graph) -> Design {
     };
     let input = |ty| Input { name: "x".into(), ty, span: Span::default() };
     Design {
+        settings: 0..0,
         span: Span::default(),
         inputs: ports(|kind| matches!(kind, Kind::Input(_))).map(input).collect(),
         result: Some(ValueType::Tuple(ports(|kind| matches!(kind, Kind::Output(_))).collect())),

@@ -17,7 +17,7 @@ use std::fmt::{self, Write};
 use gos_frontend::internal::op_name;
 use gos_inference::internal::clocked::{Affine, History};
 
-use super::controller::{Controller, RegionId, Register, Transition};
+use super::controller::{Controller, RegionId, Register, StreamPort, Transition};
 use super::{Call, CallId, Design, Graph, Kind, NodeId, Unit, UnitId, UnitKind};
 
 /// What is written beside the parts of a design.
@@ -93,6 +93,13 @@ fn write_controller(out: &mut impl Write, controller: &Controller) -> fmt::Resul
             format!("through {}, output {output}", list(regions.iter().map(region)))
         });
         writeln!(out, "transition t{}: h{} -> h{} {how}", id.index(), from.index(), to.index())?;
+    }
+    for (output, StreamPort { name, is_sent, input, .. }) in controller.flow.ports().iter().enumerate() {
+        let (verb, regions) = (
+            if *is_sent { "send" } else { "receive" },
+            list(controller.flow.transfers(output).map(|id| region(&id))),
+        );
+        writeln!(out, "{verb} {name} in {regions}: input {input}, output {output}")?;
     }
     writeln!(out, "done: output {}", controller.done)?;
     for (id, Register { state, is_persistent }) in controller.registers.iter_enumerated() {

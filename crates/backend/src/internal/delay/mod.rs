@@ -138,6 +138,11 @@ impl DelayModel {
         self.lut()
     }
 
+    /// The time that the buffer of a stream needs at each port.
+    pub(crate) fn buffer_port(&self) -> u32 {
+        self.lut()
+    }
+
     /// The time that an extern is assumed to need at each port, since its inside is unknown.
     pub fn extern_port(&self) -> u32 {
         2 * self.delays.lut

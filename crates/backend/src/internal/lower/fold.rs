@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use gos_frontend::core::{MemoryId, Program};
+use gos_frontend::value_type::{IntType, ValueType};
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::contract::{Contraction, contract};
 use super::liveness::live_nodes;
 use super::trace::{Body, CalleeId, Owner, Trace};
-use crate::internal::dataflow::controller::Port;
+use crate::internal::dataflow::controller::{Port, StreamPort};
 use crate::internal::dataflow::{
     Call, CallId, Controller, Design, Graph, Kind, NodeId, Operands, Origin, StateId, Unit, UnitId, UnitKind,
     address_width,
@@ -24,8 +25,9 @@ pub fn fold(
     let live = live_nodes(trace, controller.as_ref());
     let design = Design {
         span: program.span,
-        inputs: program.inputs.clone(),
-        result: program.result.clone(),
+        inputs: trace.inputs.clone(),
+        settings: trace.settings.clone(),
+        result: controller.as_ref().and_then(stream_outputs).or(program.result.clone()),
         top: Graph::default(),
         units: IndexVec::new(),
         calls: IndexVec::new(),
@@ -56,6 +58,14 @@ pub fn fold(
         controller.ports = folder.ports;
     }
     folder.design
+}
+
+/// What the kernel of a process gives its streams.
+fn stream_outputs(controller: &Controller) -> Option<ValueType> {
+    let bits = |port: &StreamPort| {
+        ValueType::Int(IntType { signed: false, width: 1 + if port.is_sent { port.width } else { 0 } })
+    };
+    Some(ValueType::Tuple(controller.flow.process.as_ref()?.ports.iter().map(bits).collect()))
 }
 
 /// Each map leads from a number in the trace to the one in the design, which is given on first use.

@@ -6,10 +6,11 @@
 
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
+use std::ops::Range;
 
 use index_vec::{IndexVec, index_vec};
 
-use crate::internal::dataflow::controller::{Flow, HeadId, Loop, RegionId, START, Transition};
+use crate::internal::dataflow::controller::{Flow, HeadId, RegionId, START, Transition};
 
 /// A region that more heads than this lead to becomes one, or a row of conditional loops would have quadratically
 /// many transitions.
@@ -28,9 +29,16 @@ pub fn cut(flow: &mut Flow) -> Order {
     let mut is_head: IndexVec<RegionId, bool> = index_vec![false; flow.regions.len()];
     is_head[0] = true;
     for each in flow.loops.iter().rev() {
-        is_head[each.regions.start] = can_avoid_heads(flow, each, &is_head);
+        is_head[each.regions.start] = can_avoid_heads(flow, &each.regions, &is_head);
     }
-    let mut order = order(flow, &is_head);
+    let order = cut_at(flow, &is_head);
+    add_wait_for_run(flow);
+    order
+}
+
+/// Gives `flow` at least these heads, and the transitions that do work.
+pub(super) fn cut_at(flow: &mut Flow, is_head: &IndexVec<RegionId, bool>) -> Order {
+    let mut order = order(flow, is_head);
     for &region in &order.regions {
         let origins: BTreeSet<HeadId> =
             order.predecessors[region].iter().flat_map(|&from| &order.origins[from]).copied().collect();
@@ -45,16 +53,20 @@ pub fn cut(flow: &mut Flow) -> Order {
     order
 }
 
-fn can_avoid_heads(flow: &Flow, each: &Loop, is_head: &IndexVec<RegionId, bool>) -> bool {
-    let (mut pending, mut seen) = (vec![each.regions.start], BTreeSet::new());
+/// Whether control can go round these regions and pass no head.
+pub(super) fn can_avoid_heads(
+    flow: &Flow,
+    regions: &Range<RegionId>,
+    is_head: &IndexVec<RegionId, bool>,
+) -> bool {
+    let (mut pending, mut seen) = (vec![regions.start], BTreeSet::new());
     while let Some(region) = pending.pop() {
         for &next in &flow.regions[region].successors {
-            if next == each.regions.start {
+            if next == regions.start {
                 return true;
             }
             pending.extend(
-                Some(next)
-                    .filter(|&next| each.regions.contains(&next) && !is_head[next] && seen.insert(next)),
+                Some(next).filter(|&next| regions.contains(&next) && !is_head[next] && seen.insert(next)),
             );
         }
     }
@@ -104,16 +116,19 @@ fn add_transitions(flow: &mut Flow, order: &Order) {
         }
     }
     for (id, each) in flow.loops.iter_enumerated() {
-        let (Some(iteration), Some(trips)) =
-            (flow.iteration(id).filter(|_| flow.is_innermost(id)), each.trips)
-        else {
+        // A wait may come between two iterations that transfer.
+        let is_unbroken = flow.is_innermost(id) && !flow.has_transfers(&each.regions);
+        let (Some(iteration), Some(trips)) = (flow.iteration(id).filter(|_| is_unbroken), each.trips) else {
             continue;
         };
         let head = flow.transitions[iteration].to;
         let entries = flow.transitions.iter_mut().filter(|entry| entry.to == head && !entry.is_iteration);
         entries.for_each(|entry| entry.then_repeats = Some((iteration, trips - 1)));
     }
-    // Where a whole run can be one transition, a missing run takes as long. Otherwise the design waits cycle by cycle.
+}
+
+/// Where a whole run can be one transition, a missing run takes as long. Otherwise the design waits cycle by cycle.
+fn add_wait_for_run(flow: &mut Flow) {
     if !flow.transitions.iter().any(|transition| (transition.from, transition.to) == (START, START)) {
         let depth = flow.loops.len() as u32 + 1;
         flow.transitions.push(Transition {
@@ -129,7 +144,7 @@ fn add_transitions(flow: &mut Flow, order: &Order) {
 }
 
 /// The regions on some way from a head to `exit`.
-fn passed(order: &Order, from: HeadId, exit: RegionId) -> Vec<RegionId> {
+pub(super) fn passed(order: &Order, from: HeadId, exit: RegionId) -> Vec<RegionId> {
     let (mut pending, mut seen) = (vec![exit], BTreeSet::new());
     while let Some(region) = pending.pop() {
         if order.origins[region].contains(&from) && seen.insert(region) {

@@ -34,6 +34,7 @@
 //!    A loop's body is run once, and a loop cuts the trace into regions.
 //! 2. `addresses` finds what tells the accesses to a memory apart, and `forwarding` which of them share a history.
 //! 3. With loops, `heads` cuts the control flow into transitions, and `kernel` makes one graph that can make any.
+//!    In a process, `waits` chooses the heads at which it waits for its streams.
 //! 4. `liveness` finds the nodes that some result needs.
 //! 5. `contract` makes one graph of the operators of each callee, with its inputs and outputs.
 //! 6. `fold` builds the design, with sends and receives in place of the owned nodes.
@@ -51,6 +52,7 @@ mod sharing;
 mod store;
 mod trace;
 mod unfold;
+mod waits;
 
 use gos_frontend::core::Program;
 use gos_frontend::{Diagnostic, Limits};
@@ -76,18 +78,25 @@ pub struct Choices<'a> {
     pub float_turns: Option<u32>,
     /// Whether each assertion is a unit, which keeps its condition alive.
     pub keeps_assertions: bool,
+    /// How many of the last inputs are settings.
+    pub settings: u32,
+    /// Whether the program is one pass of a process.
+    pub is_process: bool,
 }
 
 /// The dataflow design of a closed program.
 pub fn lower(
     program: &Program,
-    Choices { forwarding, float_turns, keeps_assertions }: Choices,
+    choices @ Choices { forwarding, float_turns, .. }: Choices,
     limits: &Limits,
     dumps: &mut Dumps,
 ) -> Result<Design, Diagnostic> {
     let analysed = |histories: &Histories| {
-        let mut trace = unfold::unfold(program, histories, keeps_assertions, limits)?;
-        let order = (trace.flow.regions.len() > 1).then(|| heads::cut(&mut trace.flow));
+        let mut trace = unfold::unfold(program, histories, choices, limits)?;
+        let order = match choices.is_process {
+            true => Some(waits::cut(&mut trace)),
+            false => (trace.flow.regions.len() > 1).then(|| heads::cut(&mut trace.flow)),
+        };
         if forwarding.is_some() {
             trace.addresses = addresses(&trace);
         }
@@ -100,8 +109,7 @@ pub fn lower(
     let design = match order {
         None => fold::fold(program, &trace, None, float_turns),
         Some(order) => {
-            let (kernel, controller) =
-                kernel::convert(&trace, &order, program.inputs.len() as u32, program.span);
+            let (kernel, controller) = kernel::convert(&trace, &order, program.span);
             fold::fold(program, &kernel, Some(controller), None)
         }
     };

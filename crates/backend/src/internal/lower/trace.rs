@@ -1,11 +1,12 @@
 //! One run with every shared call written out, and a record of which operations are the same circuit.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::Arc;
 
 use dashu_int::UBig;
 use gos_frontend::Span;
-use gos_frontend::core::{ExternId, MemoryId};
+use gos_frontend::core::{ExternId, Input, MemoryId};
 use gos_frontend::op::Op;
 use gos_inference::internal::clocked::{Address, History};
 use index_vec::{IndexVec, define_index_type};
@@ -64,6 +65,9 @@ pub struct Owner {
 #[derive(Default)]
 pub struct Trace {
     pub graph: Graph,
+    /// The parameters, and then what the streams of a process bring in.
+    pub inputs: Vec<Input>,
+    pub settings: Range<u32>,
     pub owners: IndexVec<NodeId, Option<Owner>>,
     pub callees: IndexVec<CalleeId, Callee>,
     pub calls: IndexVec<CallId, (CalleeId, Span)>,
@@ -133,6 +137,8 @@ impl Trace {
     /// A trace with the same callees and calls.
     pub fn without_nodes(&self) -> Trace {
         Trace {
+            inputs: self.inputs.clone(),
+            settings: self.settings.clone(),
             callees: self.callees.clone(),
             calls: self.calls.clone(),
             addresses: self.addresses.clone(),

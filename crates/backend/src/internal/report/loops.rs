@@ -44,7 +44,9 @@ pub fn of(design: &Design, schedule: &Schedule, sources: &Sources) -> Vec<LoopFi
     let ends: Vec<(RegionId, u32)> = ends.collect();
     let figures = |id: LoopId| {
         let each = &flow.loops[id];
-        let limit = match flow.iteration(id).filter(|_| flow.is_innermost(id)) {
+        let iteration =
+            flow.iteration(id).or_else(|| timing.slowest(flow, |exit| each.regions.contains(&exit)));
+        let limit = match iteration.filter(|_| flow.is_innermost(id)) {
             Some(iteration) => &timing.limits[iteration],
             None => &Limit::InnerLoops,
         };

@@ -32,6 +32,9 @@ pub struct Report {
     pub latency: u64,
     /// The parameters.
     pub inputs: Vec<InputPort>,
+    /// The settings, each a plain port on either interface.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub settings: Vec<InputPort>,
     /// The result.
     pub outputs: Vec<OutputPort>,
     /// Where each field, float and enum is in the ports that have a record or an enum.
@@ -101,13 +104,16 @@ impl Report {
                 latency: schedule.units[instance.unit].latency(),
                 stages: instance.calls.iter().filter_map(stage).collect(),
             });
+        let ports = circuit.ports.inputs.iter().cloned().zip(0..);
+        let (settings, inputs): (Vec<_>, Vec<_>) = ports.partition(|(_, at)| design.settings.contains(at));
         Report {
             module: options.module.clone(),
             timing: if design.has_fixed_timing() { Timing::Fixed } else { Timing::Variable },
             ii: schedule.run_ii(),
             latency: schedule.run_latency(),
             loops: loops::of(design, schedule, sources),
-            inputs: circuit.ports.inputs.clone(),
+            inputs: inputs.into_iter().map(|(input, _)| input).collect(),
+            settings: settings.into_iter().map(|(input, _)| input).collect(),
             outputs: circuit.ports.outputs.clone(),
             fields: Vec::new(),
             enums: Vec::new(),
@@ -124,7 +130,7 @@ impl Report {
 /// A recurrence's description names this many of its states.
 const STATES_NAMED: usize = 4;
 
-fn describe(limit: &Limit, design: &Design) -> Option<String> {
+pub(crate) fn describe(limit: &Limit, design: &Design) -> Option<String> {
     Some(match limit {
         Limit::Nothing => return None,
         Limit::Decision => "the time that its condition takes".into(),

@@ -62,7 +62,8 @@ impl Report {
 
     /// The same, given the type of each input and then of each output.
     pub(crate) fn with_port_types<'a>(mut self, types: impl Iterator<Item = &'a DataType>) -> Report {
-        let inputs = self.inputs.iter_mut().map(|input| (&input.port, &mut input.ty));
+        let inputs =
+            self.inputs.iter_mut().chain(&mut self.settings).map(|input| (&input.port, &mut input.ty));
         let ports = inputs.chain(self.outputs.iter_mut().map(|output| (&output.port, &mut output.ty)));
         let (mut fields, mut enums) = (Vec::new(), Vec::new());
         for ((port, shown), ty) in ports.zip(types) {

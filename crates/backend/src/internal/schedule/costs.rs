@@ -1,5 +1,7 @@
 //! What the delay model and the fixed ports of externs and memories mean for the solver.
 
+use std::ops::Range;
+
 use gos_frontend::core::Extern;
 use gos_inference::internal::clocked::{Cost, Picoseconds, Reservation};
 use index_vec::{IndexVec, index_vec};
@@ -24,6 +26,11 @@ pub struct Costs {
     last_result: u32,
     /// The inputs before this one are there only as a run starts.
     first_late_input: u32,
+    settings: Range<u32>,
+    /// In a process, the inputs that come from streams.
+    stream_inputs: Range<u32>,
+    /// In a process, whether each output that goes to a stream sends.
+    sends: Vec<bool>,
 }
 
 /// The ports of an extern or a memory.
@@ -53,6 +60,15 @@ impl Costs {
                 .first_late_input
                 .filter(|_| design.controller.is_none())
                 .unwrap_or(u32::MAX),
+            settings: design.settings.clone(),
+            stream_inputs: design.settings.end
+                ..design.inputs.len() as u32 * u32::from(design.process().is_some()),
+            sends: design
+                .process()
+                .iter()
+                .flat_map(|process| &process.ports)
+                .map(|port| port.is_sent)
+                .collect(),
             model,
         }
     }
@@ -67,6 +83,8 @@ impl Costs {
             (&Kind::Input(at), Some(unit)) if self.guards[unit] == Some(at) => 0,
             (Kind::Input(_), Some(unit)) => self.routers[unit],
             (&Kind::Store(state), _) if let Some(&delay) = self.stores.get(state) => delay,
+            (Kind::Input(at), None) if self.stream_inputs.contains(at) => self.model.buffer_port(),
+            (&Kind::Output(at), None) if (at as usize) < self.sends.len() => self.model.buffer_port(),
             _ => self.model.node(graph, id),
         }
     }
@@ -83,11 +101,14 @@ impl Costs {
             (&Kind::Input(at), Some(unit)) if self.guards[unit] == Some(at) => Some(WIRING_PS),
             _ => None,
         };
+        let is_setting =
+            unit.is_none() && matches!(&graph[id].kind, Kind::Input(at) if self.settings.contains(at));
+        let is_result = |at: u32| at <= self.last_result && self.sends.get(at as usize) != Some(&false);
         Cost {
             delay: self.within_a_cycle(self.delay(graph, unit, id)),
-            bits: graph[id].width,
+            bits: if is_setting { 0 } else { graph[id].width },
             pinned,
-            is_result: unit.is_none() && matches!(graph[id].kind, Kind::Output(at) if at <= self.last_result),
+            is_result: unit.is_none() && matches!(graph[id].kind, Kind::Output(at) if is_result(at)),
         }
     }
 

@@ -35,6 +35,13 @@ pub fn count(flow: &Flow, intervals: &Intervals) -> Cycles {
         trips: index_vec![0; flow.loops.len()],
     };
     let last = flow.regions.last_idx();
+    if let Some(process) = &flow.process {
+        // The first pass starts from the reset, and all later ones are alike.
+        let mut pass = |starts| walk.through(RegionId::new(0)..last + 1, starts, true).0;
+        let second = pass(Starts::from([(HeadId::new(process.first_head), 0)]));
+        let run = earliest(&pass(second.clone())) - earliest(&second);
+        return Cycles { run, last_transition: 0, trips: walk.trips };
+    }
     let (_, at_end) = walk.through(RegionId::new(0)..last, Starts::from([(START, 0)]), false);
     Cycles {
         run: earliest(&walk.jump(&at_end, last, START)),

@@ -59,6 +59,13 @@ pub fn infer(
         top,
         calls,
     };
+    if let (Some(controller), Some(timing)) = (&design.controller, &schedule.controller)
+        && design.process().is_some()
+        && controller.flow.loops.is_empty()
+    {
+        schedule.limit =
+            timing.slowest(&controller.flow, |_| true).map_or(Limit::Nothing, |id| timing.limits[id].clone());
+    }
     arrival::estimate(design, &costs, &mut schedule);
     dumps.record(Pass::SCHEDULE, || schedule.text(design));
     Ok(schedule)

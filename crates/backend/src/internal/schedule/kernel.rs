@@ -7,7 +7,9 @@ use index_vec::{IndexVec, index_vec};
 
 use super::term::Steps;
 use super::{Limit, cycles};
-use crate::internal::dataflow::controller::{Controller, LoopId, RegisterId, TransitionId};
+use crate::internal::dataflow::controller::{
+    Controller, Flow, LoopId, RegionId, RegisterId, StreamPort, TransitionId,
+};
 use crate::internal::dataflow::{CallId, Design, Kind, NodeId};
 
 /// The timing of a [`Controller`]. The cycles of the schedule around it count from the start of a transition.
@@ -38,6 +40,16 @@ impl ControllerTiming {
                 .help("give the loops fewer iterations"));
         }
         Ok(ControllerTiming { intervals, limits, ii: run, last_transition, trips })
+    }
+
+    /// The longest of the transitions that repeat, do work, and end in a region that `is_wanted`.
+    pub fn slowest(&self, flow: &Flow, is_wanted: impl Fn(RegionId) -> bool) -> Option<TransitionId> {
+        let repeats =
+            |&id: &TransitionId| flow.transitions[id].depth > 0 && flow.exits[id].is_some_and(&is_wanted);
+        flow.transitions
+            .indices()
+            .filter(repeats)
+            .max_by_key(|&id| (self.intervals[id], flow.transitions[id].depth))
     }
 }
 
@@ -77,6 +89,7 @@ pub fn automaton(
         .flatten()
         .for_each(|&register| registers[register].push(at_end(Effect::ReadNext)));
     stores.extend(registers.into_iter().map(|accesses| Store { accesses, is_register: true }));
+    stores.extend(received_streams(design, controller, steps));
     Automaton {
         transitions: controller.flow.transitions.clone(),
         decisions,
@@ -88,4 +101,19 @@ pub fn automaton(
             .filter_map(|(call, &step)| Some((step, call.region?)))
             .collect(),
     }
+}
+
+/// An item must have been taken before the next `receive` looks, just as a register is stored before its next load.
+fn received_streams(design: &Design, controller: &Controller, steps: &Steps) -> Vec<Store> {
+    let flow = &controller.flow;
+    let step = |kind: Kind| steps[design.top.nodes.position(|node| node.kind == kind)?];
+    let received = flow.ports().iter().enumerate().filter(|(_, port)| !port.is_sent);
+    let store = |(at, port): (usize, &StreamPort)| {
+        let ends = [(Kind::Input(port.input), Effect::Read), (Kind::Output(at as u32), Effect::Write)];
+        let ends = ends.into_iter().filter_map(|(kind, effect)| Some(Access::new(step(kind)?, effect)));
+        let accesses =
+            ends.flat_map(|access| flow.transfers(at).map(move |region| Access { region, ..access }));
+        Store { accesses: accesses.collect(), is_register: true }
+    };
+    received.map(store).collect()
 }

@@ -77,6 +77,14 @@ impl Schedule {
         cycles
     }
 
+    /// The cycle of a transition in which a process sends or takes through each of its ports.
+    pub fn port_cycles(&self, design: &Design) -> Vec<u32> {
+        let cycle = |at: u32| {
+            design.top.nodes.position(|node| node.kind == Kind::Output(at)).map_or(0, |id| self.top[id].cycle)
+        };
+        (0..design.process().map_or(0, |process| process.ports.len() as u32)).map(cycle).collect()
+    }
+
     /// What limits the II, or in a kernel the transitions that repeat.
     pub fn limits(&self) -> impl Iterator<Item = &Limit> {
         self.controller.iter().flat_map(|timing| &timing.limits).chain([&self.limit])

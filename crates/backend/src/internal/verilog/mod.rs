@@ -3,9 +3,11 @@
 mod body;
 mod expression;
 mod externs;
+mod fifo;
 mod helpers;
 mod monitors;
 pub(crate) mod names;
+mod network;
 mod part;
 mod relations;
 mod reserved;
@@ -20,6 +22,7 @@ use gos_frontend::Sources;
 pub(crate) use externs::check_ports;
 pub use externs::{black_boxes, check_names};
 pub use names::module_name;
+pub(crate) use network::emit_network;
 pub(crate) use part::emit_part;
 
 use crate::internal::circuit::Circuit;
@@ -39,6 +42,8 @@ struct Module<'a> {
     core: &'a str,
     body: String,
     helpers: Vec<String>,
+    /// A process has only the ports of its streams.
+    is_process: bool,
 }
 
 /// The text of the file. With `sources`, each group of statements says which line it comes from.
@@ -60,5 +65,8 @@ pub fn emit(circuit: &Circuit, report: &Report, sources: Option<&Sources>, optio
     let mut helpers = Helpers::new(&options.module, modules, options.monitors);
     let body = body::statements(circuit, sources, &taken, &mut helpers);
     let adapter = is_stream.then(|| Adapter::new(report, &core, &label));
-    format!("{}\n", Module { report, adapter, core: &core, body, helpers: helpers.texts })
+    format!(
+        "{}\n",
+        Module { report, adapter, core: &core, body, helpers: helpers.texts, is_process: options.is_process }
+    )
 }

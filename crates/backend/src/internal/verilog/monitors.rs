@@ -83,6 +83,25 @@ impl Monitors {
         Some(Monitors { armed, reference, assertions })
     }
 
+    /// That a buffer, which holds `fill` items, neither overflows nor gives an item that it lacks.
+    pub fn of_buffer(fill: &str, capacity: u32) -> Monitors {
+        let assertion = |wire: &str, holds: String, fault: &str| Assertion {
+            wire: wire.into(),
+            holds,
+            fault: fault.into(),
+            provable: true,
+        };
+        let assertions = vec![
+            assertion("monitor_room", format!("!push || fill < {capacity}"), "a buffer overflows"),
+            assertion("monitor_item", "!take || valid".into(), "an item is taken from an empty buffer"),
+        ];
+        Monitors {
+            armed: "monitor_armed".into(),
+            reference: vec![format!("wire [31:0] fill = {fill};")],
+            assertions,
+        }
+    }
+
     /// That a router's queue never overflows, and that each port's pointer trails by the calls on their way to it.
     pub fn of_queue(queue: Ring, ports: &[u32]) -> Monitors {
         let (depth, wait) = (queue.0, ports[ports.len() - 1] - 1);

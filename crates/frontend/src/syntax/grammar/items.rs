@@ -19,20 +19,39 @@ pub(super) fn entry<'a>() -> Rule<'a, Entry> {
             .map(Item::Const),
         persistent(Token::State, BinderKind::State, &term, &types).map(Item::State),
         persistent(Token::Memory, BinderKind::Memory, &term, &types).map(Item::Memory),
+        port(&term, &types).map(Item::State),
         binding(&term, &types).map(Item::Binding),
         external(&term, &types).map(Item::Extern),
     ));
     let path = index_of(Token::Path)
         .labelled(Construct::Path)
         .build(|builder, token, span| Entry::Import(builder.text(token), span));
-    let test = just(Token::Test).ignore_then(binder(BinderKind::Def)).then_ignore(just(Token::Equals));
-    let test = test.then(term).map(|(binder, body)| {
-        Entry::Test(Binding { binder, copies: None, parameters: Vec::new(), result: None, body })
-    });
+    let nameless = |keyword| {
+        let name = just(keyword).ignore_then(binder(BinderKind::Def)).then_ignore(just(Token::Equals));
+        name.then(term.clone()).map(|(binder, body)| Binding {
+            binder,
+            copies: None,
+            parameters: Vec::new(),
+            result: None,
+            body,
+        })
+    };
+    let (test, process) =
+        (nameless(Token::Test).map(Entry::Test), nameless(Token::Process).map(Entry::Process));
     let import = just(Token::Import).ignore_then(path);
-    choice((import, item.map(Entry::Item), data::declaration(&types).map(Entry::Type), test))
+    choice((import, item.map(Entry::Item), data::declaration(&types).map(Entry::Type), test, process))
         .labelled(Construct::Item)
         .boxed()
+}
+
+/// A stream or a setting.
+fn port<'a>(term: &Rule<'a, TermId>, types: &Types<'a>) -> Rule<'a, Declaration> {
+    let name = index_of(Token::Port).then(binder(BinderKind::Const));
+    let depth = word("depth").ignore_then(term.clone()).map(Some).or(word("depth").not().to(None));
+    let parts = name.then_ignore(just(Token::Colon)).then(types.value.clone()).then(depth);
+    parts.build(|builder, (((keyword, binder), ty), depth), span| {
+        builder.port(keyword, (binder, ty), depth, span)
+    })
 }
 
 /// A `state` or a `memory`.

@@ -198,7 +198,9 @@ impl<'a> Search<'a> {
     fn fit(&self, run: &Block, task: TaskId, time: i64) -> Option<i64> {
         let start = run.fit_after(task, time);
         let deadline = self.decisions.get(&task).map_or(self.horizon, |&id| self.intervals[id].into());
-        (run.cycle(start) < deadline.min(self.horizon - self.longest_reservation - 1)).then_some(start)
+        let is_in_time = run.cycle(start) < deadline.min(self.horizon - self.longest_reservation - 1);
+        // A pinned task does not move, as when it looks at a stream that an earlier transition takes from.
+        (is_in_time && start >= time).then_some(start)
     }
 
     fn earliest(&self, problem: &Problem) -> Result<Times, DependenceCycle> {

@@ -28,7 +28,7 @@ impl Circuit {
             return Err("the circuit is no kernel".into());
         };
         let (tracer, expected) =
-            (Tracer::new(self, wires, controller), Expected::new(design, schedule, self));
+            (Tracer::new(self, wires, (design, controller)), Expected::new(design, schedule, self));
         let (pins, selects) = (&wires.pins[..], FxHashMap::default());
         let mut comparison =
             Comparison { circuit: self, design, schedule, controller, pins, tracer, expected, selects };
@@ -128,9 +128,19 @@ impl Comparison<'_> {
                 _ => {}
             }
         }
-        for (head, &wire) in flow.heads.indices().zip(heads).skip(1) {
-            let is_entered = circuit.next(wire, false).is_some_and(|next| self.is_any_of(next, &jumps[head]));
+        let first = flow.process.as_ref().map(|process| process.first_head);
+        for (head, &wire) in flow.heads.indices().zip(heads).skip(usize::from(first.is_none())) {
+            let is_entered = circuit.next(wire, first == Some(head.index())).is_some_and(|next| match jumps
+                [head]
+                .is_empty()
+            {
+                true => circuit[next].kind == Kind::Const(0u8.into()),
+                false => self.is_any_of(next, &jumps[head]),
+            });
             require(is_entered, || format!("head {} is not entered as scheduled", head.index()))?;
+        }
+        if first.is_some() {
+            return self.streams();
         }
         let waits = flow.transitions.position(|each| (each.from, each.to) == (START, START));
         let ready = self.ready(heads[0], &jumps[START], waits.map_or(1, |id| timing.intervals[id]));
@@ -150,6 +160,36 @@ impl Comparison<'_> {
             require(agrees, || format!("the port `{port}` does not keep its schedule"))?;
         }
         require(results.next().is_none(), || "a result has no port".into())
+    }
+
+    /// A process takes and sends in the scheduled cycles, and sends the scheduled items.
+    fn streams(&mut self) -> Verdict {
+        let (circuit, top) = (self.circuit, &self.design.top);
+        let driver = |port: &str| {
+            let output = circuit
+                .graph
+                .node_indices()
+                .find(|&id| matches!(&circuit[id].kind, Kind::Output(name) if **name == *port));
+            Some(circuit.inputs(output?)[0])
+        };
+        let mut wires = circuit.ports.outputs.iter().map(|output| driver(&output.port));
+        for (at, port) in (0..).zip(self.controller.flow.ports()) {
+            let mut agrees = || {
+                let id = top.nodes.position(|node| node.kind == dataflow::Kind::Output(at))?;
+                let (cycle, whole) = (self.schedule.top[id].cycle, self.expected.of(top[id].operands[0]));
+                let bits = |low, width| Value::operation(Op::Slice { low }, width, cycle, &[whole]);
+                let guard = if port.is_sent { bits(port.width, 1) } else { whole }?;
+                let is_on_time = self.tracer.pulse(wires.next()??) == Some(Pulse { cycle, guard });
+                Some(
+                    is_on_time
+                        && (!port.is_sent || self.tracer.value(wires.next()??, cycle) == bits(0, port.width)),
+                )
+            };
+            require(agrees() == Some(true), || {
+                format!("the stream `{}` does not keep its schedule", port.name)
+            })?;
+        }
+        Ok(())
     }
 
     /// The wire that lets a run be `accepted`, if it is high after each of `returns`, and `waits` cycles after no run came.

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 
 use super::expected::{Leaf, Value};
 use crate::internal::circuit::{CellId, Circuit, KernelWires, Kind, Place};
+use crate::internal::dataflow::Design;
 use crate::internal::dataflow::controller::{Controller, RegisterId};
 
 /// A wire that is high in one cycle of the transitions for which a guard is set.
@@ -20,6 +21,7 @@ pub struct Pulse {
 #[derive(Clone, Copy)]
 enum Stop {
     Input(u32),
+    Setting(u32),
     Register(RegisterId),
     Pin(usize, u32),
 }
@@ -32,11 +34,17 @@ pub struct Tracer<'a> {
 }
 
 impl<'a> Tracer<'a> {
-    pub fn new(circuit: &'a Circuit, wires: &KernelWires, controller: &Controller) -> Self {
+    pub fn new(
+        circuit: &'a Circuit,
+        wires: &KernelWires,
+        (design, controller): (&Design, &Controller),
+    ) -> Self {
         let ports: FxHashMap<&str, u32> =
             circuit.ports.inputs.iter().map(|input| &*input.port).zip(0..).collect();
         let parameters = circuit.graph.node_indices().filter_map(|id| match &circuit[id].kind {
-            Kind::Input(port) => Some((id, Stop::Input(*ports.get(&**port)?))),
+            Kind::Input(port) => ports.get(&**port).map(|&at| {
+                (id, if design.settings.contains(&at) { Stop::Setting(at) } else { Stop::Input(at) })
+            }),
             _ => None,
         });
         let heads = circuit.heads(wires).into_iter().zip((controller.first_head..).map(Stop::Input));
@@ -72,6 +80,7 @@ impl<'a> Tracer<'a> {
         };
         match (self.stops.get(&id), &circuit[id].kind, &inputs[..]) {
             (Some(&Stop::Input(at)), ..) => (cycle == 0).then(|| Value::of(Leaf::Input(at))),
+            (Some(&Stop::Setting(at)), ..) => Some(Value::of(Leaf::Input(at))),
             (Some(&Stop::Register(register)), ..) => Some(Value::of(Leaf::Held(register, cycle))),
             (Some(&Stop::Pin(instance, at)), ..) => Some(Value::of(Leaf::Pin(instance, at, cycle))),
             (_, Kind::Const(bits), _) => Some(Value::of(Leaf::Const(bits, circuit[id].width))),

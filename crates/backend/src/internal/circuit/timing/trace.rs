@@ -1,5 +1,7 @@
 //! What a wire carries in a cycle of a run, found by following it back through registers and multiplexers.
 
+use std::ops::Range;
+
 use dashu_int::UBig;
 use gos_frontend::op::Op;
 use gos_frontend::with_stack;
@@ -18,6 +20,7 @@ pub struct Tracer<'a> {
     states: FxHashMap<CellId, StateId>,
     /// The number of each input, and the cycle in which it is there.
     ports: FxHashMap<&'a str, (u32, u32)>,
+    settings: Range<u32>,
     /// The call that each instance starts in a cycle.
     calls: FxHashMap<(usize, u32), CallId>,
     known: FxHashMap<(CellId, u32), Option<Value>>,
@@ -43,6 +46,7 @@ impl<'a> Tracer<'a> {
                 .map(|input| &*input.port)
                 .zip((0..).zip(schedule.input_cycles(design)))
                 .collect(),
+            settings: design.settings.clone(),
             calls: calls.collect(),
             known: FxHashMap::default(),
         }
@@ -81,7 +85,7 @@ impl<'a> Tracer<'a> {
             (Kind::Input(port), _) => self
                 .ports
                 .get(&**port)
-                .filter(|&&(_, read)| read == cycle)
+                .filter(|&&(at, read)| read == cycle || self.settings.contains(&at))
                 .map(|&(at, _)| Value::of(Leaf::Input(at))),
             (&Kind::Register { depth, reset: None }, &[data]) => self.value(data, cycle.checked_sub(depth)?),
             (&Kind::Register { depth, reset: None }, &[data, enable]) => {

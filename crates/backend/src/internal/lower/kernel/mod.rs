@@ -15,10 +15,12 @@
 //! ```
 
 mod registers;
+mod streams;
 mod values;
 
 use std::collections::BTreeMap;
 
+use dashu_int::UBig;
 use gos_frontend::Span;
 use gos_frontend::op::Op;
 use index_vec::{IndexVec, index_vec};
@@ -27,7 +29,7 @@ use rustc_hash::FxHashMap;
 use self::values::{Reaching, Variable};
 use super::heads::Order;
 use super::trace::{Body, Cursor, Owner, Trace};
-use crate::internal::dataflow::controller::{Controller, Flow, Port, RegionId, Register, RegisterId};
+use crate::internal::dataflow::controller::{Controller, Flow, HeadId, Port, RegionId, Register, RegisterId};
 use crate::internal::dataflow::{CallId, Kind, NodeId, Origin, StateId};
 
 /// The input of a memory's write port that says whether to write.
@@ -54,18 +56,32 @@ struct Converter<'a> {
     ports: IndexVec<StateId, Port>,
     /// The part of each call of a shared circuit that lies in each region.
     parts: FxHashMap<(CallId, RegionId), CallId>,
+    inputs: FxHashMap<u32, NodeId>,
+    /// For each `receive`, whether the transition gets there and finds no item.
+    stalls: BTreeMap<RegionId, NodeId>,
 }
 
-/// The kernel of `old`, whose flow has been cut. The top definition, at `span`, has so many parameters.
-pub fn convert(old: &Trace, order: &Order, parameters: u32, span: Span) -> (Trace, Controller) {
+/// The kernel of `old`, whose flow has been cut. The top definition is at `span`.
+pub fn convert(old: &Trace, order: &Order, span: Span) -> (Trace, Controller) {
     let mut assignments: FxHashMap<StateId, BTreeMap<RegionId, NodeId>> = FxHashMap::default();
     for (id, node) in old.graph.nodes.iter_enumerated() {
         if let Kind::Store(state) = node.kind {
             assignments.entry(state).or_default().insert(old.region_of(id), node.operands[0]);
         }
     }
-    let (reaching, local_wiring, loads, edges, variables, register_of, registers, ports, parts) =
-        Default::default();
+    let (
+        reaching,
+        local_wiring,
+        loads,
+        edges,
+        variables,
+        register_of,
+        registers,
+        ports,
+        parts,
+        inputs,
+        stalls,
+    ) = Default::default();
     let mut converter = Converter {
         old,
         flow: &old.flow,
@@ -83,29 +99,45 @@ pub fn convert(old: &Trace, order: &Order, parameters: u32, span: Span) -> (Trac
         registers,
         ports,
         parts,
+        inputs,
+        stalls,
     };
     converter.new.predicates = index_vec![NodeId::new(0); old.flow.regions.len()];
     for &region in &order.regions {
-        converter.region(region, parameters);
+        converter.region(region);
     }
-    let results = converter.results();
+    let results = if old.flow.process.is_some() { converter.stream_outputs() } else { converter.results() };
     let done = results.len() as u32;
     converter.decisions(done);
     converter.stores(&results);
     let Converter { new, registers, ports, .. } = converter;
-    (new, Controller { flow: old.flow.clone(), first_head: parameters, done, registers, ports, results })
+    (
+        new,
+        Controller {
+            flow: old.flow.clone(),
+            first_head: old.inputs.len() as u32,
+            done,
+            registers,
+            ports,
+            results,
+        },
+    )
 }
 
 impl Converter<'_> {
-    /// A node that no shared circuit owns, at the place of the innermost loop around a region.
-    fn control(&mut self, region: RegionId, name: &str, kind: Kind, operands: &[NodeId]) -> NodeId {
-        let span = self
-            .flow
+    /// The place of the innermost loop around a region.
+    fn span_of(&self, region: RegionId) -> Span {
+        self.flow
             .loops
             .iter()
             .rfind(|each| each.regions.contains(&region))
-            .map_or(self.span, |each| each.span);
-        self.new.node(&mut Cursor::top(Origin { span, name: Some(name.into()) }), kind, operands, 1)
+            .map_or(self.span, |each| each.span)
+    }
+
+    /// A bit that no shared circuit owns.
+    fn control(&mut self, region: RegionId, name: &str, kind: Kind, operands: &[NodeId]) -> NodeId {
+        let origin = Origin { span: self.span_of(region), name: Some(name.into()) };
+        self.new.node(&mut Cursor::top(origin), kind, operands, 1)
     }
 
     fn gate(&mut self, region: RegionId, name: &str, op: Op, operands: &[NodeId]) -> NodeId {
@@ -115,14 +147,27 @@ impl Converter<'_> {
         }
     }
 
-    fn region(&mut self, region: RegionId, parameters: u32) {
+    /// The kernel has one node for each of its inputs.
+    fn input(&mut self, at: u32, origin: Origin) -> NodeId {
+        let width = self.old.inputs.get(at as usize).map_or(1, |input| input.ty.width() as u32);
+        *self
+            .inputs
+            .entry(at)
+            .or_insert_with(|| self.new.node(&mut Cursor::top(origin), Kind::Input(at), &[], width))
+    }
+
+    fn at_head(&mut self, head: HeadId) -> NodeId {
+        let origin = Origin {
+            span: self.span_of(self.flow.heads[head]),
+            name: Some(format!("at head {}", head.index()).into()),
+        };
+        self.input(self.old.inputs.len() as u32 + head.raw(), origin)
+    }
+
+    fn region(&mut self, region: RegionId) {
         self.new.predicates[region] = match self.flow.regions[region].head {
-            Some(head) => self.control(
-                region,
-                &format!("at head {}", head.index()),
-                Kind::Input(parameters + head.raw()),
-                &[],
-            ),
+            _ if self.flow.process.is_some() => self.passes_in_process(region),
+            Some(head) => self.at_head(head),
             None => {
                 let edges: Vec<NodeId> =
                     self.order.predecessors[region].iter().map(|&from| self.edge(from, region)).collect();
@@ -164,6 +209,9 @@ impl Converter<'_> {
 
     fn copy(&mut self, id: NodeId, region: RegionId) -> NodeId {
         let (old, node) = (self.old, &self.old.graph[id]);
+        if let Kind::Input(at) = node.kind {
+            return self.input(at, node.origin.clone());
+        }
         let mut operands: Vec<NodeId> =
             node.operands.iter().map(|&operand| self.value(operand, region)).collect();
         let asks_in = old.extents[region].speculated_in.unwrap_or(region);
@@ -214,7 +262,15 @@ impl Converter<'_> {
 
     fn decisions(&mut self, done: u32) {
         let (flow, last) = (self.flow, self.flow.regions.last_idx());
-        self.control(last, "done", Kind::Output(done), &[self.new.predicates[last]]);
+        let ends = match flow.process {
+            Some(_) => self.new.constant(UBig::ZERO, 1, self.span),
+            None => self.new.predicates[last],
+        };
+        self.control(last, "done", Kind::Output(done), &[ends]);
+        for id in flow.waits() {
+            let (head, waits) = (flow.transitions[id].from, self.waits_at(flow.transitions[id].from));
+            self.control(flow.heads[head], "waits", Kind::Output(done + 1 + id.raw()), &[waits]);
+        }
         for ((id, transition), &exit) in flow.transitions.iter_enumerated().zip(&flow.exits) {
             let Some(exit) = exit else { continue };
             let mut conditions = vec![self.edge(exit, flow.heads[transition.to])];

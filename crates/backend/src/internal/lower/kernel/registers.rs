@@ -81,7 +81,7 @@ impl Converter<'_> {
                     .filter(|&other| self.leads_to(region, other))
                     .map(|other| self.new.predicates[other])
                     .collect();
-                let mut conditions = vec![self.new.predicates[region]];
+                let mut conditions = self.completes(region);
                 conditions.extend(
                     later.into_iter().map(|passes| self.gate(region, "otherwise", Op::Not, &[passes])),
                 );
@@ -92,7 +92,7 @@ impl Converter<'_> {
     }
 
     /// Whether a transition can go from one region on to the other.
-    fn leads_to(&self, from: RegionId, to: RegionId) -> bool {
+    pub(super) fn leads_to(&self, from: RegionId, to: RegionId) -> bool {
         let (mut pending, mut seen) = (vec![to], FxHashSet::default());
         while let Some(region) = pending.pop().filter(|_| !seen.contains(&from)) {
             pending.extend(self.order.predecessors[region].iter().filter(|&&before| seen.insert(before)));
@@ -104,7 +104,7 @@ impl Converter<'_> {
     fn needed_stores(&mut self, results: &[Option<RegisterId>]) -> Vec<(RegisterId, RegionId, NodeId)> {
         let (flow, last) = (self.flow, self.flow.regions.last_idx());
         let mut before: IndexVec<RegionId, Vec<RegionId>> = index_vec![Vec::new(); flow.regions.len()];
-        before[0].push(last);
+        before[0].extend(flow.process.is_none().then_some(last));
         for (id, region) in flow.regions.iter_enumerated() {
             region.successors.iter().for_each(|&next| before[next].push(id));
         }

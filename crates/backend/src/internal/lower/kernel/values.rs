@@ -31,6 +31,7 @@ impl Converter<'_> {
         let (node, home) = (&self.old.graph[id], self.old.region_of(id));
         match node.kind {
             Kind::Const(ref bits) => self.new.constant(bits.clone(), node.width, node.origin.span),
+            Kind::Input(at) if self.old.settings.contains(&at) => self.input(at, node.origin.clone()),
             Kind::Load(state) if !self.is_set_between(state, home, region) => match self.only_constant(state)
             {
                 Some(constant) => self.value(constant, region),

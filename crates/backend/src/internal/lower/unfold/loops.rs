@@ -14,7 +14,7 @@ use crate::internal::lower::positions::StepId;
 use crate::internal::lower::trace::Cursor;
 
 /// What a loop counts for against the limit on steps. Each takes a search for several intervals.
-const LOOP_COST: usize = 10_000;
+pub(super) const LOOP_COST: usize = 10_000;
 
 /// A `share for` that is being unfolded.
 #[derive(Clone, Copy)]

@@ -6,9 +6,10 @@ mod frames;
 mod loops;
 mod memories;
 mod regions;
+mod streams;
 
 use gos_frontend::core::{Action, Block, MemoryId, Parameter, Program, Step, ValueId, Variable, VariableId};
-use gos_frontend::internal::{Assertion, Loop, has_loops};
+use gos_frontend::internal::{Assertion, Loop, Transfer, has_loops};
 use gos_frontend::op::Op;
 use gos_frontend::{Diagnostic, Limits, Span, with_stack};
 use index_vec::IndexVec;
@@ -17,13 +18,14 @@ use rustc_hash::FxHashMap;
 use self::control::Fence;
 use self::frames::{Binding, Frame, FrameId, Key};
 use self::memories::Entry;
+use super::Choices;
 use super::forwarding::Histories;
 use super::memory::MemoryPorts;
 use super::positions::{BlockId, MAIN, Positions, StepId};
 use super::sharing::Sharing;
 use super::store::Store;
 use super::trace::{Cursor, Trace};
-use crate::internal::dataflow::controller::Register;
+use crate::internal::dataflow::controller::{Process, Register};
 use crate::internal::dataflow::{Kind, NodeId, Origin, State, StateId};
 
 /// What a step of unfolding counts for against the limit, since it leaves nodes behind.
@@ -42,6 +44,7 @@ struct Unfolder<'a> {
     fence: Option<Fence>,
     /// The registers of each history of each memory.
     entries: FxHashMap<(MemoryId, u32), Vec<Entry>>,
+    /// Whether the run has any control flow.
     has_loops: bool,
     keeps_assertions: bool,
     /// How many of the enclosing `if`s are control flow.
@@ -57,10 +60,13 @@ type Values = Result<Vec<NodeId>, Diagnostic>;
 pub fn unfold(
     program: &Program,
     histories: &Histories,
-    keeps_assertions: bool,
+    choices: Choices,
     limits: &Limits,
 ) -> Result<Trace, Diagnostic> {
     let mut trace = Trace::default();
+    let parameters = program.inputs.len() as u32;
+    (trace.inputs, trace.settings) = (program.inputs.clone(), parameters - choices.settings..parameters);
+    trace.flow.process = choices.is_process.then(Process::default);
     trace.start_region();
     let memories = program.memories.iter_enumerated().map(|(id, memory)| {
         MemoryPorts::new(&mut trace, id, memory, histories.get(&id).cloned().unwrap_or_default())
@@ -76,8 +82,8 @@ pub fn unfold(
         branches: Vec::new(),
         fence: None,
         entries: FxHashMap::default(),
-        has_loops: has_loops(program),
-        keeps_assertions,
+        has_loops: choices.is_process || has_loops(program),
+        keeps_assertions: choices.keeps_assertions,
         conditions: 0,
         accesses: 0,
         steps: 0,
@@ -99,7 +105,7 @@ impl<'a> Unfolder<'a> {
             let mut cursor = Cursor::top(Origin { span: self.program.span, name: None });
             self.trace.node(&mut cursor, Kind::Output(port), &[result], self.trace.width(result));
         }
-        if self.trace.flow.regions.len() > 1 {
+        if self.trace.flow.regions.len() > 1 || self.trace.flow.process.is_some() {
             self.leave_variables();
             return Ok(());
         }
@@ -232,6 +238,9 @@ impl<'a> Unfolder<'a> {
         if let Some(assertion) = Assertion::of(self.program, step) {
             self.assert(assertion, frame, step.span);
             return Ok(Vec::new());
+        }
+        if let Some(transfer) = Transfer::of(self.program, step) {
+            return self.transfer(transfer, step, frame);
         }
         match &step.action {
             Action::Op(op, operands) => {

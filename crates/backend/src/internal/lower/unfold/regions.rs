@@ -5,7 +5,7 @@
 use dashu_int::UBig;
 use gos_frontend::Span;
 use gos_frontend::core::{Action, Argument, Block};
-use gos_frontend::internal::Loop;
+use gos_frontend::internal::{Loop, Transfer};
 use gos_frontend::with_stack;
 
 use super::frames::{Binding, FrameId, Key};
@@ -98,7 +98,7 @@ impl Unfolder<'_> {
         Ok(results.into_iter().map(|result| self.read(result)).collect())
     }
 
-    /// Whether running a block may meet a loop, in itself or in what its names stand for.
+    /// Whether running a block may meet a loop or a stream, in itself or in what its names stand for.
     pub(super) fn may_loop(&self, block: &Block, frame: FrameId) -> bool {
         let inside = |block: &Block| with_stack(|| self.may_loop(block, frame));
         let in_arguments = |arguments: &[Argument]| {
@@ -108,7 +108,7 @@ impl Unfolder<'_> {
         };
         self.has_loops
             && block.steps.iter().any(|step| match &step.action {
-                _ if Loop::of(self.program, step).is_some() => true,
+                _ if Loop::of(self.program, step).is_some() || Transfer::of(self.program, step).is_some() => true,
                 Action::Apply(name, arguments) => {
                     // A name that the block itself binds stands for something that this search meets too.
                     let bound = self.find(frame, Key::Name(*name));

@@ -1,5 +1,7 @@
 //! Reading text files as people save them.
 
+pub(crate) mod pieces;
+
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read};

@@ -1,0 +1,93 @@
+//! A network as hardware: a module for each process, and a buffer on each stream that a process sends on.
+
+mod buffers;
+mod pace;
+mod report;
+
+use gos_frontend::internal::{Network, Process};
+use gos_frontend::{Diagnostic, Limits, Sources};
+
+pub use self::buffers::{Buffer, Storage};
+pub use self::report::{NetworkReport, ProcessFigures, SIDE_FIELDS, StreamFigures, StreamSignal};
+use crate::internal::compile::{Compiled, compile};
+use crate::internal::options::{Interface, Options};
+use crate::internal::pass::Dumps;
+use crate::internal::report::describe;
+use crate::internal::verilog::emit_network;
+use crate::internal::verilog::names::stem;
+
+/// A network in every form that the back end gives it.
+#[derive(Clone, Debug)]
+pub struct CompiledNetwork {
+    /// Each process, as a module of its own.
+    pub processes: Vec<Compiled>,
+    /// The whole network as one Verilog file.
+    pub verilog: String,
+    /// The figures.
+    pub report: NetworkReport,
+    /// What the user should know.
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Compiles each process, and joins them.
+pub fn compile_network(
+    network: &Network,
+    sources: &Sources,
+    options: &Options,
+    limits: &Limits,
+    dumps: &mut Dumps,
+) -> Result<CompiledNetwork, Diagnostic> {
+    if options.latency.is_some() {
+        return Err(Diagnostic::error("`--latency` needs fixed timing, and a network waits for its streams")
+            .label(network.processes[0].program.span, "this makes the design a network")
+            .help("leave out `--latency`"));
+    }
+    let mut processes = Vec::new();
+    for (number, Process { program, surface }) in network.processes.iter().enumerate() {
+        // With the number, no module of one process can have the name of a helper of another.
+        let module = format!("{}_p{number}_{}", options.module, stem(&program.name));
+        let (own, mut texts) = (
+            Options { module, ii: None, interface: Interface::Valid, is_process: true, ..options.clone() },
+            dumps.afresh(),
+        );
+        let compiled = compile(program, (sources, surface), &own, limits, &mut texts);
+        dumps.append(&program.name, texts);
+        let compiled = compiled?;
+        crate::internal::verilog::check_names(&compiled.design, options)?;
+        require_ii(&program.name, &compiled, options)?;
+        processes.push(compiled);
+    }
+    let report =
+        NetworkReport::new(network, &processes, buffers::size(network, &processes, options.target), options);
+    let warnings = processes.iter().flat_map(|process| process.warnings.clone()).collect();
+    Ok(CompiledNetwork {
+        verilog: emit_network(network, &report, &processes, options),
+        processes,
+        report,
+        warnings,
+    })
+}
+
+/// In a network, `--ii` bounds every transition that repeats.
+fn require_ii(
+    name: &str,
+    Compiled { design, schedule, .. }: &Compiled,
+    options: &Options,
+) -> Result<(), Diagnostic> {
+    let (flow, timing) = pace::control(design, schedule);
+    let Some((slowest, wanted)) =
+        timing.slowest(flow, |_| true).zip(options.ii).filter(|&(id, wanted)| timing.intervals[id] > wanted)
+    else {
+        return Ok(());
+    };
+    let needed = timing.intervals[slowest];
+    let cause = describe(&timing.limits[slowest], design)
+        .map_or(String::new(), |limit| format!("that is set by {limit}"));
+    Err(Diagnostic::error(format!(
+        "`--ii {wanted}` cannot be met: a step of the process `{name}` takes {needed} cycles"
+    ))
+    .label(design.span, cause)
+    .help(format!(
+        "`--ii {needed}` would work; or allow more copies with `share[k]`, or ask for a slower `--clock`"
+    )))
+}
