@@ -39,7 +39,8 @@ module {{ top }}(input wire clk);
   reg [{{ end.bits }}+PIECE-1:0] next{{ n }};
   reg [{{ end.bits - 1 }}:0] item{{ n }};
   wire [{{ end.bits - 1 }}:0] word{{ n }} = valid{{ n }} && !rst ? item{{ n }} : {{ end.bits }}'bx;
-  wire ready{{ n }}, moves{{ n }} = !rst && valid{{ n }} && ready{{ n }} === 1'b1;
+  wire ready{{ n }};
+  wire moves{{ n }} = !rst && valid{{ n }} && ready{{ n }} === 1'b1;
   wire has_more{{ n }} = moved{{ n }} + moves{{ n }} < 64'd{{ end.items }};
   integer file{{ n }} = 0;
 {%- endfor %}
@@ -49,7 +50,8 @@ module {{ top }}(input wire clk);
   reg [{{ end.bits - 1 }}:0] shown{{ n }};
   wire [{{ end.bits - 1 }}:0] word{{ n }};
   wire [{{ end.bits }}+PIECE-1:0] padded{{ n }} = word{{ n }};
-  wire valid{{ n }}, moves{{ n }} = !rst && valid{{ n }} === 1'b1 && ready{{ n }};
+  wire valid{{ n }};
+  wire moves{{ n }} = !rst && valid{{ n }} === 1'b1 && ready{{ n }};
   wire is_owed{{ n }} = moved{{ n }} < 64'd{{ end.items }};
 {%- endfor %}
 
