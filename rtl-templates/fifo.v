@@ -33,12 +33,38 @@ module {{ name }} (
     if (rst) {valid, has_spare} <= 2'b0;
     else {valid, has_spare} <= {stays || has_spare || push, stays && (has_spare || push)};
   end
-{%- else %}
-  (* ram_style = "{% match buffer.storage %}{% when Storage::Registers %}registers"{% when Storage::Distributed %}distributed"{% when Storage::Block %}block", no_rw_check{% endmatch %} *)
-  reg {{ self.item() }}items [0:{{ buffer.capacity - 1 }}];
-  reg [{{ self.ring().width() - 1 }}:0] write_at, read_at;
+{%- else if buffer.storage == Storage::Registers %}
+  // Each new item pushes the others along, so the count says where the oldest is.
+  reg [{{ buffer.capacity * width - 1 }}:0] items;
   reg [{{ self.count_width() - 1 }}:0] count;
   assign room = {{ self.has_room() }};
+  assign valid = count != 0;
+  assign head =
+{%- for place in 1..buffer.capacity %} count == {{ place }} ? items[{{ (place - 1) * width }} +: {{ width }}] :
+    {% endfor %} items[{{ (buffer.capacity - 1) * width }} +: {{ width }}];
+  always @(posedge clk) begin
+    if (push) items <= {items[{{ (buffer.capacity - 1) * width - 1 }}:0], item};
+    if (rst) count <= 0;
+    else if (push != take) count <= count + {{ self.step() }};
+  end
+{%- else %}
+{%- let top = self.address_width() - 1 %}
+  (* ram_style = "{% if buffer.storage == Storage::Block %}block", no_rw_check{% else %}distributed"{% endif %} *)
+  reg {{ self.item() }}items [0:{{ buffer.capacity - 1 }}];
+{%- if self.is_counted_by_pointers() %}
+  // The pointers are at one place when it is empty and when it is full. Their top bits tell which.
+  reg [{{ top + 1 }}:0] write_at, read_at;
+  wire meet = write_at[{{ top }}:0] == read_at[{{ top }}:0];
+  assign room = !meet || write_at[{{ top + 1 }}] == read_at[{{ top + 1 }}];
+  assign valid = !meet || write_at[{{ top + 1 }}] != read_at[{{ top + 1 }}];
+{%- else %}
+  reg [{{ top }}:0] write_at, read_at;
+  reg [{{ top + 1 }}:0] count;
+  assign room = {{ self.has_room() }};
+  always @(posedge clk)
+    if (rst) count <= 0;
+    else if (push != take) count <= count + {{ self.step() }};
+{%- endif %}
 {%- if buffer.storage == Storage::Block %}
   // An item goes from the RAM's own register into `head`, since that one comes late in the cycle.
   reg has_word;
@@ -52,20 +78,18 @@ module {{ name }} (
     else {valid, has_word} <= {has_word || !moves_up, reads || has_word && !moves_up};
   end
 {%- else %}
-  wire reads = take;
+{%- if !self.is_counted_by_pointers() %}
   assign valid = count != 0;
-  assign head = items[read_at];
+{%- endif %}
+  assign head = items[read_at[{{ top }}:0]];
+  wire reads = take;
 {%- endif %}
   always @(posedge clk) begin
-    if (push) items[write_at] <= item;
-    if (rst) begin
-      write_at <= 0;
-      read_at <= 0;
-      count <= 0;
-    end else begin
-      if (push) write_at <= {{ self.next("write_at") }};
-      if (reads) read_at <= {{ self.next("read_at") }};
-      if (push != take) count <= count + {{ "{" }}{{ "{" }}{{ self.count_width() - 1 }}{take}}, 1'b1};
+    if (push) items[write_at[{{ top }}:0]] <= item;
+    if (rst) {write_at, read_at} <= 0;
+    else begin
+      if (push) write_at <= write_at + 1'b1;
+      if (reads) read_at <= read_at + 1'b1;
     end
   end
 {%- endif %}

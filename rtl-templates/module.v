@@ -1,6 +1,6 @@
 {%- if is_process -%}
 // A process. Each transition starts only if its items are there and its buffers have room, and then never stalls.
-// A pass takes at least {{ report.ii }} cycles.
+// Its least II is {{ report.ii }}.
 {%- if let Some(limit) = report.limit %} That is set by {{ self::inert(limit) }}.{% endif %}
 {%- else -%}
 // Module {{ report.module }}, written by gos. Change the PIA source, not this file.

@@ -9,6 +9,9 @@ use crate::internal::dataflow::Origin;
 /// Tools refuse much longer vectors than this, so a line of more bits is cut.
 const MAX_LINE_BITS: u32 = 1 << 16;
 
+/// In a kernel, the results of a shared circuit wait this long without an enable, so that their adders are shared too.
+const PLAIN_CYCLES_IN_KERNEL: u32 = 2;
+
 /// A wire that holds a value up to and including a cycle.
 #[derive(Clone, Copy)]
 pub struct Tap {
@@ -42,6 +45,8 @@ pub struct Activations {
     gap: u32,
     /// The copy of a unit that the graph is inside.
     instance: Option<usize>,
+    /// A kernel has no phase.
+    is_kernel: bool,
 }
 
 impl Activations {
@@ -50,7 +55,12 @@ impl Activations {
         phases.sort_unstable();
         phases.push(phases[0] + ii);
         let gap = phases.windows(2).map(|pair| pair[1] - pair[0]).fold(ii, u32::min).max(1);
-        Activations { starts, gap, instance }
+        Activations { starts, gap, instance, is_kernel: false }
+    }
+
+    /// For a kernel whose transitions start at least `gap` cycles apart.
+    pub fn of_kernel(gap: u32) -> Self {
+        Activations { starts: vec![0], gap, instance: None, is_kernel: true }
     }
 
     pub fn site(&self, cycle: u32, origin: &Origin) -> Site {
@@ -90,11 +100,17 @@ impl Activations {
     fn extend(&self, net: &mut Netlist, held: Tap, cycle: u32, last: u32, origin: &Origin) -> Tap {
         let width = net.width(held.wire);
         // A register with no enable serves every value that passes over its wire, so it is built once for them all.
-        let hold = if last == held.until + 1 { 1 } else { self.gap };
+        let is_variable = matches!(net.circuit[held.wire].kind, Kind::Variable { .. });
+        let plain_cycles = if self.is_kernel && !is_variable { PLAIN_CYCLES_IN_KERNEL } else { 1 };
+        let hold = if last <= held.until + plain_cycles { 1 } else { self.gap };
         let wanted = (cycle - held.until).div_ceil(hold).min((MAX_LINE_BITS / width).max(1));
         let mut inputs: Inputs = smallvec![held.wire];
         let depth = match self.starts[..] {
             _ if hold == 1 => wanted,
+            _ if self.is_kernel => {
+                inputs.push(net.pulse(held.until));
+                1
+            }
             // The stages of a line are an II apart, so they all load in one phase.
             [start] if wanted > 1 => {
                 inputs.push(net.phase(start + held.until));

@@ -132,7 +132,8 @@ impl<'a> Kernel<'a> {
             results: Vec::new(),
             done: None,
         };
-        translate::graph(net, &design.top, &schedule.top, &Activations::new(vec![0], 1, None), &mut kernel);
+        let activations = Activations::of_kernel(kernel.timing.gap());
+        translate::graph(net, &design.top, &schedule.top, &activations, &mut kernel);
         kernel.units.steer(net);
         kernel.join_registers(net);
         kernel

@@ -64,8 +64,10 @@ pub fn cut(trace: &mut Trace) -> Order {
     order
 }
 
-/// A wait gets as far as some `receive`, or with no room for a send it does nothing at all.
+/// A wait gets as far as some `receive`, or with no room for a send it does nothing at all. Where a whole pass is one
+/// transition, a wait takes as long, so that a register can hold a value for that time.
 fn add_waits(flow: &mut Flow, order: &Order) {
+    let whole_pass = if let [only] = &flow.transitions.raw[..] { Some(only.regions.clone()) } else { None };
     for head in flow.heads.indices() {
         let is_reached = |&region: &RegionId| {
             flow.regions[region].transfer.is_some() && order.origins[region].contains(&head)
@@ -76,7 +78,7 @@ fn add_waits(flow: &mut Flow, order: &Order) {
         }
         let receives = transfers.into_iter().filter(|&region| flow.receives(region));
         let regions: BTreeSet<RegionId> = receives.flat_map(|region| passed(order, head, region)).collect();
-        let regions = regions.into_iter().collect();
+        let regions = whole_pass.clone().unwrap_or_else(|| regions.into_iter().collect());
         flow.transitions.push(Transition {
             from: head,
             to: head,

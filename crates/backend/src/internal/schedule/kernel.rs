@@ -42,6 +42,11 @@ impl ControllerTiming {
         Ok(ControllerTiming { intervals, limits, ii: run, last_transition, trips })
     }
 
+    /// The fewest cycles between the starts of two transitions.
+    pub fn gap(&self) -> u32 {
+        self.intervals.iter().copied().min().unwrap_or(1)
+    }
+
     /// The longest of the transitions that repeat, do work, and end in a region that `is_wanted`.
     pub fn slowest(&self, flow: &Flow, is_wanted: impl Fn(RegionId) -> bool) -> Option<TransitionId> {
         let repeats =

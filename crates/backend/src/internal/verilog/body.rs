@@ -242,10 +242,14 @@ impl Body<'_, '_> {
             self.line(&format!("reg {}{name};", range(width)));
         }
         let reset = reset.map(|bits| format!("if (rst) {name} <= {};", literal(bits.clone(), width)));
-        let store = |store: &[CellId]| {
-            format!("if ({}) {name} <= {};", self.wires.all(store[1]), self.wires.all(store[0]))
-        };
-        let cases: Vec<String> = reset.into_iter().chain(stores.chunks(2).map(store)).collect();
+        // No two stores come in one cycle, so those of one value need no multiplexer between them.
+        let (mut stores, mut cases) = (Vec::from_iter(stores.chunks(2)), Vec::from_iter(reset));
+        while let Some(&&[value, _]) = stores.first() {
+            let enables = Vec::from_iter(
+                stores.extract_if(.., |store| store[0] == value).map(|store| self.wires.all(store[1])),
+            );
+            cases.push(format!("if ({}) {name} <= {};", list(enables, " ||"), self.wires.all(value)));
+        }
         let gap = if cases.len() > 1 { "\n    " } else { " " };
         self.line(&format!("always @(posedge clk){gap}{}", cases.join("\n    else ")));
     }

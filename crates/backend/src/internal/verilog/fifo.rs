@@ -3,7 +3,7 @@
 use askama::Template;
 
 use super::monitors::Monitors;
-use super::syntax::{Ring, literal, range, zero_extend};
+use super::syntax::{concat, literal, range, replicate, zero_extend};
 use crate::internal::dataflow::address_width;
 use crate::internal::network::{Buffer, Storage};
 
@@ -21,19 +21,22 @@ impl Fifo<'_> {
         range(self.width)
     }
 
-    fn ring(&self) -> Ring {
-        Ring(self.buffer.capacity)
+    /// Whether the pointers alone say how full it is, with one bit more than an address.
+    fn is_counted_by_pointers(&self) -> bool {
+        self.buffer.storage == Storage::Distributed && self.buffer.threshold == self.buffer.capacity
+    }
+
+    fn address_width(&self) -> u32 {
+        address_width(self.buffer.capacity)
     }
 
     fn count_width(&self) -> u32 {
         address_width(self.buffer.capacity + 1)
     }
 
-    fn next(&self, pointer: &str) -> String {
-        match self.buffer.capacity.is_power_of_two() {
-            true => format!("{pointer} + {}", literal(1u8, self.ring().width())),
-            false => self.ring().next(pointer),
-        }
+    /// One up, or with `take` one down.
+    fn step(&self) -> String {
+        concat(vec![literal(1u8, 1), replicate("take", self.count_width() - 1)])
     }
 
     /// Whether the count is below the threshold. A power of two needs no comparator.
@@ -49,6 +52,7 @@ impl Fifo<'_> {
         let fill = match self.buffer.capacity {
             1 => zero_extend("valid", 1, 32),
             2 => zero_extend("{has_spare, valid && !has_spare}", 2, 32),
+            _ if self.is_counted_by_pointers() => zero_extend("write_at - read_at", self.count_width(), 32),
             _ => zero_extend("count", self.count_width(), 32),
         };
         self.has_monitors.then(|| Monitors::of_buffer(&fill, self.buffer.capacity))

@@ -5,6 +5,7 @@ use gos_frontend::internal::{Network, PortKind};
 use rustc_hash::FxHashMap;
 
 use super::fifo::Fifo;
+use super::helpers::Helpers;
 use super::names::{Namespace, inert, stem};
 use super::syntax::{concat, list, part, range, zero, zero_extend};
 use crate::internal::compile::Compiled;
@@ -60,13 +61,19 @@ pub fn emit_network(
         .chain(report.settings.iter().map(|each| &each.port))
         .chain([&report.module]);
     let mut scope: Namespace = names.map(String::as_str).chain(["aclk", "aresetn"]).collect();
-    let (reset, modules) =
+    let (reset, modules): (_, Vec<String>) =
         (scope.numbered("rst"), processes.iter().map(|process| process.verilog.clone()).collect());
     let mut ports = vec!["input  wire aclk".into(), "input  wire aresetn".into()];
     ports.extend(
         report.settings.iter().map(|setting| format!("input  wire {}{}", range(setting.width), setting.port)),
     );
-    let module = Module { report, ports, lines: vec![format!("wire {reset} = !aresetn;")], modules };
+    let mut helpers = Helpers::new(&options.module, Namespace::default(), false);
+    let lines = vec![
+        "// Without a boundary after this inverter, Yosys gives each flip-flop one of its own.".into(),
+        format!("wire {reset};"),
+        format!("{} {} (.d(!aresetn), .q({reset}));", helpers.keep(), scope.numbered("u_reset")),
+    ];
+    let module = Module { report, ports, lines, modules: [modules, helpers.texts].concat() };
     let mut writer =
         Writer { module, options, scope, reset, buffers: FxHashMap::default(), unused: Vec::new() };
     let streams = network.streams.iter().zip(&report.streams);

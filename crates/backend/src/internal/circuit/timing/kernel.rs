@@ -27,8 +27,15 @@ impl Circuit {
         else {
             return Err("the circuit is no kernel".into());
         };
-        let (tracer, expected) =
-            (Tracer::new(self, wires, (design, controller)), Expected::new(design, schedule, self));
+        let (tracer, expected) = (
+            Tracer::new(
+                self,
+                wires,
+                (design, controller),
+                timing.intervals.iter().copied().min().unwrap_or(1),
+            ),
+            Expected::new(design, schedule, self),
+        );
         let (pins, selects) = (&wires.pins[..], FxHashMap::default());
         let mut comparison =
             Comparison { circuit: self, design, schedule, controller, pins, tracer, expected, selects };

@@ -29,6 +29,8 @@ enum Stop {
 pub struct Tracer<'a> {
     circuit: &'a Circuit,
     start: CellId,
+    /// The fewest cycles from the start of a transition to that of the next.
+    gap: u32,
     stops: FxHashMap<CellId, Stop>,
     known: FxHashMap<(CellId, u32), Option<Value>>,
 }
@@ -38,6 +40,7 @@ impl<'a> Tracer<'a> {
         circuit: &'a Circuit,
         wires: &KernelWires,
         (design, controller): (&Design, &Controller),
+        gap: u32,
     ) -> Self {
         let ports: FxHashMap<&str, u32> =
             circuit.ports.inputs.iter().map(|input| &*input.port).zip(0..).collect();
@@ -53,7 +56,7 @@ impl<'a> Tracer<'a> {
         });
         let registers = wires.registers.iter_enumerated().map(|(id, &cell)| (cell, Stop::Register(id)));
         let stops = parameters.chain(heads).chain(registers).chain(pins).collect();
-        Tracer { circuit, start: wires.start, stops, known: FxHashMap::default() }
+        Tracer { circuit, start: wires.start, gap, stops, known: FxHashMap::default() }
     }
 
     pub fn register_of(&self, id: CellId) -> Option<RegisterId> {
@@ -86,6 +89,11 @@ impl<'a> Tracer<'a> {
             (_, Kind::Const(bits), _) => Some(Value::of(Leaf::Const(bits, circuit[id].width))),
             (_, &Kind::Register { depth, reset: None }, &[data]) => {
                 self.value(data, if circuit.is_constant(data) { 0 } else { cycle.checked_sub(depth)? })
+            }
+            (_, Kind::Register { depth: 1, reset: None }, &[data, enable]) => {
+                let loaded =
+                    self.chain(enable).filter(|&loaded| loaded < cycle && cycle - loaded <= self.gap)?;
+                self.value(data, loaded)
             }
             (_, Kind::Ram(_), _) => reply(1),
             (_, &Kind::Extern(module), _) => reply(circuit.externs[module].latency),

@@ -121,20 +121,19 @@ impl Converter<'_> {
         let mut ways: Vec<(RegionId, Reaching)> = predecessors.iter().map(left_by).collect();
         // The last way needs no guard, and that of a back edge would come latest.
         let mut reaching = ways.pop().map_or(Reaching::Stored, |(_, last)| last);
-        for (from, way) in ways.into_iter().rev() {
-            if way != reaching {
-                let [then, otherwise] = [way, reaching].map(|value| match value {
-                    Reaching::Stored => self.load(variable, region),
-                    Reaching::Node(node) => node,
-                });
-                let (guard, origin) = (self.edge(from, region), self.origin(variable));
-                reaching = Reaching::Node(self.new.op(
-                    &mut Cursor::top(origin),
-                    Op::Select,
-                    &[guard, then, otherwise],
-                    self.new.width(then),
-                ));
-            }
+        ways.retain(|&(_, way)| way != reaching);
+        while let Some(&(_, way)) = ways.last() {
+            let [then, otherwise] = [way, reaching].map(|value| match value {
+                Reaching::Stored => self.load(variable, region),
+                Reaching::Node(node) => node,
+            });
+            let edges: Vec<NodeId> = ways
+                .extract_if(.., |(_, other)| *other == way)
+                .map(|(from, _)| self.edge(from, region))
+                .collect();
+            let (guard, origin) = (self.gate(region, "passes", Op::Or, &edges), self.origin(variable));
+            let chosen = self.new.select(&mut Cursor::top(origin), guard, then, otherwise);
+            reaching = Reaching::Node(chosen);
         }
         self.reaching.insert((variable, region), reaching);
         reaching
