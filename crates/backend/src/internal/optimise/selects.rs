@@ -1,4 +1,5 @@
 //! Moves a select in front of the like operations that it chooses between, so that one of them is built.
+//! Two selects that choose among only two values become one.
 
 use gos_frontend::op::Op;
 
@@ -27,7 +28,11 @@ pub fn run(graph: &Graph, timing: &Timing, recurrences: &Recurrences) -> Graph {
         {
             return Some(merged);
         }
-        (0..2).find_map(|at| merger.optional(arms[at].as_ref()?, operands[2 - at], at == 0, on_time && early))
+        (0..2).find_map(|at| {
+            let (arm, other, if_set) = (arms[at].as_ref()?, operands[2 - at], at == 0);
+            let nested = on_time.then(|| merger.nested(arm, other, if_set)).flatten();
+            nested.or_else(|| merger.optional(arm, other, if_set, on_time && early))
+        })
     })
 }
 
@@ -107,6 +112,19 @@ impl Merger<'_> {
         let zero = self.builder.zero(applied.width);
         let term = self.choose(if_set, term, zero);
         Some(self.builder.binary(op, plain, term))
+    }
+
+    /// `x`, or a select of `x` and `y`, as one select. Ways through a kernel often meet like this.
+    fn nested(&mut self, inner: &Node, plain: NodeId, if_set: bool) -> Option<NodeId> {
+        let (Some(Op::Select), &[guard, set, clear]) = (inner.op(), &inner.operands[..]) else { return None };
+        if inner.width == 1 || set != plain && clear != plain {
+            return None;
+        }
+        let reaches_inner = if if_set { self.guard } else { self.builder.not(self.guard) };
+        let (picks_other, other) =
+            if clear == plain { (guard, set) } else { (self.builder.not(guard), clear) };
+        let both = self.builder.binary(Op::And, reaches_inner, picks_other);
+        Some(self.builder.select(both, other, plain))
     }
 
     /// `then` where the guard is `state`, and elsewhere `otherwise`.

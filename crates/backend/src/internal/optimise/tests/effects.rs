@@ -135,6 +135,21 @@ fn a_select_of_like_operations_builds_one() {
 }
 
 #[test]
+fn two_selects_between_two_values_become_one() {
+    for body in [
+        "if c then x else if d then x else y",
+        "if c then x else if d then y else x",
+        "if c then (if d then x else y) else x",
+        "if c then (if d then y else x) else x",
+    ] {
+        let mut built =
+            logic(&optimised(&format!("def main(c: bool, d: bool, x: u16, y: u16): u16 = {body}")));
+        built.retain(|&(_, width)| width > 1);
+        assert_eq!(built, [(Op::Select, 16)], "{body}");
+    }
+}
+
+#[test]
 fn a_late_guard_stays_off_a_loop() {
     let design =
         optimised("state s: u16 = 0 def main(x: u16): u16 = s := if !s > x then !s - x else !s + x; !s");
