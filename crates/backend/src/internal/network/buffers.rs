@@ -57,13 +57,14 @@ pub enum Storage {
 impl Storage {
     fn of(items: u32, width: u64, target: Target) -> Storage {
         let bits = u64::from(items) * width;
+        let ram_bits = u64::from(items).next_power_of_two() * width;
         match target {
             _ if items <= 2 || bits <= MOST_REGISTER_BITS => Storage::Registers,
             Target::Ice40 if items <= BLOCK_LATENCY + 1 || bits <= MOST_BITS_WITHOUT_DISTRIBUTED => {
                 Storage::Registers
             }
             Target::Ecp5 | Target::Xilinx7
-                if items <= MOST_DISTRIBUTED_WORDS || bits <= MOST_DISTRIBUTED_BITS =>
+                if items <= MOST_DISTRIBUTED_WORDS || ram_bits <= MOST_DISTRIBUTED_BITS =>
             {
                 Storage::Distributed
             }

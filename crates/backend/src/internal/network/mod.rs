@@ -13,6 +13,7 @@ use crate::internal::compile::{Compiled, compile};
 use crate::internal::options::{Interface, Options};
 use crate::internal::pass::Dumps;
 use crate::internal::report::describe;
+use crate::internal::schedule::Limit;
 use crate::internal::verilog::emit_network;
 use crate::internal::verilog::names::stem;
 
@@ -83,11 +84,14 @@ fn require_ii(
     let needed = timing.intervals[slowest];
     let cause = describe(&timing.limits[slowest], design)
         .map_or(String::new(), |limit| format!("that is set by {limit}"));
+    let other_way = match timing.limits[slowest] {
+        Limit::Unit(unit) if design.units[unit].kind.port_name().is_some() => "",
+        Limit::Unit(_) => "; or allow more copies with `share[k]`",
+        _ => "; or ask for a slower `--clock`",
+    };
     Err(Diagnostic::error(format!(
         "`--ii {wanted}` cannot be met: a step of the process `{name}` takes {needed} cycles"
     ))
     .label(design.span, cause)
-    .help(format!(
-        "`--ii {needed}` would work; or allow more copies with `share[k]`, or ask for a slower `--clock`"
-    )))
+    .help(format!("`--ii {needed}` would work{other_way}")))
 }

@@ -107,6 +107,9 @@ pub struct ProcessFigures {
     pub waits: Vec<u32>,
 }
 
+/// Where no step is slow, only their number can make a pass take more than a cycle.
+const SEVERAL_STEPS: &str = "transfers that must follow one another";
+
 fn signals(Stream { name, kind, ty, .. }: &Stream) -> Vec<StreamSignal> {
     if *kind == PortKind::Channel {
         return Vec::new();
@@ -208,7 +211,7 @@ impl NetworkReport {
                 ProcessFigures {
                     name: process.program.name.clone(),
                     ii: report.ii,
-                    limit: report.limit.clone(),
+                    limit: report.limit.clone().or_else(|| (report.ii > 1).then(|| SEVERAL_STEPS.into())),
                     depth: schedule.latency,
                     loops: report.loops.clone(),
                     shared: report.shared.clone(),
