@@ -14,6 +14,7 @@ HERE = Path(__file__).resolve().parent
 DESIGNS = {
     "shared_filter": HERE.parents[1] / "examples/shared_filter.pia",
     "multiply_add": HERE / "multiply_add.pia",
+    "strip_header": HERE / "strip_header.pia",
 }
 
 

@@ -23,21 +23,28 @@ def pauses(share: float, rng: random.Random) -> Iterator[bool]:
         yield from [rng.random() < share] * rng.choice([1, 1, 1, 1, 2, 3, 30])
 
 
-async def stream(
-    dut: HierarchyObject, shares: tuple[float, float], beat_bytes: int, model: Callable[[bytes], bytes]
-) -> None:
-    """Sends random frames. `model` gives the beat that each beat must become."""
-    rng = random.Random(1)
+async def connect(
+    dut: HierarchyObject, prefixes: tuple[str, str], shares: tuple[float, float], rng: random.Random
+) -> tuple[AxiStreamSource, AxiStreamSink]:
+    """Starts the clock and both ends, and resets the design."""
     logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.WARNING)
     Clock(dut.aclk, 10, unit="ns").start(start_high=False)
-    source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), dut.aclk, dut.aresetn, False)
-    sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), dut.aclk, dut.aresetn, False)
+    source = AxiStreamSource(AxiStreamBus.from_prefix(dut, prefixes[0]), dut.aclk, dut.aresetn, False)
+    sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, prefixes[1]), dut.aclk, dut.aresetn, False)
     source.set_pause_generator(pauses(shares[0], rng))
     sink.set_pause_generator(pauses(shares[1], rng))
     dut.aresetn.value = 0
     await ClockCycles(dut.aclk, 2)
     dut.aresetn.value = 1
+    return source, sink
 
+
+async def stream(
+    dut: HierarchyObject, shares: tuple[float, float], beat_bytes: int, model: Callable[[bytes], bytes]
+) -> None:
+    """Sends random frames. `model` gives the beat that each beat must become."""
+    rng = random.Random(1)
+    source, sink = await connect(dut, ("s_axis", "m_axis"), shares, rng)
     frames = [[rng.randbytes(beat_bytes) for _ in range(rng.randint(1, 12))] for _ in range(FRAMES)]
     for beats in frames:
         await source.send(b"".join(beats))
@@ -68,3 +75,25 @@ async def multiply_add(dut: HierarchyObject, shares: tuple[float, float]) -> Non
         return struct.pack("<H", (x * x + y * y + 7) % 4096)
 
     await stream(dut, shares, 2, model)
+
+
+@cocotb.test()
+@cocotb.parametrize(shares=PAUSES)
+async def strip_header(dut: HierarchyObject, shares: tuple[float, float]) -> None:
+    rng, address = random.Random(1), b"\x12\x34"
+    dut.address.value = int.from_bytes(address, "little")
+    source, sink = await connect(dut, ("rx", "tx"), shares, rng)
+
+    # Every length of the last beat comes with each header, and so do frames that end within the header.
+    headers = [address, address, b"\x12\x35", b"\x34\x12"]
+    frames = [(header + rng.randbytes(length))[:length] for header in headers for length in range(1, 14)]
+    rng.shuffle(frames)
+    for frame in frames:
+        await source.send(frame)
+    for payload in [frame[2:] for frame in frames if frame.startswith(address) and frame != address]:
+        received = await with_timeout(sink.recv(compact=False), 200, "us")
+        assert received.tkeep == [1] * len(payload) + [0] * (-len(payload) % 4)
+        assert bytes(received.tdata[: len(payload)]) == payload
+    await with_timeout(source.wait(), 200, "us")
+    await ClockCycles(dut.aclk, 200)
+    assert sink.empty() and sink.idle(), "a frame that should be dropped came out"
