@@ -17,6 +17,7 @@ mod library;
 mod limits;
 mod loops;
 mod lsp;
+mod network_examples;
 mod outputs;
 mod parts;
 mod programs;
