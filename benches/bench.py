@@ -10,10 +10,11 @@ import compile_time
 import float_table
 import flow
 import loop_table
+import network_table
 from circuits import Bench
 from table import publish
 
-TABLES = ["compile", "kernels", "loops", "floats", "control", "clocks"]
+TABLES = ["compile", "kernels", "loops", "networks", "floats", "control", "clocks"]
 
 
 def main() -> None:
@@ -44,6 +45,7 @@ def main() -> None:
         "compile": lambda: compile_time.table(bench.gos, options.z3),
         "kernels": bench.kernels,
         "loops": lambda: loop_table.table(bench),
+        "networks": lambda: network_table.table(bench),
         "floats": lambda: float_table.table(bench),
         "control": bench.control,
         "clocks": bench.clocks,

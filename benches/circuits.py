@@ -10,6 +10,7 @@ import tempfile
 from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import flow
 from table import markdown
@@ -111,14 +112,18 @@ class Bench:
             sys.exit(f"--only names no row of this table: {', '.join(design.name for design in designs)}")
         return wanted
 
-    def build(self, design: Design, *flags: str) -> tuple[str, int, int]:
-        """The Verilog, the II and the latency."""
+    def compile(self, design: Design, *flags: str) -> tuple[str, dict[str, Any]]:
+        """The Verilog and the report."""
         with tempfile.TemporaryDirectory() as folder:
             verilog, report = Path(folder) / "top.v", Path(folder) / "top.json"
             command = [str(self.gos), "build", design.source.name, *design.flags, *flags]
             flow.run([*command, "-o", str(verilog), "--report", str(report)], design.source.parent)
-            timing = json.loads(report.read_text())
-            return verilog.read_text(), timing["ii"], timing["latency"]
+            return verilog.read_text(), json.loads(report.read_text())
+
+    def build(self, design: Design, *flags: str) -> tuple[str, int, int]:
+        """The Verilog, the II and the latency."""
+        verilog, report = self.compile(design, *flags)
+        return verilog, report["ii"], report["latency"]
 
     def measure(
         self,

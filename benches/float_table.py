@@ -4,8 +4,8 @@ import sys
 
 import flow
 from circuits import Bench, Design, count_luts, speed
-from loop_table import CURRENT_YOSYS
 from table import markdown
+from two_versions import CURRENT_YOSYS
 
 PROGRAM = flow.ROOT / "benches" / "floats.pia"
 TOPS = ["f32_add", "f32_multiply"]

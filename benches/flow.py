@@ -15,6 +15,7 @@ ROOT = Path(__file__).resolve().parent.parent
 CACHE = ROOT / "target" / "bench"
 # In a design of several independent circuits, port `x__3` belongs to clock `clk__3`.
 DOMAIN_MARK = "__"
+CLOCK_PORTS = ["clk", "aclk"]
 
 
 @dataclass(frozen=True)
@@ -99,8 +100,8 @@ def surround(ports: dict[str, Any], device: Device) -> str:
     for number, (name, port) in enumerate(ports.items()):
         stem, mark, domain = name.partition(DOMAIN_MARK)
         clock, top_bit = f"clk{mark}{domain}", len(port["bits"]) - 1
-        connections.append(f".{name}({clock if stem == 'clk' else f'port{number}'})")
-        if stem == "clk":
+        connections.append(f".{name}({clock if stem in CLOCK_PORTS else f'port{number}'})")
+        if stem in CLOCK_PORTS:
             continue
         body.append(f"wire [{top_bit}:0] port{number}, far{number};")
         for bit in range(top_bit + 1):
