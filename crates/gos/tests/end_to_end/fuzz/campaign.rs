@@ -8,7 +8,7 @@ use std::sync::Mutex;
 use super::case::Case;
 use super::features::features;
 use super::shrink::shrink;
-use super::trial::{self, Failure, Stage, Verdict};
+use super::trial::{self, Built, Failure, Stage, Verdict};
 use crate::support::on_every_core;
 
 /// How many designs share one start of Verilator.
@@ -17,12 +17,14 @@ const BATCH: usize = 30;
 /// A campaign stops when it has found this many kinds of failure.
 const KINDS_OF_FAILURE: usize = 8;
 
-/// How many programs ended in each way, and how many of those built have each feature.
 pub type Totals = BTreeMap<&'static str, u32>;
 
 #[derive(Default)]
 pub struct Campaign {
+    /// How many programs ended in each way.
     pub totals: Totals,
+    /// How many of those that passed have each feature.
+    pub features: Totals,
     /// The first case that failed in each way, by [`kind`].
     failures: BTreeMap<String, (Case, Failure)>,
 }
@@ -59,6 +61,11 @@ impl Campaign {
         *self.totals.entry(what).or_default() += 1;
     }
 
+    fn pass(&mut self, built: &Built) {
+        self.count("passed");
+        features(built).into_iter().for_each(|feature| *self.features.entry(feature).or_default() += 1);
+    }
+
     fn fail(&mut self, case: Case, failure: Failure) {
         println!("seed {} fails: {}", case.seed, failure.message);
         self.count("failed");
@@ -82,7 +89,7 @@ fn try_batch(seeds: &[u64], campaign: &Mutex<Campaign>) {
     for built in &designs {
         match if all_clean { Ok(()) } else { trial::lint(std::slice::from_ref(built)) } {
             Ok(()) if built.is_too_large() => campaign().count("linted, but too large to simulate"),
-            Ok(()) => features(built).into_iter().for_each(|feature| campaign().count(feature)),
+            Ok(()) => campaign().pass(built),
             Err(failure) => campaign().fail(built.case.clone(), failure),
         }
     }

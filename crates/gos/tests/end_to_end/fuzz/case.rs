@@ -4,7 +4,6 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use gos::frontend::value_type::IntType;
 use gos::frontend::{Analysis, Root, Span, ValueType, analyse};
 use gos::vectors::Row;
 use gos::{Control, Interface, Limits, Target, UBig};
@@ -12,9 +11,10 @@ use gos_backend::internal::Options;
 use gos_backend::internal::pass::Pass;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::IndexedRandom;
-use rand::{Rng, RngExt, SeedableRng};
+use rand::{RngExt, SeedableRng};
 
-use super::generate::{self, corner_bits};
+use super::features::Features;
+use super::generate::{self, random_bits};
 use super::naive::{Machine, Stuck};
 
 const RUNS: usize = 16;
@@ -39,6 +39,7 @@ pub struct Expectation {
     pub results: Vec<Vec<(ValueType, UBig)>>,
     /// Where the names are declared that no run evaluated, even in a branch not taken.
     pub idle: Vec<Span>,
+    pub features: Features,
 }
 
 impl Case {
@@ -56,6 +57,7 @@ impl Case {
             control: if rng.random_bool(0.4) { Control::Static } else { Control::Handshake },
             interface: if rng.random_bool(0.3) { Interface::Axis } else { Interface::Valid },
             monitors: true,
+            assertions: rng.random_bool(0.7),
             skipped: Vec::from_iter(rng.random_bool(0.25).then(|| *optional.choose(rng).unwrap())),
             latency: rng.random_bool(0.1).then(|| *[3, 10, 30, 70].choose(rng).unwrap()),
             ..Options::default()
@@ -79,10 +81,16 @@ impl Case {
         // A stream for each name keeps a parameter's values when shrinking drops another parameter.
         let mut streams: Vec<_> = ports.iter().map(|(name, ty)| (stream(self.seed, name), ty)).collect();
         let inputs: Vec<Row> =
-            (0..RUNS).map(|_| streams.iter_mut().map(|(rng, ty)| random_value(rng, ty)).collect()).collect();
+            (0..RUNS).map(|_| streams.iter_mut().map(|(rng, ty)| random_bits(rng, ty)).collect()).collect();
         let results = inputs.iter().map(|row| machine.run(row)).collect::<Result<_, _>>()?;
         let parameters = ports.iter().map(|port| port.0.into()).collect();
-        Ok(Expectation { parameters, inputs, results, idle: machine.idle_names() })
+        Ok(Expectation {
+            parameters,
+            inputs,
+            results,
+            idle: machine.idle_names(),
+            features: machine.features,
+        })
     }
 
     /// The program as a file test, which is built with every control and interface.
@@ -130,10 +138,4 @@ fn stream(seed: u64, purpose: &str) -> Xoshiro256PlusPlus {
     let mut hasher = DefaultHasher::new();
     (seed, purpose).hash(&mut hasher);
     Xoshiro256PlusPlus::seed_from_u64(hasher.finish())
-}
-
-fn random_value(rng: &mut impl Rng, ty: &ValueType) -> UBig {
-    let below =
-        |above: UBig, (_, int): &(_, IntType)| (above << int.width as usize) | corner_bits(rng, int.width);
-    ty.scalars().iter().rfold(UBig::ZERO, below)
 }

@@ -9,6 +9,7 @@ mod naive;
 mod planted;
 mod shrink;
 mod trial;
+mod types;
 
 use std::time::Instant;
 
@@ -22,9 +23,9 @@ const BATCH_SEEDS: std::ops::Range<u64> = 0..120;
 fn a_seeded_batch_is_clean_and_covers_every_feature() {
     let campaign = Campaign::run(BATCH_SEEDS);
     campaign.assert_clean();
-    let totals = &campaign.totals;
-    let passed_with = |feature| totals.get(&*format!("passed with {feature}")).copied().unwrap_or(0);
-    assert!(totals["passed"] >= 105, "{totals:#?}");
+    assert!(campaign.totals["passed"] >= 105, "{:#?}", campaign.totals);
+    let totals = &campaign.features;
+    let passed_with = |feature| totals.get(feature).copied().unwrap_or(0);
     let common = ["a shared circuit", "a controller"];
     let usual = [
         "an extern",
@@ -64,5 +65,6 @@ fn long_campaign() {
     let campaign = Campaign::run(seed..seed + count);
     println!("seeds {seed}..{} in {:.0?}", seed + count, start.elapsed());
     campaign.totals.iter().for_each(|(what, total)| println!("{total:>8} {what}"));
+    campaign.features.iter().for_each(|(what, total)| println!("{total:>8} passed with {what}"));
     campaign.assert_clean();
 }

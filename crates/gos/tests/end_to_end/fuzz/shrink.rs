@@ -7,7 +7,7 @@ use gos::frontend::Span;
 use gos::frontend::syntax::ast::{Ast, Item, Statement, TermId, TermKind};
 use gos::{Control, Interface};
 use gos_backend::internal::Options;
-use gos_frontend::internal::LoopTerm;
+use gos_frontend::internal::{Form, LoopTerm};
 
 use super::case::Case;
 
@@ -16,9 +16,10 @@ type Edit = (Range<usize>, String);
 
 /// A case from which no one edit leads to a smaller one that still `fails`.
 pub fn shrink(mut case: Case, mut fails: impl FnMut(&Case) -> bool) -> Case {
-    let simplifications: [fn(&mut Options); 7] = [
+    let simplifications: [fn(&mut Options); 8] = [
         |options| options.skipped.clear(),
         |options| options.latency = None,
+        |options| options.assertions = false,
         |options| options.interface = Interface::Valid,
         |options| options.control = Control::Handshake,
         |options| options.ii = None,
@@ -71,7 +72,7 @@ fn edits(case: &Case) -> Vec<Edit> {
         if text[..whole.start].ends_with('(') && text[whole.end..].starts_with(')') {
             edits.push((whole.start - 1..whole.end + 1, text[whole.clone()].into()));
         }
-        for child in children(&term.kind) {
+        for child in Form::of(&ast, id).map_or_else(|| children(&term.kind), children_of_form) {
             edits.push((whole.clone(), text[range(ast[child].span)].into()));
         }
         edits.extend(omissions(&ast, id, text).into_iter().map(|part| (part, String::new())));
@@ -127,6 +128,16 @@ fn children(kind: &TermKind) -> Vec<TermId> {
         | TermKind::Index(only, _)
         | TermKind::Slice(only, ..) => vec![*only],
         _ => Vec::new(),
+    }
+}
+
+fn children_of_form(form: &Form) -> Vec<TermId> {
+    match form {
+        Form::Record(fields) => fields.iter().map(|field| field.1).collect(),
+        Form::Update(whole, fields) => fields.iter().map(|field| field.1).chain([*whole]).collect(),
+        Form::Field(whole, _) => vec![*whole],
+        Form::Match(subject, arms) => arms.iter().map(|arm| arm.1).chain([*subject]).collect(),
+        Form::Real(_) | Form::Text(_) => Vec::new(),
     }
 }
 

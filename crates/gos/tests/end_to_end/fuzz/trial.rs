@@ -13,12 +13,16 @@ use gos_frontend::Analysis;
 use gos_frontend::internal::{Cut, Cuts, Roller, is_bug};
 
 use super::case::{Case, Expectation};
+use super::features::Features;
 use super::naive::Stuck;
 use crate::support::with_undefined_collisions;
 
 const RESETS: usize = 2;
-/// The cells times the latency of the largest design that is simulated. Icarus takes minutes over more.
-const MOST_CELL_CYCLES: u64 = 10_000_000;
+/// Beyond these cells times latency, a design makes only so many of the runs, and has one reset.
+const MANY_CELL_CYCLES: u64 = 8_000;
+const FEW_RUNS: usize = 6;
+/// The cells times the latency of the largest design that is simulated. A larger one is slower than hundreds of others.
+const MOST_CELL_CYCLES: u64 = 1_000_000;
 
 /// The check that a case failed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,6 +62,8 @@ pub struct Built {
     /// As the case's, but without an II or a latency that could not be met.
     pub options: Options,
     pub build: Build,
+    /// What the naive evaluator met in it.
+    pub evaluated: Features,
     runs: Runs,
     results: Vec<Row>,
 }
@@ -120,7 +126,16 @@ fn interpret_and_build(case: &Case) -> Result<Verdict, Failure> {
         Err(error) => build_slower(&design, &case.options, error)?,
     };
     check_in_every_resource(case)?;
-    Ok(Verdict::Built(Box::new(Built { case: case.clone(), design, options, build, runs, results })))
+    let evaluated = expectation.features;
+    Ok(Verdict::Built(Box::new(Built {
+        case: case.clone(),
+        design,
+        options,
+        build,
+        evaluated,
+        runs,
+        results,
+    })))
 }
 
 fn build_with(design: &Design, options: &Options) -> Result<Build, Error> {
@@ -232,20 +247,26 @@ impl Built {
         self.build.internal()
     }
 
+    fn cell_cycles(&self) -> u64 {
+        self.compiled().circuit.graph.node_count() as u64 * self.build.latency()
+    }
+
     pub fn is_too_large(&self) -> bool {
-        self.compiled().circuit.graph.node_count() as u64 * self.build.latency() > MOST_CELL_CYCLES
+        self.cell_cycles() > MOST_CELL_CYCLES
     }
 
     /// Runs `verilog` in Icarus, in the place of this design's.
     pub fn simulate(&self, verilog: &str) -> Result<(), Failure> {
         let build = self.build.with_verilog(with_undefined_collisions(verilog));
         let folder = tool::scratch(&[("externs.v", &self.case.verilog)]).expect("a folder can be made");
-        let simulation = Simulation { seed: self.case.seed, resets: RESETS, ..Simulation::default() };
+        let (runs, resets) =
+            if self.cell_cycles() > MANY_CELL_CYCLES { (FEW_RUNS, 1) } else { (self.results.len(), RESETS) };
+        let simulation = Simulation { seed: self.case.seed, resets, ..Simulation::default() };
         let summary = simulation.run_build(
             &build,
             &[folder.path().join("externs.v")],
-            &self.runs.inputs,
-            &self.results,
+            &self.runs.inputs[..runs],
+            &self.results[..runs],
         );
         summary.map(drop).map_err(|error| Stage::Simulation.failure(error))
     }

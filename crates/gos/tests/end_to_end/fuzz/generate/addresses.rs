@@ -1,6 +1,6 @@
 //! Accesses to a memory whose addresses are related: equal, a fixed distance apart, or provably different.
 
-use gos_frontend::ValueType;
+use crate::fuzz::types::Type;
 
 use super::Generator;
 use super::loops::Index;
@@ -32,7 +32,7 @@ impl Generator {
     pub(super) fn read_modify_write(&mut self) -> String {
         let Some(position) = self.find(|entry| entry.role == Role::Memory) else { return "skip".into() };
         let memory = self.mention(position);
-        let Ground::Var(ValueType::Array(element, length)) = memory.sort.ground else {
+        let Ground::Var(Type::Array(element, length)) = memory.sort.ground else {
             unreachable!("a memory is an array")
         };
         let width = length.next_power_of_two().ilog2().max(2);

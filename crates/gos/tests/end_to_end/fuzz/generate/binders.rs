@@ -1,16 +1,19 @@
 //! The forms that bind names. What they bind is put to use, so that little of a program is dead.
 
-use gos_frontend::ValueType;
+use crate::fuzz::types::Type;
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::Generator;
-use super::scope::Role;
+use super::scope::{OWN_STATE, REPEATER, Role};
 use super::sort::{COM, Ground, Sort, exp, unsigned, var};
 
 impl Generator {
     pub(super) fn binder(&mut self, sort: &Sort, depth: u32) -> String {
         match (self.below(10), sort.value_type()) {
+            _ if self.may(OWN_STATE) && self.chance(25) => {
+                self.scoped(|this| this.with_own_state(sort, depth)).0
+            }
             (0..3, Some(ty)) => self.fold(ty, depth),
             (0..3, None) if *sort == COM => {
                 let iterations = self.below(4);
@@ -29,6 +32,23 @@ impl Generator {
         }
     }
 
+    /// A term that declares a `state` or a `memory`.
+    pub(super) fn with_own_state(&mut self, sort: &Sort, depth: u32) -> String {
+        let start = self.scope.len();
+        let declaration = if self.chance(80) { self.state() } else { self.memory() };
+        self.reached |= OWN_STATE;
+        format!("({declaration} in {})", self.body(start, sort, depth))
+    }
+
+    /// A `def`, each use of which has its own state.
+    pub(super) fn definition_with_state(&mut self) -> String {
+        let order = self.pick(&[0, 1, 1]);
+        self.binding(order, false, |this, start, sort| {
+            let inner = this.scoped(|this| this.with_own_state(sort, 0)).0;
+            this.finish_body(start, sort, Vec::new(), inner)
+        })
+    }
+
     /// The head of a loop with so many iterations, and what `body` makes with its index in scope.
     pub(super) fn in_loop(
         &mut self,
@@ -43,7 +63,7 @@ impl Generator {
         (format!("for {index} in {low}..{}", low + iterations), body)
     }
 
-    fn fold(&mut self, ty: &ValueType, depth: u32) -> String {
+    fn fold(&mut self, ty: &Type, depth: u32) -> String {
         let (name, iterations) = (self.fresh_name("a"), self.below(4));
         let initial = self.term(&exp(ty), depth);
         let (head, next) = self.in_loop(iterations, |this| {
@@ -58,13 +78,12 @@ impl Generator {
     pub(super) fn parallel(&mut self, depth: u32) -> String {
         let (unknown, store) =
             (self.with_role(&[Role::Parameter]), self.with_role(&[Role::Variable, Role::Memory]));
-        let is_long = |sort: &Sort| matches!(sort.ground, Ground::Var(ValueType::Array(_, 2..)));
+        let is_long = |sort: &Sort| matches!(sort.ground, Ground::Var(Type::Array(_, 2..)));
         let split = self.find(|entry| entry.role == Role::Variable && is_long(&entry.sort));
         let [left, right] = match split.filter(|_| self.chance(30)).map(|position| self.call(position, 0)) {
-            Some((name, Ground::Var(ValueType::Array(element, _)))) => self
-                .avoiding(unknown | store, |this| {
-                    [0, 1].map(|at| format!("{name}[{at}] := {}", this.term(&exp(&element), depth)))
-                }),
+            Some((name, Ground::Var(Type::Array(element, _)))) => self.avoiding(unknown | store, |this| {
+                [0, 1].map(|at| format!("{name}[{at}] := {}", this.term(&exp(&element), depth)))
+            }),
             _ => {
                 let spared = store & self.rng.random::<u128>();
                 let (left, touched) =
@@ -80,7 +99,7 @@ impl Generator {
         match self.below(10) {
             0..4 if self.chance(40) => {
                 let value = self.loose(&exp(&ty), depth);
-                format!("let {}: {ty} = {value} in", self.value_name(&ty))
+                format!("let {}: {} = {value} in", self.value_name(&ty), self.written(&ty))
             }
             0..4 => {
                 let value = self.term(&exp(&ty), depth);
@@ -94,30 +113,30 @@ impl Generator {
         }
     }
 
-    fn value_name(&mut self, ty: &ValueType) -> String {
+    fn value_name(&mut self, ty: &Type) -> String {
         let name = self.fresh_name("v");
         self.declare(&name, exp(ty), Role::Value);
         name
     }
 
-    pub(super) fn bind(&mut self, value: &str, ty: &ValueType) -> String {
+    pub(super) fn bind(&mut self, value: &str, ty: &Type) -> String {
         format!("let {} = {value} in", self.pattern(ty))
     }
 
     /// Declares names for a value of this type, or for its members.
-    pub(super) fn pattern(&mut self, ty: &ValueType) -> String {
+    pub(super) fn pattern(&mut self, ty: &Type) -> String {
         match ty {
-            ValueType::Tuple(members) if self.chance(70) => {
+            Type::Tuple(members) if self.chance(70) => {
                 format!("({}, {})", self.value_name(&members[0]), self.value_name(&members[1]))
             }
             _ => self.value_name(ty),
         }
     }
 
-    pub(super) fn variable(&mut self, ty: &ValueType, depth: u32) -> String {
+    pub(super) fn variable(&mut self, ty: &Type, depth: u32) -> String {
         let name = self.fresh_name("n");
         let text = match self.below(10) {
-            0 => format!("new {name}: {ty} := 0 in"),
+            0 => format!("new {name}: {} := 0 in", self.written(ty)),
             1..4 => format!("new {name}: {ty} := {} in", self.loose(&exp(ty), depth)),
             _ => format!("new {name} := {} in", self.term(&exp(ty), depth)),
         };
@@ -127,7 +146,18 @@ impl Generator {
 
     /// A `def` or a `share` of this order.
     pub(super) fn definition(&mut self, order: u32, depth: u32) -> String {
-        let (sort, shared) = (self.sort(order), self.chance(80));
+        let shared = self.may(REPEATER) && self.chance(80);
+        self.binding(order, shared, |this, start, sort| this.body(start, sort, depth))
+    }
+
+    /// `body` is given the position of the first parameter, and the sort that is left after the last.
+    fn binding(
+        &mut self,
+        order: u32,
+        shared: bool,
+        body: impl FnOnce(&mut Self, usize, &Sort) -> String,
+    ) -> String {
+        let sort = self.sort(order);
         let (keyword, name) = match shared {
             true if self.chance(20) => (format!("share[{}]", self.between(1, 3)), self.fresh_name("s")),
             true => ("share".into(), self.fresh_name("s")),
@@ -141,11 +171,12 @@ impl Generator {
                 this.parameters(&sort.parameters[..count], if shared { Role::Input } else { Role::Value });
             let by_name =
                 count < all || this.scope[start..].iter().any(|entry| entry.role == Role::Parameter);
-            (parameters, this.body(start, &sort.after(count), depth), by_name)
+            let body = |this: &mut Self| body(this, start, &sort.after(count));
+            (parameters, if shared { this.repeated(body) } else { body(this) }, by_name)
         });
         let result = match sort.after(count) {
             _ if self.chance(35) => String::new(),
-            rest => format!(": {}", rest.value_type().map_or(rest.to_string(), ToString::to_string)),
+            rest => format!(": {}", rest.value_type().map_or(rest.to_string(), |ty| self.written(ty))),
         };
         let entry =
             self.declare(&name, sort, if shared && by_name { Role::Circuit } else { Role::Definition });
@@ -170,7 +201,7 @@ impl Generator {
         let parameter = |sort: &Sort| {
             let name = self.fresh_name("x");
             let (annotation, role) = match sort.value_type() {
-                Some(ty) if self.chance(55) => (format!(": {ty}"), by_value),
+                Some(ty) if self.chance(55) => (format!(": {}", self.written(ty)), by_value),
                 // Nothing settles the type of a function that a shared circuit's clients never call.
                 _ if (by_value == Role::Input && sort.takes_a_function()) || self.chance(70) => {
                     (format!(": {sort}"), Role::Parameter)
@@ -186,10 +217,22 @@ impl Generator {
     /// A term that uses the entries from `start` on.
     pub(super) fn body(&mut self, start: usize, sort: &Sort, depth: u32) -> String {
         let mut parts = self.exercises(start, depth.saturating_sub(1));
-        let mut result = self.term(sort, depth);
+        parts.extend(self.wants_assertion(6).then(|| self.assertion(0) + ";"));
+        let result = self.term(sort, depth);
+        self.finish_body(start, sort, parts, result)
+    }
+
+    /// Statements and a result, into which go the values from `start` on that nothing has used.
+    fn finish_body(
+        &mut self,
+        start: usize,
+        sort: &Sort,
+        mut parts: Vec<String>,
+        mut result: String,
+    ) -> String {
         for position in self.unused_values(start) {
             let (value, Ground::Exp(from)) = self.call(position, 0) else { continue };
-            if let Some(to @ ValueType::Int(_)) = sort.value_type() {
+            if let Some(to @ Type::Int(_)) = sort.value_type() {
                 let op = self.pick(&["^", "+", "-", "*"]);
                 result = format!("({result} {op} {})", self.convert(&value, &from, to));
             } else if let Some((place, to)) = self.any_place(0) {
@@ -254,7 +297,8 @@ impl Generator {
             (command, Ground::Com) => command,
             (value, Ground::Exp(ty)) => return self.bind(&value, &ty),
             (place, Ground::Var(ty)) => {
-                let (place, ty) = self.place_within(place, ty, depth);
+                let (place, ty) =
+                    if self.chance(10) { (place, ty) } else { self.place_within(place, ty, depth) };
                 if self.chance(15) {
                     return self.bind(&format!("!{place}"), &ty);
                 }
@@ -265,9 +309,14 @@ impl Generator {
     }
 
     /// An assignment that mostly depends on the old value, often through a call.
-    fn update(&mut self, place: &str, ty: &ValueType, depth: u32) -> String {
+    fn update(&mut self, place: &str, ty: &Type, depth: u32) -> String {
         if self.chance(25) {
             return format!("{place} := {}", self.loose(&exp(ty), depth));
+        }
+        if let Type::Record(fields) = ty
+            && self.chance(50)
+        {
+            return format!("{place} := {}", self.changed(&format!("!{place}"), fields, depth));
         }
         let update = |this: &mut Self| {
             let start = this.scope.len();

@@ -2,24 +2,24 @@
 
 use std::fmt::Write;
 
-use gos_frontend::ValueType;
+use crate::fuzz::types::Type;
 
 use super::Generator;
-use super::scope::Role;
+use super::scope::{REPEATER, Role};
 use super::sort::{Sort, exp};
 
 /// It adds up every operand that it reads, each shifted by one more than the last.
 struct Module {
     name: String,
     ports: Vec<Port>,
-    result: ValueType,
+    result: Type,
     latency: u32,
     interval: Option<u32>,
 }
 
 struct Port {
     name: String,
-    ty: ValueType,
+    ty: Type,
     /// The cycles in which a by-name parameter is asked for and read. None for a value parameter.
     stages: Vec<(u32, u32)>,
 }
@@ -47,6 +47,7 @@ impl Generator {
         }
         let role = if shared { Role::Circuit } else { Role::Definition };
         let entry = self.declare(&name, Sort { parameters, ..exp(&module.result) }, role);
+        entry.reach |= REPEATER;
         entry.annotated = vec![true; module.ports.len()];
         text
     }

@@ -3,7 +3,7 @@
 //! | hole | filled with |
 //! | --- | --- |
 //! | `$S`, `$s` | a term of the sort wanted; the small letter may be untyped |
-//! | `$U`, `$u`, `$t` | an integer of some other type U; a value that fits T |
+//! | `$T`, `$t`, `$U`, `$u` | the same for a value of type T, and for an integer of some other type U |
 //! | `$G`, `$R`, `$B` | a guard; one that is not known at compile time; a `bool` |
 //! | `$C`, `$V`, `$W` | a command; a place of type T; one of type `[T; n]` |
 //! | `$A`, `$E` | an array `[T; n]`; an array `[U; n]` |
@@ -12,19 +12,22 @@
 //! | `$J`, `$j`, `$N` | the same for the bits of a U; a shift amount |
 //! | `$L`, `$w` | a literal that fits T; a compile-time number below the width of T |
 //! | `$X`, `$Y` | the types T and U themselves |
+//! | `$D`, `$d`, `$Z` | a value of the program's float type; the same, perhaps untyped; any float type |
+//! | `$K` | a value of any type that the program declares |
 //!
 //! T is the type of the expression or variable wanted, and for a command any type.
 
-use gos_frontend::ValueType;
+use crate::fuzz::types::{Format, Type};
 use rand::seq::IndexedRandom;
 
 use super::Generator;
+use super::scope::{OWN_STATE, REPEATER};
 use super::sort::{COM, Ground, Sort, array, exp, unsigned, var};
 
 type Forms = &'static [(u32, &'static str)];
 
 /// Polymorphic definitions. A program has those that it calls.
-pub const HELPERS: [(&str, &str); 12] = [
+pub const HELPERS: [(&str, &str); 13] = [
     ("same", "(x) = x"),
     ("first", "(x, _other) = x"),
     ("double", "(x) = x + x"),
@@ -36,6 +39,7 @@ pub const HELPERS: [(&str, &str); 12] = [
     ("swap", "(p, q) = let t = !p in p := !q; q := t"),
     ("update", "(p, f) = p := f(!p)"),
     ("times", "(n, c) = for i in 0..n do c"),
+    ("delayed", "(x) = let now = x in state past: typeof(now) = 0 in let old = !past in past := now; old"),
     ("until", "(done, step) = while not done do step"),
 ];
 
@@ -52,6 +56,68 @@ const VALUE: Forms = &[
     (1, "twice($F)($S)"),
     (1, "compose($F, $M, $U)"),
     (1, "(let (p, q) = both($F, $S, $S) in $H(p, q))"),
+    (1, "{re = $U, im = $S}.im"),
+    (1, "(match $R { true => $s, _ => $S })"),
+];
+
+/// Each of these makes several copies of some state.
+const COPIES: Forms = &[
+    (4, "map(fun(x) => delayed(x), $A)[$I]"),
+    (4, "twice(fun(x) => delayed(x))($S)"),
+    (3, "(for i in 0..3 with p = $S do delayed(p))"),
+    (3, "[for i in 0..2 => delayed($S)][$R]"),
+    (2, "reduce(fun(p, q) => if $R then delayed(p) else q, $A)"),
+    (2, "(def p = delayed($S) in if $R then p else $H(p, p))"),
+];
+
+const FLOAT: Forms = &[
+    (9, "($S + $s)"),
+    (9, "($s - $S)"),
+    (9, "($S * $s)"),
+    (2, "($s * $S + $s)"),
+    (3, "($S / $s)"),
+    (2, "($s / $S)"),
+    (3, "sqrt($S)"),
+    (6, "(-$S)"),
+    (2, "double($S)"),
+    (5, "($U as $X)"),
+    (2, "($L as $X)"),
+    (6, "(($S as $Z) as $X)"),
+    (4, "(let (p, q) = ($S, $S) in if p < q then q else p)"),
+];
+
+/// Integers from floats.
+const OF_FLOAT: Forms = &[
+    (8, "($D as $X)"),
+    (2, "(($D < $d) as $X)"),
+    (2, "(($d <= $D) as $X)"),
+    (2, "(($D > $d) as $X)"),
+    (2, "(($D >= $d) as $X)"),
+    (2, "(($D == $d) as $X)"),
+    (2, "(($d != $D) as $X)"),
+    (1, "((if $R then 2.75 else -1.0e9) as $X)"),
+];
+
+const OF_DATA: Forms = &[(3, "(($K == $K) as $X)"), (1, "(($K != $K) as $X)")];
+
+/// Each holds wherever it is reached, and most would fail if their guards were lost.
+const ASSERTIONS: Forms = &[
+    (3, "(let (p, q) = ($U, $U) in if p < q then assert(p != q and not (q < p), \"ordered\"))"),
+    (2, "(let (p, q) = ($U, $U) in if p != q then $C else assert(p - q == 0, \"equal\"))"),
+    (2, "(let p = $U in if p[0] then (if $G then assert(p, \"not zero\")))"),
+    (1, "(let (p, q) = ($U, $U) in if p <= q then (if q < p then assert(false, \"never\")))"),
+    (2, "(let p = $I in match p { 0 => $C, _ => assert(p > 0, \"positive\") })"),
+    (1, "(let (p, q) = ($U, $U) in assert(($C; (p | q) - (p & q) == p ^ q), \"always\"))"),
+    (
+        3,
+        "(share check(p: $Y, q: $Y) = assert(p < q, \"less\") in let (p, q) = ($U, $U) in \
+          (if p < q then check(p, q)); $C; if q < p then check(q, p))",
+    ),
+    (
+        2,
+        "(share unless(p: bool, c: com) = if not p then c in let p = $R in \
+          unless(p, assert(not p, \"low\")); unless(not p, assert(p, \"high\")))",
+    ),
 ];
 
 const INTEGER: Forms = &[
@@ -113,9 +179,10 @@ const COMMAND: Forms = &[
     (1, "swap($V, $V)"),
     (2, "update($V, $F)"),
     (1, "times($i, $C)"),
+    (2, "((if $R then $V else $V) := delayed($T))"),
 ];
 
-const PLACE: Forms = &[(2, "$W[$I]"), (1, "$W[$i]")];
+const PLACE: Forms = &[(2, "$W[$I]"), (1, "$W[$i]"), (1, "(if $R then $W else $W)[delayed($I)]")];
 
 /// Calls of the standard library, on integers.
 const LIBRARY: Forms = &[
@@ -150,17 +217,56 @@ impl Generator {
             _ if !sort.parameters.is_empty() => {}
             Ground::Com => tables.push(COMMAND),
             Ground::Var(_) => tables.push(PLACE),
-            Ground::Exp(ValueType::Int(int)) => {
+            Ground::Exp(Type::Int(int)) => {
                 tables.extend([VALUE, INTEGER]);
                 tables.extend((int.width <= 8 || self.chance(10)).then_some(DIVISION));
                 tables.extend((!int.signed && int.width == 1).then_some(BOOLEAN));
                 tables.extend(self.imports_library.then_some(LIBRARY));
+                tables.extend(self.float.map(|_| OF_FLOAT));
+                tables.extend(self.data_types.first().map(|_| OF_DATA));
             }
+            Ground::Exp(Type::Float(_)) => tables.extend([VALUE, FLOAT]),
             Ground::Exp(_) => tables.push(VALUE),
         }
-        let forms = tables.concat();
-        let (_, template) = forms.choose_weighted(&mut self.rng, |form| form.0).expect("there are forms");
-        self.fill(template, sort, depth)
+        tables.extend(sort.value_type().map(|_| COPIES));
+        self.one_of(&tables.concat(), sort, depth)
+    }
+
+    /// A statement of `main` that computes with its float, which the other forms seldom reach.
+    pub(super) fn float_statement(&mut self, format: Format) -> String {
+        let ty = Type::Float(format);
+        let value = self.one_of(FLOAT, &exp(&ty), 0);
+        if self.chance(40) {
+            let (first, int) = (self.bind(&value, &ty), self.int_type());
+            let value = self.one_of(OF_FLOAT, &exp(&int), 0);
+            return format!("{first} {}", self.bind(&value, &int));
+        }
+        self.bind(&value, &ty)
+    }
+
+    pub(super) fn wants_assertion(&mut self, percent: u32) -> bool {
+        self.has_assertions && self.chance(percent)
+    }
+
+    pub(super) fn assertion(&mut self, depth: u32) -> String {
+        self.one_of(ASSERTIONS, &COM, depth)
+    }
+
+    fn one_of(&mut self, forms: &[(u32, &str)], sort: &Sort, depth: u32) -> String {
+        let marks = |template: &str| {
+            let mark = |word, mark| if template.contains(word) { mark } else { 0 };
+            mark("delayed(", OWN_STATE) | mark("both(", REPEATER) | mark("share ", REPEATER)
+        };
+        let allowed: Vec<_> = forms.iter().filter(|(_, template)| self.may(marks(template))).collect();
+        let (_, template) = allowed.choose_weighted(&mut self.rng, |form| form.0).expect("there are forms");
+        self.reached |= marks(template);
+        let has_function = ["$F", "$H", "$M"].iter().any(|hole| template.contains(hole));
+        let avoided = match marks(template) {
+            _ if !has_function => 0,
+            OWN_STATE => self.repeaters(),
+            marks => self.kept_from_call(marks),
+        };
+        self.avoiding(avoided, |this| this.fill(template, sort, depth))
     }
 
     fn fill(&mut self, template: &str, sort: &Sort, depth: u32) -> String {
@@ -169,14 +275,16 @@ impl Generator {
             Ground::Com => self.any_place(0).map_or_else(|| unsigned(8), |(_, ty)| ty),
         };
         let (u, n) = (self.int_type(), self.pick(&[1, 2, 3, 3, 3, 4]));
-        let to_t =
-            |from: &[&ValueType]| Sort { parameters: from.iter().map(|ty| exp(ty)).collect(), ..exp(&t) };
+        let float = self.float.map_or(u.clone(), Type::Float);
+        let data = self.data_type(|_| true).unwrap_or(u.clone());
+        let to_t = |from: &[&Type]| Sort { parameters: from.iter().map(|ty| exp(ty)).collect(), ..exp(&t) };
         let mut pieces = template.split('$');
         let mut text = pieces.next().unwrap_or_default().to_owned();
         for (hole, rest) in pieces.map(|piece| piece.split_at(1)) {
             text += &match hole {
                 "S" => self.term(sort, depth),
                 "s" => self.loose(sort, depth),
+                "T" => self.term(&exp(&t), depth),
                 "t" => self.loose(&exp(&t), depth),
                 "U" => self.term(&exp(&u), depth),
                 "u" => self.loose(&exp(&u), depth),
@@ -193,13 +301,17 @@ impl Generator {
                 "M" => self.term(&to_t(&[&u]), depth),
                 "I" => self.index(n, depth),
                 "i" => self.constant_below(n),
-                "J" => self.index(u.width() as u32, depth),
-                "j" => self.constant_below(u.width() as u32),
-                "N" if self.chance(60) => self.index(t.width() as u32, depth),
-                "N" => self.constant_below(t.width() as u32 + 2),
+                "J" => self.index(u.width(), depth),
+                "j" => self.constant_below(u.width()),
+                "N" if self.chance(60) => self.index(t.width(), depth),
+                "N" => self.constant_below(t.width() + 2),
                 "L" => self.literal(&t),
-                "w" => self.constant_below(t.width() as u32),
-                "X" => t.to_string(),
+                "w" => self.constant_below(t.width()),
+                "D" => self.term(&exp(&float), depth),
+                "d" => self.loose(&exp(&float), depth),
+                "K" => self.term(&exp(&data), depth),
+                "Z" => self.format().name().into(),
+                "X" => self.written(&t),
                 "Y" => u.to_string(),
                 _ => unreachable!("there is no hole `${hole}`"),
             };

@@ -1,15 +1,62 @@
-//! Untyped integers.
+//! Untyped numbers, and random bits.
 
 use dashu_int::{IBig, UBig};
-use gos_frontend::ValueType;
 use gos_frontend::value_type::IntType;
 use rand::{Rng, RngExt};
 
 use super::Generator;
 use super::scope::Role;
+use crate::fuzz::types::{Format, Type, listed};
+
+/// Among them are a tie in `f16`, one in `bf16`, subnormals, and numbers that overflow.
+const REALS: [&str; 20] = [
+    "0.0",
+    "(-0.0)",
+    "0.5",
+    "1.0",
+    "(-1.5)",
+    "0.1",
+    "2.5e-3",
+    "3",
+    "(-7)",
+    "2049",
+    "1.00390625",
+    "65520.0",
+    "6.0e-8",
+    "1.0e-40",
+    "3.4e38",
+    "(1.0 / 3)",
+    "(0.1 + 0.2 * 7)",
+    "sqrt(2.0)",
+    "(1.0 / 0.0)",
+    "(0.0 / 0.0)",
+];
+
+/// The bits of some value. Those of an enum need not be any variant's.
+pub fn random_bits(rng: &mut impl Rng, ty: &Type) -> UBig {
+    match ty {
+        Type::Int(_) | Type::Enum(_) => corner_bits(rng, ty.width()),
+        Type::Float(format) => float_bits(rng, *format),
+        _ => ty
+            .parts()
+            .iter()
+            .rfold(UBig::ZERO, |above, part| (above << part.width() as usize) | random_bits(rng, part)),
+    }
+}
+
+/// Half are near 1, so that their digits overlap.
+fn float_bits(rng: &mut impl Rng, format: Format) -> UBig {
+    let (fraction, exponent) = (format.fraction_width(), format.width() - 1 - format.fraction_width());
+    let scale = match rng.random() {
+        true => UBig::from((1u32 << (exponent - 1)) - 4 + rng.random_range(0..10)),
+        false => corner_bits(rng, exponent),
+    };
+    let sign = UBig::from(rng.random_range(0..2u8));
+    (((sign << exponent as usize) | scale) << fraction as usize) | corner_bits(rng, fraction)
+}
 
 /// Random bits, often at a corner of the signed or the unsigned range.
-pub fn corner_bits(rng: &mut impl Rng, width: u32) -> UBig {
+fn corner_bits(rng: &mut impl Rng, width: u32) -> UBig {
     let width = width as usize;
     let (ones, top) = ((UBig::ONE << width) - 1u8, UBig::ONE << (width - 1));
     let bits = match rng.random_range(0..16) {
@@ -25,23 +72,24 @@ pub fn corner_bits(rng: &mut impl Rng, width: u32) -> UBig {
 }
 
 impl Generator {
-    /// A constant that fits `ty`, with no type of its own.
-    pub(super) fn literal(&mut self, ty: &ValueType) -> String {
+    /// A constant that fits `ty`, with no type of its own unless it is a variant.
+    pub(super) fn literal(&mut self, ty: &Type) -> String {
         match ty {
-            ValueType::Int(int) if self.chance(12) => self.calculation(*int),
-            ValueType::Int(int) => self.number(*int),
-            ValueType::Array(element, length) => {
-                format!("[{}]", (0..*length).map(|_| self.literal(element)).collect::<Vec<_>>().join(", "))
+            Type::Int(int) if self.chance(12) => self.calculation(*int),
+            Type::Int(int) => self.number(*int),
+            Type::Float(_) => self.pick(&REALS).into(),
+            Type::Array(element, length) => {
+                format!("[{}]", listed((0..*length).map(|_| self.literal(element))))
             }
-            ValueType::Tuple(members) => {
-                format!("({})", members.iter().map(|ty| self.literal(ty)).collect::<Vec<_>>().join(", "))
-            }
+            Type::Tuple(members) => format!("({})", listed(members.iter().map(|ty| self.literal(ty)))),
+            Type::Record(fields) => format!("{{{}}}", self.fields(fields, Self::literal)),
+            Type::Enum(enumeration) => self.variant(enumeration, Self::literal),
         }
     }
 
     /// A literal, a run-time choice among literals, or the index of a `share for`.
-    pub(super) fn untyped(&mut self, ty: &ValueType, depth: u32) -> String {
-        if let ValueType::Int(int) = ty
+    pub(super) fn untyped(&mut self, ty: &Type, depth: u32) -> String {
+        if let Type::Int(int) = ty
             && let Some(index) = self.untyped_index(*int).filter(|_| self.chance(50))
         {
             return index;
@@ -57,7 +105,7 @@ impl Generator {
         }
     }
 
-    fn number(&mut self, IntType { signed, width }: IntType) -> String {
+    pub(super) fn number(&mut self, IntType { signed, width }: IntType) -> String {
         let bits = corner_bits(&mut self.rng, width);
         if signed && &bits >> (width as usize - 1) == UBig::ONE {
             format!("(-{})", (UBig::ONE << width as usize) - bits)

@@ -1,10 +1,10 @@
 //! `share for` and `while`. Every loop is short, and every `while` ends.
 
-use gos_frontend::ValueType;
+use crate::fuzz::types::Type;
 use gos_frontend::value_type::IntType;
 
 use super::Generator;
-use super::scope::Role;
+use super::scope::{OWN_STATE, REPEATER, Role};
 use super::sort::{COM, Ground, Sort, exp, unsigned};
 
 const DEEPEST_NEST: u32 = 3;
@@ -23,7 +23,7 @@ pub struct Index {
 impl Generator {
     /// Whether to make a loop here, which happens so often while the program may have more.
     pub(super) fn wants_loop(&mut self, percent: u32) -> bool {
-        self.loops_left > 0 && self.loop_depth < DEEPEST_NEST && self.chance(percent)
+        self.loops_left > 0 && self.may(REPEATER) && self.loop_depth < DEEPEST_NEST && self.chance(percent)
     }
 
     /// A loop that is a command or a plain expression.
@@ -65,6 +65,10 @@ impl Generator {
             statements.extend(position.map(|position| self.exercise(position, 0)));
         }
         statements.extend(self.wants_loop(20).then(|| self.loop_statement()));
+        statements.extend(self.wants_assertion(25).then(|| self.assertion(0) + ";"));
+        if self.may(OWN_STATE) && self.chance(40) {
+            statements.push(self.scoped(|this| this.with_own_state(&COM, 0)).0 + ";");
+        }
         statements.join(" ")
     }
 
@@ -87,7 +91,7 @@ impl Generator {
         self.pick(if self.loop_depth == 0 { &[0, 1, 2, 2, 3, 3, 4, 4, 5, 7] } else { &[1, 2, 2, 3] })
     }
 
-    fn shared_fold(&mut self, ty: &ValueType, depth: u32) -> String {
+    fn shared_fold(&mut self, ty: &Type, depth: u32) -> String {
         let is_untyped = self.chance(30);
         let initial = if is_untyped { self.literal(ty) } else { self.term(&exp(ty), depth.min(1)) };
         let iterations = self.iterations();
@@ -110,11 +114,15 @@ impl Generator {
         let copies = if self.chance(20) { format!("[{}]", self.between(1, 4)) } else { String::new() };
         let head = format!("share{copies} for {} in {range}", index.name);
         let body = self.inside_loop(|this| {
-            let (ty, name) = (index.ty.map_or_else(|| this.int_type(), ValueType::Int), this.fresh_name("v"));
+            let (ty, name) = (index.ty.map_or_else(|| this.int_type(), Type::Int), this.fresh_name("v"));
             let typed = format!("let {name} = {} as {ty} in", index.name);
             this.declare(&name, exp(&ty), Role::Input);
+            let Index { name: j, least, greatest, .. } = &index;
+            let check =
+                format!("assert(let k = {j} as s40 in {least} <= k and k <= {greatest}, \"in range\"); ");
+            let check = if this.wants_assertion(40) { check } else { String::new() };
             this.indices.push(index);
-            let body = body(this);
+            let body = check + &this.repeated(body);
             this.indices.pop();
             if body.contains(&name) { format!("{typed} {body}") } else { body }
         });
@@ -166,9 +174,9 @@ impl Generator {
         let least = if ty.signed { -1 << (ty.width - 1) } else { 0 };
         let greatest = least + (1 << ty.width) - 1;
         let depth = self.below(2);
-        let first = self.unknown(&ValueType::Int(ty), depth);
+        let first = self.unknown(&Type::Int(ty), depth);
         let range = match self.below(4) {
-            0 => format!("{first}..{}", self.unknown(&ValueType::Int(ty), depth)),
+            0 => format!("{first}..{}", self.unknown(&Type::Int(ty), depth)),
             1 => format!("{first}..{greatest}"),
             _ => format!("{least}..{first}"),
         };
@@ -189,6 +197,11 @@ impl Generator {
             1 => format!("while ({left} := !{left} + 1; !{left} != 0){also} do {body}"),
             2 => format!("until(not (!{left} != 0{also}), ({left} := !{left} - 1; {body}))"),
             3 => format!("while (!{left} < 3){also} do ({body}; {left} := !{left} + 1)"),
+            _ if self.wants_assertion(70) => {
+                format!(
+                    "while !{left} != 0{also} do (assert(!{left}, \"some left\"); {left} := !{left} - 1; {body})"
+                )
+            }
             _ => format!("while !{left} != 0{also} do ({left} := !{left} - 1; {body})"),
         };
         let drained = if self.chance(15) { self.drain() } else { String::new() };
@@ -197,7 +210,7 @@ impl Generator {
 
     /// A `while` whose condition reads a variable of the program, which two iterations clear.
     fn drain(&mut self) -> String {
-        let is_integer = |sort: &Sort| matches!(sort.ground, Ground::Var(ValueType::Int(_)));
+        let is_integer = |sort: &Sort| matches!(sort.ground, Ground::Var(Type::Int(_)));
         let Some(position) = self.find(|entry| entry.role == Role::Variable && is_integer(&entry.sort))
         else {
             return String::new();

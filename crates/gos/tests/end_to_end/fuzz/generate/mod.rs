@@ -2,6 +2,8 @@
 
 mod addresses;
 mod binders;
+mod conversions;
+mod data;
 mod externs;
 mod forms;
 mod literals;
@@ -10,23 +12,30 @@ mod scope;
 mod sort;
 mod terms;
 
-use gos_frontend::ValueType;
 use gos_frontend::value_type::IntType;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 
-pub use literals::corner_bits;
+use super::types::{Format, Type};
+pub use literals::random_bits;
 use loops::Index;
-use scope::{Entry, Reach, Role};
+use scope::{Entry, OWN_STATE, Reach, Role};
 use sort::{COM, Ground, array, exp, unsigned, var};
 
 /// Names that Verilog, or the module itself, has other uses for.
 const AWKWARD_NAMES: [&str; 8] = ["reg", "out", "clk", "logic", "in_valid", "wire", "go", "out_0"];
 
+/// In bytes. A longer program takes the time of many short ones, and finds less than they do.
+const LONGEST_PROGRAM: usize = 2600;
+
 /// The text of a program, and the Verilog of its externs.
 pub fn program(seed: u64) -> (String, String) {
-    let mut generator = Generator::new(seed);
+    let mut drafts = (0..).map(|attempt: u64| draft(Generator::new(seed, attempt)));
+    drafts.find(|(text, _)| text.len() <= LONGEST_PROGRAM).expect("most programs are short")
+}
+
+fn draft(mut generator: Generator) -> (String, String) {
     let text = if generator.chance(20) {
         generator.formulas()
     } else {
@@ -37,7 +46,8 @@ pub fn program(seed: u64) -> (String, String) {
     let helpers = forms::HELPERS.iter().filter(|(name, _)| calls(name));
     let helpers: String = helpers.map(|(name, rest)| format!("def {name}{rest}\n")).collect();
     let import = if generator.imports_library { "import \"std\"\n" } else { "" };
-    (format!("{import}{helpers}{text}"), generator.verilog)
+    let declarations: String = generator.declarations.iter().map(|line| format!("{line}\n")).collect();
+    (format!("{import}{declarations}{helpers}{text}"), generator.verilog)
 }
 
 struct Generator {
@@ -45,6 +55,13 @@ struct Generator {
     rng: Xoshiro256PlusPlus,
     /// The integer types that most values of this program have.
     palette: Vec<IntType>,
+    /// Its float, enums and records, and the format of that float.
+    data_types: Vec<Type>,
+    float: Option<Format>,
+    /// Its `enum`s and `type`s.
+    declarations: Vec<String>,
+    has_aliases: bool,
+    has_assertions: bool,
     imports_library: bool,
     /// How many names have been made.
     names: u32,
@@ -56,15 +73,22 @@ struct Generator {
     loops_left: u32,
     loop_depth: u32,
     indices: Vec<Index>,
+    /// How many more conversions may be a `match`.
+    matches_left: u32,
     verilog: String,
 }
 
 impl Generator {
-    fn new(seed: u64) -> Self {
+    fn new(seed: u64, attempt: u64) -> Self {
         let mut generator = Generator {
             seed,
-            rng: Xoshiro256PlusPlus::seed_from_u64(seed),
+            rng: Xoshiro256PlusPlus::seed_from_u64(seed ^ (attempt << 48)),
             palette: Vec::new(),
+            data_types: Vec::new(),
+            float: None,
+            declarations: Vec::new(),
+            has_aliases: false,
+            has_assertions: false,
             imports_library: false,
             names: 0,
             scope: Vec::new(),
@@ -73,10 +97,14 @@ impl Generator {
             loops_left: 0,
             loop_depth: 0,
             indices: Vec::new(),
+            matches_left: 3,
             verilog: String::new(),
         };
         generator.palette = (0..3).map(|_| generator.fresh_int_type()).collect();
         generator.imports_library = generator.chance(12);
+        generator.has_assertions = generator.chance(25);
+        generator.forbidden = if generator.chance(30) { 0 } else { OWN_STATE };
+        generator.draw_data_types();
         generator
     }
 
@@ -108,6 +136,9 @@ impl Generator {
         for _ in 0..self.pick(&[0, 1, 1, 1, 1, 2]) {
             items.push(self.any_definition());
         }
+        if self.may(OWN_STATE) && self.chance(70) {
+            items.push(self.definition_with_state());
+        }
         items.into_iter().map(|item| item + "\n").collect()
     }
 
@@ -123,7 +154,7 @@ impl Generator {
             return format!("const {name} = {}", self.below(9));
         }
         let (int, length) = (self.palette[0], self.pick(&[2, 3, 5, 5, 8, 8, 8, 19, 19, 70, 300]));
-        let ty = array(&ValueType::Int(int), length);
+        let ty = array(&Type::Int(int), length);
         self.declare(&name, exp(&ty), Role::Value);
         format!("const {name}: {ty} = {}", self.table(int, length))
     }
@@ -137,19 +168,20 @@ impl Generator {
         let (name, ty) = (self.fresh_name("r"), self.value_type());
         let initial = if self.chance(30) { "0".into() } else { self.literal(&ty) };
         self.declare(&name, var(&ty), Role::Variable);
-        format!("state {name}: {ty} = {initial}")
+        format!("state {name}: {} = {initial}", self.written(&ty))
     }
 
     fn memory(&mut self) -> String {
         let (name, element) = (self.fresh_name("m"), self.value_type());
         let length = self.pick(&[1, 2, 3, 4, 4, 5, 8, 8, 40]);
         let initial = match element {
-            ValueType::Int(int) if self.chance(60) => self.table(int, length),
+            Type::Int(int) if self.chance(60) => self.table(int, length),
+            _ if length < 5 && self.chance(50) => self.literal(&array(&element, length)),
             _ => "0".into(),
         };
         let ty = array(&element, length);
         self.declare(&name, var(&ty), Role::Memory);
-        format!("memory {name}: {ty} = {initial}")
+        format!("memory {name}: {} = {initial}", self.written(&ty))
     }
 
     fn main(&mut self) -> String {
@@ -166,6 +198,8 @@ impl Generator {
         lines.extend(self.wants_loop(40).then(|| self.loop_statement()));
         lines.extend(self.exercises(0, depth));
         lines.extend(self.wants_loop(100).then(|| self.loop_statement()));
+        lines.extend(self.float.map(|format| self.float_statement(format)));
+        lines.extend(self.wants_assertion(60).then(|| self.assertion(1) + ";"));
         lines.extend(self.chance(15).then(|| self.parallel(1) + ";"));
         lines.extend(self.chance(25).then(|| self.term(&COM, 2) + ";"));
         lines.push(if self.chance(1) { "skip".into() } else { self.results(start) });
@@ -176,7 +210,8 @@ impl Generator {
     fn formulas(&mut self) -> String {
         let inputs: Vec<_> = (0..4).map(|index| self.input(index)).collect();
         let formula = |_| {
-            let (ty, depth) = (self.int_type(), self.between(1, 2));
+            let data = self.data_type(|_| true).filter(|_| self.chance(40));
+            let (ty, depth) = (data.unwrap_or_else(|| self.int_type()), self.between(1, 2));
             self.form(&exp(&ty), depth)
         };
         let results: Vec<_> = (0..5).map(formula).collect();
@@ -188,7 +223,7 @@ impl Generator {
         let name = if self.chance(5) { awkward.into() } else { self.fresh_name("a") };
         let ty = self.value_type();
         self.declare(&name, exp(&ty), Role::Input);
-        format!("{name}: {ty}")
+        format!("{name}: {}", self.written(&ty))
     }
 
     /// One more expression, every value that nothing has used, and what is in the variables.

@@ -5,8 +5,13 @@ use rand::seq::IndexedRandom;
 use super::Generator;
 use super::sort::Sort;
 
-/// A set of positions in the scope.
+/// A set of positions in the scope, and of the two marks below.
 pub type Reach = u128;
+
+/// A `state` or a `memory` in a term.
+pub const OWN_STATE: Reach = 1 << 127;
+/// Whatever runs one copy of a term for several uses, and so refuses [`OWN_STATE`] in it.
+pub const REPEATER: Reach = 1 << 126;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role {
@@ -60,7 +65,7 @@ impl Generator {
         let (depth, before) = (self.scope.len(), std::mem::take(&mut self.reached));
         let result = work(self);
         self.scope.truncate(depth);
-        let reached = self.reached & ((1 << depth) - 1);
+        let reached = self.reached & (((1 << depth) - 1) | OWN_STATE | REPEATER);
         self.reached = before | reached;
         (result, reached)
     }
@@ -74,9 +79,38 @@ impl Generator {
         result
     }
 
+    pub(super) fn may(&self, mark: Reach) -> bool {
+        self.forbidden & mark == 0
+    }
+
+    /// Runs `work` for the inside of a [`REPEATER`].
+    pub(super) fn repeated<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.reached |= REPEATER;
+        self.avoiding(OWN_STATE, work)
+    }
+
+    /// What the parts of a call must avoid, so that none hands state of its own to another that repeats it.
+    pub(super) fn kept_from_call(&mut self, callee: Reach) -> Reach {
+        let repeaters = self.repeaters();
+        if self.may(OWN_STATE) && callee & repeaters == 0 && self.chance(70) { repeaters } else { OWN_STATE }
+    }
+
+    /// A function that is a parameter may be a shared circuit.
+    pub(super) fn repeaters(&self) -> Reach {
+        REPEATER | self.positions(|entry| entry.role == Role::Parameter && !entry.sort.parameters.is_empty())
+    }
+
+    fn positions(&self, wanted: impl Fn(&Entry) -> bool) -> Reach {
+        self.scope
+            .iter()
+            .enumerate()
+            .filter(|(_, entry)| wanted(entry))
+            .map(|(position, _)| 1 << position)
+            .sum()
+    }
+
     pub(super) fn with_role(&self, roles: &[Role]) -> Reach {
-        let positions = self.scope.iter().enumerate().filter(|(_, entry)| roles.contains(&entry.role));
-        positions.map(|(position, _)| 1 << position).sum()
+        self.positions(|entry| roles.contains(&entry.role))
     }
 
     /// The position of an entry that may be used and is `wanted`. Those not yet used are likelier.

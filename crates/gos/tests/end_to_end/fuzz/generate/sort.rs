@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use gos_frontend::ValueType;
+use crate::fuzz::types::Type;
 use gos_frontend::value_type::IntType;
 
 use super::Generator;
@@ -16,32 +16,32 @@ pub struct Sort {
 
 #[derive(Clone, PartialEq)]
 pub enum Ground {
-    Exp(ValueType),
+    Exp(Type),
     Com,
-    Var(ValueType),
+    Var(Type),
 }
 
 pub const COM: Sort = Sort { parameters: Vec::new(), ground: Ground::Com };
 
-pub fn exp(ty: &ValueType) -> Sort {
+pub fn exp(ty: &Type) -> Sort {
     Sort { parameters: Vec::new(), ground: Ground::Exp(ty.clone()) }
 }
 
-pub fn var(ty: &ValueType) -> Sort {
+pub fn var(ty: &Type) -> Sort {
     Sort { parameters: Vec::new(), ground: Ground::Var(ty.clone()) }
 }
 
-pub fn unsigned(width: u32) -> ValueType {
-    ValueType::Int(IntType { signed: false, width })
+pub fn unsigned(width: u32) -> Type {
+    Type::Int(IntType { signed: false, width })
 }
 
-pub fn array(element: &ValueType, length: u32) -> ValueType {
-    ValueType::Array(Box::new(element.clone()), length)
+pub fn array(element: &Type, length: u32) -> Type {
+    Type::Array(Box::new(element.clone()), length)
 }
 
 impl Sort {
     /// The type of the value, if this is a plain expression.
-    pub fn value_type(&self) -> Option<&ValueType> {
+    pub fn value_type(&self) -> Option<&Type> {
         match &self.ground {
             Ground::Exp(ty) if self.parameters.is_empty() => Some(ty),
             _ => None,
@@ -92,19 +92,22 @@ impl Generator {
     }
 
     /// One of the few integer types of this program, so that values often meet without a cast.
-    pub(super) fn int_type(&mut self) -> ValueType {
+    pub(super) fn int_type(&mut self) -> Type {
         let choice = self.pick(&[0, 0, 0, 1, 1, 2]);
-        ValueType::Int(self.palette[choice])
+        Type::Int(self.palette[choice])
     }
 
-    pub(super) fn value_type(&mut self) -> ValueType {
+    pub(super) fn value_type(&mut self) -> Type {
+        if let Some(ty) = self.data_type(|_| true).filter(|_| self.chance(35)) {
+            return ty;
+        }
         match self.below(20) {
             0..16 => self.int_type(),
             16..19 => {
-                let element = if self.chance(80) { self.int_type() } else { self.value_type() };
+                let element = if self.chance(65) { self.int_type() } else { self.value_type() };
                 array(&element, self.between(1, 4))
             }
-            _ => ValueType::Tuple(vec![self.int_type(), self.value_type()]),
+            _ => Type::Tuple(vec![self.int_type(), self.value_type()]),
         }
     }
 
@@ -126,8 +129,9 @@ impl Generator {
     }
 
     /// Mostly a type that some variable of `main` has, so that there is something to pass.
-    pub(super) fn variable_type(&mut self) -> ValueType {
-        let element = ValueType::Int(self.palette[0]);
+    pub(super) fn variable_type(&mut self) -> Type {
+        let data = self.data_types.last().cloned().filter(|_| self.chance(35));
+        let element = data.unwrap_or(Type::Int(self.palette[0]));
         if self.chance(75) { element } else { array(&element, 3) }
     }
 }

@@ -1,6 +1,6 @@
 //! Terms of a given sort. Each is in brackets, or needs none.
 
-use gos_frontend::ValueType;
+use crate::fuzz::types::{Type, listed};
 
 use super::Generator;
 use super::scope::{Entry, Role};
@@ -15,10 +15,21 @@ impl Generator {
         if sort.may_be_loop() && self.wants_loop(12) {
             return self.rolled_loop(sort, depth - 1);
         }
+        let has_enum = self.data_types.iter().any(|ty| matches!(ty, Type::Enum(_)));
+        if self.chance(if has_enum { 10 } else { 2 }) {
+            return self.any_match(sort, depth - 1);
+        }
         match (self.below(20), sort.value_type()) {
             (0..4, _) => self.any_call(sort, depth - 1),
             (4..6, _) => self.binder(sort, depth - 1),
-            (6..16, Some(ty @ (ValueType::Array(..) | ValueType::Tuple(_)))) => self.aggregate(ty, depth - 1),
+            (6..16, Some(Type::Array(element, length))) => self.built_array(element, *length, depth - 1),
+            (6..16, Some(Type::Tuple(members))) => {
+                format!("({})", listed(members.iter().map(|ty| self.term(&exp(ty), depth - 1))))
+            }
+            (6..16, Some(Type::Record(fields))) => self.record(fields, depth - 1),
+            (6..16, Some(Type::Enum(enumeration))) => {
+                self.variant(enumeration, |this, ty| this.loose(&exp(ty), depth - 1))
+            }
             (6..16, None) if !sort.parameters.is_empty() => self.leaf(sort, depth),
             _ => self.form(sort, depth - 1),
         }
@@ -51,7 +62,7 @@ impl Generator {
     }
 
     /// An integer that is not known at compile time.
-    pub(super) fn unknown(&mut self, ty: &ValueType, depth: u32) -> String {
+    pub(super) fn unknown(&mut self, ty: &Type, depth: u32) -> String {
         let source = self.find(|entry| matches!(entry.role, Role::Input | Role::Variable));
         match source.map(|position| self.call(position, 0)) {
             Some((text, ground)) if depth == 0 || self.chance(50) => self.value_of(&text, &ground, ty),
@@ -112,7 +123,8 @@ impl Generator {
             return callee.name;
         }
         let busy = if self.chance(97) { callee.reach & self.with_role(&[Role::Circuit]) } else { 0 };
-        let arguments = self.avoiding(busy, |this| {
+        let avoided = busy | self.kept_from_call(callee.reach);
+        let arguments = self.avoiding(avoided, |this| {
             let argument = |(index, sort): (usize, &Sort)| match callee.annotated.get(index) {
                 _ if callee.role == Role::Circuit && sort.may_be_loop() && this.wants_loop(25) => {
                     this.rolled_loop(sort, 0)
@@ -130,7 +142,7 @@ impl Generator {
         let Entry { sort, role, .. } = self.scope[position].clone();
         let text = self.apply(position, sort.parameters.len(), depth);
         match sort.ground {
-            Ground::Var(ValueType::Array(element, length)) if role == Role::Memory => {
+            Ground::Var(Type::Array(element, length)) if role == Role::Memory => {
                 (self.element(&text, length, depth), Ground::Var(*element))
             }
             ground => (text, ground),
@@ -139,33 +151,44 @@ impl Generator {
 
     /// A call of an entry that [`yields`] what is `wanted`.
     fn call_for(&mut self, position: usize, wanted: &Ground, depth: u32) -> String {
-        let (mut text, mut ground) = self.call(position, depth);
+        let (mut text, ground) = self.call(position, depth);
         if let Ground::Exp(ty) = wanted {
             return self.value_of(&text, &ground, ty);
         }
-        while ground != *wanted
-            && let Ground::Var(ValueType::Array(element, length)) = ground
-        {
-            (text, ground) = (self.element(&text, length, depth), Ground::Var(*element));
+        let (Ground::Var(mut ty), Ground::Var(wanted)) = (ground, wanted) else { return text };
+        while ty != *wanted {
+            if let Type::Record(fields) = &mut ty {
+                fields.retain(|(_, field)| contains(field, wanted));
+            }
+            (text, ty) = self.any_part(&text, &ty, depth);
         }
         text
     }
 
-    /// Some variable or element, and its type.
-    pub(super) fn any_place(&mut self, depth: u32) -> Option<(String, ValueType)> {
+    /// Some variable, element or field, and its type.
+    pub(super) fn any_place(&mut self, depth: u32) -> Option<(String, Type)> {
         let is_place = |sort: &Sort| sort.parameters.is_empty() && matches!(sort.ground, Ground::Var(_));
         let position = self.find(|entry| is_place(&entry.sort))?;
         let (text, Ground::Var(ty)) = self.call(position, depth) else { return None };
         Some(self.place_within(text, ty, depth))
     }
 
-    pub(super) fn place_within(&mut self, text: String, ty: ValueType, depth: u32) -> (String, ValueType) {
+    pub(super) fn place_within(&mut self, text: String, ty: Type, depth: u32) -> (String, Type) {
         match ty {
-            ValueType::Array(element, length) if self.chance(80) => {
-                let text = self.element(&text, length, depth);
-                self.place_within(text, *element, depth)
+            Type::Array(..) | Type::Record(_) if self.chance(80) => {
+                let (text, ty) = self.any_part(&text, &ty, depth);
+                self.place_within(text, ty, depth)
             }
             ty => (text, ty),
+        }
+    }
+
+    /// An element or a field of a value or a place, and its type.
+    pub(super) fn any_part(&mut self, whole: &str, ty: &Type, depth: u32) -> (String, Type) {
+        match ty {
+            Type::Array(element, length) => (self.element(whole, *length, depth), (**element).clone()),
+            Type::Record(fields) => self.any_field(whole, fields),
+            _ => unreachable!("`{ty}` has neither elements nor fields"),
         }
     }
 
@@ -178,66 +201,21 @@ impl Generator {
         format!("{whole}[{index}]")
     }
 
-    fn value_of(&mut self, text: &str, ground: &Ground, wanted: &ValueType) -> String {
+    fn value_of(&mut self, text: &str, ground: &Ground, wanted: &Type) -> String {
         match ground {
             Ground::Exp(ty) => self.convert(text, ty, wanted),
-            Ground::Var(ValueType::Array(element, length)) if self.chance(60) => {
-                let text = self.element(text, *length, 0);
-                self.value_of(&text, &Ground::Var((**element).clone()), wanted)
+            Ground::Var(ty @ (Type::Array(..) | Type::Record(_))) if ty != wanted && self.chance(70) => {
+                let (text, part) = self.any_part(text, ty, 0);
+                self.value_of(&text, &Ground::Var(part), wanted)
             }
             Ground::Var(ty) => self.convert(&format!("(!{text})"), ty, wanted),
             Ground::Com => unreachable!("a command has no value"),
         }
     }
 
-    /// A value of type `to` that depends on `text`, which is evaluated once.
-    pub(super) fn convert(&mut self, text: &str, from: &ValueType, to: &ValueType) -> String {
-        match (from, to) {
-            _ if from == to => text.into(),
-            (ValueType::Int(int), ValueType::Int(_)) if int.width > 1 && self.chance(25) => {
-                format!("({text}[{}..{}] as {to})", self.below(int.width), int.width)
-            }
-            (ValueType::Int(_), ValueType::Int(_)) => format!("({text} as {to})"),
-            (ValueType::Array(element, _), _)
-                if is_flat(element) && from.width() < 300 && self.chance(30) =>
-            {
-                let bits = unsigned(from.width() as u32);
-                self.convert(&format!("({text} as {bits})"), &bits, to)
-            }
-            (ValueType::Array(element, length), _) => {
-                let text = self.element(text, *length, 0);
-                self.convert(&text, element, to)
-            }
-            (ValueType::Tuple(members), _) => {
-                let (pattern, member) = self.pick(&[("(m, _)", &members[0]), ("(_, m)", &members[1])]);
-                self.convert(&format!("(let {pattern} = {text} in m)"), member, to)
-            }
-            (_, ValueType::Array(element, _)) if is_flat(element) && self.chance(30) => {
-                format!("(({text} as u{}) as {to})", to.width())
-            }
-            (_, ValueType::Array(element, length)) => {
-                let mut elements: Vec<_> = (1..*length).map(|_| self.loose(&exp(element), 0)).collect();
-                elements.insert(self.below(*length) as usize, self.convert(text, from, element));
-                format!("[{}]", elements.join(", "))
-            }
-            (_, ValueType::Tuple(members)) => {
-                format!("({}, {})", self.convert(text, from, &members[0]), self.term(&exp(&members[1]), 0))
-            }
-        }
-    }
-
-    /// An array or a tuple, built from its parts.
-    fn aggregate(&mut self, ty: &ValueType, depth: u32) -> String {
-        let ValueType::Array(element, length) = ty else {
-            let ValueType::Tuple(members) = ty else { unreachable!("an integer has no parts") };
-            return format!(
-                "({}, {})",
-                self.term(&exp(&members[0]), depth),
-                self.term(&exp(&members[1]), depth)
-            );
-        };
+    fn built_array(&mut self, element: &Type, length: u32, depth: u32) -> String {
         let part = |length| exp(&array(element, length));
-        let cut = self.below(*length);
+        let cut = self.below(length);
         match self.below(6) {
             0 if cut > 0 => {
                 format!("({} ++ {})", self.term(&part(cut), depth), self.loose(&part(length - cut), depth))
@@ -246,14 +224,14 @@ impl Generator {
             2 => {
                 let from = self.int_type();
                 let function = self.term(&Sort { parameters: vec![exp(&from)], ..exp(element) }, depth);
-                format!("map({function}, {})", self.term(&exp(&array(&from, *length)), depth))
+                format!("map({function}, {})", self.term(&exp(&array(&from, length)), depth))
             }
             3 => {
-                let (head, body) = self.in_loop(*length, |this| this.term(&exp(element), depth));
+                let (head, body) = self.in_loop(length, |this| this.term(&exp(element), depth));
                 format!("[{head} => {body}]")
             }
             _ => {
-                let mut elements: Vec<_> = (1..*length).map(|_| self.loose(&exp(element), depth)).collect();
+                let mut elements: Vec<_> = (1..length).map(|_| self.loose(&exp(element), depth)).collect();
                 elements.insert(cut as usize, self.term(&exp(element), depth));
                 format!("[{}]", elements.join(", "))
             }
@@ -265,7 +243,7 @@ impl Generator {
 fn yields(entry: &Entry, wanted: &Ground) -> bool {
     match (&entry.sort.ground, wanted) {
         _ if entry.role == Role::Counter => false,
-        (Ground::Var(ValueType::Array(element, _)), Ground::Var(ty)) if entry.role == Role::Memory => {
+        (Ground::Var(Type::Array(element, _)), Ground::Var(ty)) if entry.role == Role::Memory => {
             contains(element, ty)
         }
         (Ground::Var(whole), Ground::Var(ty)) => contains(whole, ty),
@@ -274,15 +252,7 @@ fn yields(entry: &Entry, wanted: &Ground) -> bool {
     }
 }
 
-fn contains(whole: &ValueType, part: &ValueType) -> bool {
-    whole == part || matches!(whole, ValueType::Array(element, _) if contains(element, part))
-}
-
-/// Whether `as` can take a value of this type apart.
-fn is_flat(ty: &ValueType) -> bool {
-    match ty {
-        ValueType::Int(_) => true,
-        ValueType::Array(element, _) => is_flat(element),
-        ValueType::Tuple(_) => false,
-    }
+/// Whether a variable of type `whole` has a place of type `part`.
+fn contains(whole: &Type, part: &Type) -> bool {
+    whole == part || !matches!(whole, Type::Tuple(_)) && whole.parts().iter().any(|ty| contains(ty, part))
 }

@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use gos_frontend::ValueType;
+use crate::fuzz::types::Type;
+use gos_frontend::internal::TypeForm;
 use gos_frontend::names::Builtin;
 use gos_frontend::syntax::ast::{Parameter, TermId, TypeId, TypeKind};
 use gos_frontend::value_type::IntType;
@@ -33,7 +34,7 @@ impl<'a> Machine<'a> {
         }
     }
 
-    fn force_value(&mut self, thunk: &Thunk<'a>) -> Eval<Data> {
+    pub(super) fn force_value(&mut self, thunk: &Thunk<'a>) -> Eval<Data> {
         self.force(thunk, &[])?.value()
     }
 
@@ -85,26 +86,35 @@ impl<'a> Machine<'a> {
         }
     }
 
-    pub(super) fn value_type(&mut self, ty: TypeId, env: &Env<'a>) -> Eval<ValueType> {
+    pub(super) fn value_type(&mut self, ty: TypeId, env: &Env<'a>) -> Eval<Type> {
         let ast = self.ast;
         let mut size = |term| match self.count(term, env)? {
             0 => Err(Stuck::Wrong("a size is zero")),
             size => Ok(size as u32),
         };
         Ok(match &ast[ty].kind {
-            TypeKind::Int(int) => ValueType::Int(*int),
-            TypeKind::Sized { signed, width } => {
-                ValueType::Int(IntType { signed: *signed, width: size(*width)? })
-            }
+            TypeKind::Int(int) => Type::Int(*int),
+            TypeKind::Sized { signed, width } => Type::Int(IntType { signed: *signed, width: size(*width)? }),
             TypeKind::Array(element, length) => {
                 let length = size(*length)?;
-                ValueType::Array(Box::new(self.value_type(*element, env)?), length)
+                Type::Array(Box::new(self.value_type(*element, env)?), length)
             }
-            TypeKind::Tuple(members) => {
-                ValueType::Tuple(members.iter().map(|&ty| self.value_type(ty, env)).collect::<Eval<_>>()?)
-            }
+            TypeKind::Tuple(members) => match TypeForm::of(ast, ty) {
+                None => Type::Tuple(self.value_types(members, env)?),
+                Some(TypeForm::Named(label, arguments)) => {
+                    self.named_type(ty, &ast[label.name], arguments, env)?
+                }
+                Some(TypeForm::Record(labels)) => {
+                    let types = self.value_types(members, env)?;
+                    Type::Record(labels.iter().map(|&label| self.spelling(label)).zip(types).collect())
+                }
+            },
             _ => return Err(Stuck::Wrong("a value type is needed")),
         })
+    }
+
+    pub(super) fn value_types(&mut self, types: &[TypeId], env: &Env<'a>) -> Eval<Vec<Type>> {
+        types.iter().map(|&ty| self.value_type(ty, env)).collect()
     }
 
     pub(super) fn builtin(&mut self, builtin: Builtin, arguments: &[Thunk<'a>]) -> Eval<Outcome> {
@@ -135,7 +145,7 @@ impl<'a> Machine<'a> {
     }
 
     /// Some value of the type that an expression or a place has.
-    fn specimen(&mut self, thunk: &Thunk<'a>) -> Eval<Data> {
+    pub(super) fn specimen(&mut self, thunk: &Thunk<'a>) -> Eval<Data> {
         match self.rehearse(|machine| machine.force(thunk, &[]))? {
             Outcome::Place(place) => place.read(),
             outcome => outcome.value(),

@@ -1,12 +1,14 @@
-//! Values as mathematical integers, and the operators on them.
+//! Values, whose integers are mathematical ones, and the operators on them.
+
+use std::rc::Rc;
 
 use dashu_int::ops::BitTest;
 use dashu_int::{IBig, UBig};
-use gos_frontend::ValueType;
 use gos_frontend::syntax::ast::{BinaryOp, UnaryOp};
 use gos_frontend::value_type::IntType;
 
-use super::{Eval, Stuck};
+use super::{Eval, Stuck, floats};
+use crate::fuzz::types::{Enumeration, Format, Type};
 
 const BOOL: IntType = unsigned(1);
 const DEFAULT: IntType = unsigned(32);
@@ -22,15 +24,22 @@ const fn unsigned(width: u32) -> IntType {
 pub enum Data {
     /// A number, with its type once it has met one.
     Int(IBig, Option<IntType>),
+    /// An untyped real.
+    Real(f64),
+    /// A float, and below an enum, by its bits.
+    Float(u64, Format),
+    Enum(UBig, Rc<Enumeration>),
     Array(Vec<Data>),
     Tuple(Vec<Data>),
+    Record(Vec<(String, Data)>),
 }
 
-/// What `[i]` or `[low..high]` picks.
-#[derive(Clone, Copy)]
+/// What `[i]`, `[low..high]` or `.name` picks.
+#[derive(Clone)]
 pub enum Part {
     One(usize),
     Range(usize, usize),
+    Field(String),
 }
 
 fn low_bits(number: &IBig, width: usize) -> IBig {
@@ -44,6 +53,10 @@ fn wrap(number: IBig, ty: Option<IntType>) -> Data {
     Data::Int(if negative { bits - (IBig::ONE << width as usize) } else { bits }, ty)
 }
 
+fn position(fields: &[(String, Data)], wanted: &str) -> Option<usize> {
+    fields.iter().position(|(name, _)| name == wanted)
+}
+
 impl Data {
     pub fn untyped(number: impl Into<IBig>) -> Data {
         Data::Int(number.into(), None)
@@ -54,35 +67,71 @@ impl Data {
     }
 
     /// The value of type `ty` that has the low bits of `bits`.
-    pub fn from_bits(bits: &IBig, ty: &ValueType) -> Data {
-        let mut rest = bits.clone();
-        let mut next = |ty: &ValueType| {
-            let part = Data::from_bits(&rest, ty);
-            rest >>= ty.width() as usize;
+    pub fn from_bits(bits: &IBig, ty: &Type) -> Data {
+        let own = || low_bits(bits, ty.width() as usize).into_parts().1;
+        let parts = Data::side_by_side(bits, ty.parts());
+        match ty {
+            Type::Int(int) => wrap(bits.clone(), Some(*int)),
+            Type::Float(format) => Data::Float(own().try_into().expect("a float has few bits"), *format),
+            Type::Enum(enumeration) => Data::Enum(own(), enumeration.clone()),
+            Type::Array(..) => Data::Array(parts),
+            Type::Tuple(_) => Data::Tuple(parts),
+            Type::Record(fields) => {
+                Data::Record(fields.iter().map(|(name, _)| name.clone()).zip(parts).collect())
+            }
+        }
+    }
+
+    /// A value of each type, the first from the lowest of `bits`.
+    pub fn side_by_side<'t>(bits: &IBig, types: impl IntoIterator<Item = &'t Type>) -> Vec<Data> {
+        let mut low = 0;
+        let next = |ty: &Type| {
+            let part = Data::from_bits(&(bits >> low), ty);
+            low += ty.width() as usize;
             part
         };
-        match ty {
-            ValueType::Int(int) => wrap(bits.clone(), Some(*int)),
-            ValueType::Array(element, length) => Data::Array((0..*length).map(|_| next(element)).collect()),
-            ValueType::Tuple(members) => Data::Tuple(members.iter().map(next).collect()),
-        }
+        types.into_iter().map(next).collect()
     }
 
     pub fn bits(&self) -> UBig {
         match self {
             Data::Int(number, _) => low_bits(number, self.width()).into_parts().1,
-            Data::Array(parts) | Data::Tuple(parts) => {
-                parts.iter().rfold(UBig::ZERO, |above, part| (above << part.width()) | part.bits())
+            Data::Real(real) => real.to_bits().into(),
+            Data::Float(bits, _) => (*bits).into(),
+            Data::Enum(bits, _) => bits.clone(),
+            _ => self.parts().iter().rfold(UBig::ZERO, |above, part| (above << part.width()) | part.bits()),
+        }
+    }
+
+    fn parts(&self) -> Vec<&Data> {
+        match self {
+            Data::Array(parts) | Data::Tuple(parts) => parts.iter().collect(),
+            Data::Record(fields) => fields.iter().map(|(_, field)| field).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Its type, where a number that has none takes that in which it is computed.
+    pub fn ty(&self) -> Type {
+        match self {
+            Data::Int(_, ty) => Type::Int(ty.unwrap_or(DEFAULT)),
+            Data::Real(_) => Type::Float(Format::F64),
+            Data::Float(_, format) => Type::Float(*format),
+            Data::Enum(_, enumeration) => Type::Enum(enumeration.clone()),
+            Data::Array(elements) => Type::Array(Box::new(elements[0].ty()), elements.len() as u32),
+            Data::Tuple(members) => Type::Tuple(members.iter().map(Data::ty).collect()),
+            Data::Record(fields) => {
+                Type::Record(fields.iter().map(|(name, field)| (name.clone(), field.ty())).collect())
             }
         }
     }
 
-    /// Its type, where an integer that has none takes the default.
-    pub fn ty(&self) -> ValueType {
-        match self {
-            Data::Int(_, ty) => ValueType::Int(ty.unwrap_or(DEFAULT)),
-            Data::Array(elements) => ValueType::Array(Box::new(elements[0].ty()), elements.len() as u32),
-            Data::Tuple(members) => ValueType::Tuple(members.iter().map(Data::ty).collect()),
+    /// The value of a float or a real, and its format if it has one.
+    pub fn real(&self) -> Option<(f64, Option<Format>)> {
+        match *self {
+            Data::Real(real) => Some((real, None)),
+            Data::Float(bits, format) => Some((floats::value(format, bits), Some(format))),
+            _ => None,
         }
     }
 
@@ -123,31 +172,51 @@ impl Data {
         match (self, other) {
             (Data::Int(number, None), Data::Int(_, ty)) => Ok(wrap(number.clone(), *ty)),
             (Data::Int(_, ty), Data::Int(_, other)) if other.is_none() || ty == other => Ok(self.clone()),
+            (Data::Int(number, None), Data::Real(_)) => Ok(floats::of_integer(number, None)),
+            (Data::Int(number, None), &Data::Float(_, format)) => {
+                Ok(floats::of_integer(number, Some(format)))
+            }
+            (&Data::Real(real), &Data::Float(_, format)) => Ok(floats::rounded(real, Some(format))),
+            (Data::Real(_) | Data::Float(..), Data::Real(_) | Data::Int(_, None)) => Ok(self.clone()),
+            (Data::Float(..) | Data::Enum(..), _) if self.ty() == other.ty() => Ok(self.clone()),
+            // The fields take the other's order too.
+            (Data::Record(a), Data::Record(b)) if a.len() == b.len() => {
+                let field = |(name, model): &(String, Data)| {
+                    Ok((name.clone(), self.part(&Part::Field(name.clone()))?.meet(model)?))
+                };
+                b.iter().map(field).collect::<Eval<_>>().map(Data::Record)
+            }
             (Data::Array(a), Data::Array(b)) if a.len() == b.len() => pairwise(a, b).map(Data::Array),
             (Data::Tuple(a), Data::Tuple(b)) if a.len() == b.len() => pairwise(a, b).map(Data::Tuple),
             _ => Err(Stuck::Wrong("two types differ")),
         }
     }
 
-    pub fn annotated(&self, ty: &ValueType) -> Eval<Data> {
+    pub fn annotated(&self, ty: &Type) -> Eval<Data> {
         self.meet(&Data::from_bits(&IBig::ZERO, ty))
     }
 
     /// The first value of a variable of type `ty`.
-    pub fn initial(&self, ty: &ValueType) -> Eval<Data> {
+    pub fn initial(&self, ty: &Type) -> Eval<Data> {
         if *self == Data::untyped(0) { Ok(Data::from_bits(&IBig::ZERO, ty)) } else { self.annotated(ty) }
     }
 
-    pub fn cast(&self, ty: &ValueType) -> Eval<Data> {
+    pub fn cast(&self, ty: &Type) -> Eval<Data> {
         match (self, ty) {
-            (Data::Int(number, _), ValueType::Int(int)) => Ok(wrap(number.clone(), Some(*int))),
+            (Data::Int(number, _), Type::Int(int)) => Ok(wrap(number.clone(), Some(*int))),
+            (Data::Enum(bits, _), Type::Int(int)) => Ok(wrap(bits.clone().into(), Some(*int))),
+            (Data::Int(number, _), &Type::Float(format)) => Ok(floats::of_integer(number, Some(format))),
+            (_, &Type::Float(format)) if let Some((real, _)) = self.real() => {
+                Ok(floats::rounded(real, Some(format)))
+            }
+            (_, &Type::Int(int)) if let Some((real, _)) = self.real() => Ok(floats::to_integer(real, int)),
             _ if self.ty().width() == ty.width() => Ok(Data::from_bits(&self.bits().into(), ty)),
             _ => Err(Stuck::Wrong("a cast changes the width of an array")),
         }
     }
 
-    pub fn part(&self, part: Part) -> Eval<Data> {
-        match (self, part) {
+    pub fn part(&self, part: &Part) -> Eval<Data> {
+        match (self, part.clone()) {
             (Data::Int(number, ty), Part::One(bit)) => {
                 Ok(Data::truth((ty.is_none() || bit < self.width()) && number.bit(bit)))
             }
@@ -160,6 +229,9 @@ impl Data {
             (Data::Array(elements), Part::Range(low, high)) if low < high && high <= elements.len() => {
                 Ok(Data::Array(elements[low..high].to_vec()))
             }
+            (Data::Record(fields), Part::Field(name)) if let Some(at) = position(fields, &name) => {
+                Ok(fields[at].1.clone())
+            }
             _ => Err(Stuck::Wrong("there is no such part")),
         }
     }
@@ -169,6 +241,11 @@ impl Data {
             Data::Int(_, ty) => Data::Int(IBig::ZERO, *ty),
             Data::Array(elements) => Data::Array(elements.iter().map(Data::zeroed).collect()),
             Data::Tuple(members) => Data::Tuple(members.iter().map(Data::zeroed).collect()),
+            Data::Record(fields) => {
+                Data::Record(fields.iter().map(|(name, field)| (name.clone(), field.zeroed())).collect())
+            }
+            Data::Real(_) => Data::Real(0.0),
+            Data::Float(..) | Data::Enum(..) => Data::from_bits(&IBig::ZERO, &self.ty()),
         }
     }
 
@@ -179,16 +256,24 @@ impl Data {
             (Data::Array(elements), [Part::One(index), rest @ ..]) => {
                 elements.get_mut(*index).map_or(Ok(()), |element| element.write(rest, value))
             }
+            (Data::Record(fields), [Part::Field(name), rest @ ..]) => {
+                let at = position(fields, name).ok_or(Stuck::Wrong("there is no such part"))?;
+                fields[at].1.write(rest, value)
+            }
             _ => Err(Stuck::Wrong("this is no place")),
         }
     }
 
     pub fn unary(&self, op: UnaryOp) -> Eval<Data> {
-        let Data::Int(number, ty) = self else { return Err(Stuck::Wrong("an integer is needed")) };
-        Ok(match op {
-            UnaryOp::Negate => wrap(-number, *ty),
-            UnaryOp::Complement => wrap(-number - 1, *ty),
-            UnaryOp::Not => Data::truth(number.is_zero()),
+        Ok(match (op, self) {
+            (UnaryOp::Negate, Data::Int(number, ty)) => wrap(-number, *ty),
+            (UnaryOp::Negate, Data::Real(real)) => Data::Real(-real),
+            (UnaryOp::Negate, &Data::Float(bits, format)) => {
+                Data::Float(bits ^ (1 << (format.width() - 1)), format)
+            }
+            (UnaryOp::Complement, Data::Int(number, ty)) => wrap(-number - 1, *ty),
+            (UnaryOp::Not, Data::Int(number, _)) => Data::truth(number.is_zero()),
+            _ => return Err(Stuck::Wrong("an integer is needed")),
         })
     }
 
@@ -197,11 +282,24 @@ impl Data {
             BinaryOp::Concat => self.concat(right),
             BinaryOp::Shl | BinaryOp::Shr => self.shift(op, &right),
             _ => match (self.meet(&right)?, right.meet(&self)?) {
-                (a, b) if op == BinaryOp::Eq => Ok(Data::truth(a == b)),
-                (a, b) if op == BinaryOp::Ne => Ok(Data::truth(a != b)),
+                (a, b) if op == BinaryOp::Eq => Ok(Data::truth(a.equals(&b))),
+                (a, b) if op == BinaryOp::Ne => Ok(Data::truth(!a.equals(&b))),
                 (Data::Int(a, ty), Data::Int(b, _)) => arithmetic(op, a, b, ty),
-                _ => Err(Stuck::Wrong("an integer is needed")),
+                (a, b) => {
+                    let ((a, format), (b, _)) =
+                        a.real().zip(b.real()).ok_or(Stuck::Wrong("a number is needed"))?;
+                    floats::arithmetic(op, a, b, format)
+                }
             },
+        }
+    }
+
+    /// Floats are equal by their values, wherever they are but in an enum.
+    fn equals(&self, other: &Data) -> bool {
+        match self {
+            Data::Int(..) | Data::Enum(..) => self == other,
+            Data::Real(_) | Data::Float(..) => self.real() == other.real(),
+            _ => self.parts().iter().zip(other.parts()).all(|(a, b)| a.equals(b)),
         }
     }
 

@@ -16,6 +16,7 @@ impl<'a> Machine<'a> {
         };
         while !self.value(condition, env)?.number()?.is_zero() {
             self.eval(body, env, &[])?;
+            self.copies.repeat();
             if self.rehearsing {
                 break;
             }

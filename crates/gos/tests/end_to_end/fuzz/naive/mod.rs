@@ -4,7 +4,10 @@
 //! resolution of names. A `share` is a `def` here, `||` is `;`, and nothing is known at compile time.
 
 mod calls;
+mod copies;
 mod data;
+mod floats;
+mod forms;
 mod loops;
 mod terms;
 
@@ -17,6 +20,9 @@ use gos_frontend::names::Names;
 use gos_frontend::syntax::ast::{Ast, BinderId, Binding, Extern, Item, TermId, TypeId};
 use gos_frontend::{Analysis, Span, ValueType};
 
+use super::features::Features;
+use super::types::Type;
+use copies::Copies;
 use data::{Data, Part};
 
 /// Why evaluation stopped.
@@ -69,6 +75,10 @@ impl Thunk<'_> {
     fn value(data: Data) -> Self {
         Thunk::Ready(Outcome::Value(data))
     }
+
+    fn place(place: Place) -> Self {
+        Thunk::Ready(Outcome::Place(place))
+    }
 }
 
 impl Outcome {
@@ -93,7 +103,7 @@ impl Place {
     }
 
     fn read(&self) -> Eval<Data> {
-        self.path.iter().try_fold(self.variable.borrow().clone(), |whole, &part| whole.part(part))
+        self.path.iter().try_fold(self.variable.borrow().clone(), |whole, part| whole.part(part))
     }
 }
 
@@ -117,6 +127,9 @@ pub struct Machine<'a> {
     /// Set in a term that is evaluated only for its type, whose writes are dropped.
     rehearsing: bool,
     evaluated: HashSet<BinderId>,
+    copies: Copies,
+    /// What the runs so far have really done, of the things that leave no trace in the core term.
+    pub features: Features,
     steps: u32,
 }
 
@@ -131,6 +144,8 @@ impl<'a> Machine<'a> {
             main,
             rehearsing: false,
             evaluated: HashSet::new(),
+            copies: Copies::default(),
+            features: Features::new(),
             steps: 0,
         };
         for item in &ast.items {
@@ -141,7 +156,9 @@ impl<'a> Machine<'a> {
                     Thunk::value(machine.annotated_value(constant.value, constant.ty, &env)?)
                 }
                 Item::Binding(binding) => Thunk::Definition(binding, env.clone()),
-                Item::State(variable) | Item::Memory(variable) => machine.variable(variable, &env)?,
+                Item::State(variable) | Item::Memory(variable) => {
+                    Thunk::place(machine.variable(variable, &env)?)
+                }
                 Item::Extern(module) => Thunk::Extern(module, env.clone()),
             };
             machine.globals = env.with(item.binder(), thunk);
@@ -150,7 +167,7 @@ impl<'a> Machine<'a> {
     }
 
     /// The name and type of each parameter of `main`.
-    pub fn inputs(&mut self) -> Eval<Vec<(&'a str, ValueType)>> {
+    pub fn inputs(&mut self) -> Eval<Vec<(&'a str, Type)>> {
         let (ast, env) = (self.ast, self.globals.clone());
         let mut inputs = Vec::new();
         for parameter in &self.main.parameters {
@@ -163,6 +180,7 @@ impl<'a> Machine<'a> {
     /// One run on the bits of each parameter. Gives the type and bits of each output port.
     pub fn run(&mut self, inputs: &[UBig]) -> Eval<Vec<(ValueType, UBig)>> {
         self.steps = 0;
+        self.copies.repeat();
         let argument = |(bits, (_, ty)): (&UBig, _)| Thunk::value(Data::from_bits(&bits.clone().into(), &ty));
         let arguments: Vec<Thunk> = inputs.iter().zip(self.inputs()?).map(argument).collect();
         let ports = match self.force(&Thunk::Definition(self.main, self.globals.clone()), &arguments)? {
@@ -170,13 +188,23 @@ impl<'a> Machine<'a> {
             Outcome::Value(Data::Tuple(members)) => members,
             outcome => vec![outcome.value()?],
         };
-        Ok(ports.iter().map(|port| (port.ty(), port.bits())).collect())
+        let is_record = |(_, ty): &(_, Type)| matches!(ty, Type::Record(_));
+        let has_record =
+            self.inputs()?.iter().any(is_record) || ports.iter().any(|port| matches!(port, Data::Record(_)));
+        self.note("a record as a port", has_record);
+        Ok(ports.iter().map(|port| (port.ty().of_port(), port.bits())).collect())
     }
 
     /// Where the names are declared that have not been evaluated so far.
     pub fn idle_names(&self) -> Vec<Span> {
         let binders = self.ast.binders.iter_enumerated();
         binders.filter(|(id, _)| !self.evaluated.contains(id)).map(|(_, binder)| binder.span).collect()
+    }
+
+    fn note(&mut self, feature: &'static str, is_present: bool) {
+        if is_present && !self.rehearsing {
+            self.features.insert(feature);
+        }
     }
 
     fn rehearse<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
@@ -186,7 +214,8 @@ impl<'a> Machine<'a> {
         result
     }
 
-    fn write(&self, place: &Place, value: &Data) -> Eval<Outcome> {
+    fn write(&mut self, place: &Place, value: &Data) -> Eval<Outcome> {
+        self.note("a write to a field", place.path.iter().any(|part| matches!(part, Part::Field(_))));
         if !self.rehearsing {
             place.variable.borrow_mut().write(&place.path, value)?;
         }

@@ -1,11 +1,13 @@
 //! The meaning of each form of term.
 
-use gos_frontend::internal::{Intrinsic, LoopTerm};
+use gos_frontend::internal::{Form, LoopTerm};
 use gos_frontend::names::Target;
-use gos_frontend::syntax::ast::{Declaration, Fold, Pattern, Range, Statement, TermId, TermKind, TypeId};
+use gos_frontend::syntax::ast::{
+    BinderKind, Declaration, Fold, Pattern, Range, Statement, TermId, TermKind, TypeId,
+};
 
 use super::data::{Data, Part};
-use super::{Env, Eval, Machine, Outcome, Place, STEPS_IN_A_RUN, Stuck, Thunk};
+use super::{Env, Eval, Machine, Outcome, Place, STEPS_IN_A_RUN, Stuck, Thunk, floats};
 
 impl<'a> Machine<'a> {
     /// Evaluates `term` applied to `arguments`, which are all that it takes.
@@ -14,7 +16,17 @@ impl<'a> Machine<'a> {
         if self.steps > STEPS_IN_A_RUN {
             return Err(Stuck::TooLong);
         }
+        self.copies.enter(term);
+        let outcome = self.meaning(term, env, arguments);
+        self.copies.leave();
+        outcome
+    }
+
+    fn meaning(&mut self, term: TermId, env: &Env<'a>, arguments: &[Thunk<'a>]) -> Eval<Outcome> {
         let ast = self.ast;
+        if let Some(form) = Form::of(ast, term) {
+            return self.form(form, env, arguments);
+        }
         if let Some(written) = LoopTerm::of(ast, term) {
             return self.rolled_loop(written, env);
         }
@@ -25,10 +37,11 @@ impl<'a> Machine<'a> {
                     self.force(env.get(binder)?, arguments)
                 }
                 Some(Target::Builtin(builtin)) => self.builtin(builtin, arguments),
-                None if self.names.intrinsic(term) == Some(Intrinsic::IsFloat) => {
-                    Ok(Outcome::Value(Data::truth(false)))
+                None => {
+                    let intrinsic =
+                        self.names.intrinsic(term).ok_or(Stuck::Wrong("a name is not in scope"))?;
+                    self.intrinsic(intrinsic, arguments)
                 }
-                None => Err(Stuck::Wrong("a name is not in scope")),
             },
             TermKind::Call(function, given) => {
                 let given = given.iter().map(|&argument| Thunk::Term(argument, env.clone()));
@@ -78,14 +91,37 @@ impl<'a> Machine<'a> {
             TermKind::Fold(fold) => self.fold(fold, env),
             TermKind::Chain(first, links) => {
                 let first = self.value(*first, env)?;
-                links
-                    .iter()
-                    .try_fold(first, |left, link| left.binary(link.op, self.value(link.operand, env)?))
+                links.iter().try_fold(first, |left, link| {
+                    let right = self.value(link.operand, env)?;
+                    self.note_float(&left, floats::feature(link.op));
+                    left.binary(link.op, right)
+                })
             }
-            TermKind::Unary(op, operand) => self.value(*operand, env)?.unary(*op),
+            TermKind::Unary(op, operand) => {
+                let operand = self.value(*operand, env)?;
+                self.note_float(&operand, "a negated float");
+                operand.unary(*op)
+            }
             TermKind::Read(place) => self.eval(*place, env, &[])?.place()?.read(),
-            TermKind::Cast(operand, ty) => self.value(*operand, env)?.cast(&self.value_type(*ty, env)?),
+            TermKind::Cast(operand, ty) => {
+                let (operand, ty) = (self.value(*operand, env)?, self.value_type(*ty, env)?);
+                let converted = operand.cast(&ty)?;
+                match (&operand, &converted) {
+                    (Data::Int(_, Some(_)), _) => self.note_float(&converted, "an integer as a float"),
+                    (_, Data::Int(..)) => self.note_float(&operand, "a float as an integer"),
+                    (Data::Float(_, from), Data::Float(_, to)) => self.note("a float as another", from != to),
+                    _ => {}
+                }
+                Ok(converted)
+            }
             _ => Err(Stuck::Wrong("the syntax is wrong")),
+        }
+    }
+
+    pub(super) fn note_float(&mut self, operand: &Data, feature: &'static str) {
+        if let Data::Float(_, format) = operand {
+            self.note(feature, true);
+            self.note(format.name(), true);
         }
     }
 
@@ -93,7 +129,7 @@ impl<'a> Machine<'a> {
         self.eval(term, env, &[])?.value()
     }
 
-    fn values(&mut self, terms: &[TermId], env: &Env<'a>) -> Eval<Vec<Data>> {
+    pub(super) fn values(&mut self, terms: &[TermId], env: &Env<'a>) -> Eval<Vec<Data>> {
         terms.iter().map(|&term| self.value(term, env)).collect()
     }
 
@@ -109,10 +145,10 @@ impl<'a> Machine<'a> {
         }
     }
 
-    pub(super) fn variable(&mut self, declared: &Declaration, env: &Env<'a>) -> Eval<Thunk<'a>> {
+    pub(super) fn variable(&mut self, declared: &Declaration, env: &Env<'a>) -> Eval<Place> {
         let value = self.value(declared.value, env)?;
         let ty = declared.ty.map_or(Ok(value.ty()), |ty| self.value_type(ty, env))?;
-        Ok(Thunk::Ready(Outcome::Place(Place::new(value.initial(&ty)?))))
+        Ok(Place::new(value.initial(&ty)?))
     }
 
     /// Performs a statement, and gives the scope of the rest of its block.
@@ -121,7 +157,11 @@ impl<'a> Machine<'a> {
             Statement::Let(pattern, ty, value) => {
                 bind(pattern, self.annotated_value(*value, *ty, &env)?, env)
             }
-            Statement::New(declared) => Ok(env.with(declared.binder, self.variable(declared, &env)?)),
+            Statement::New(declared) => {
+                let (binder, new) = (declared.binder, self.variable(declared, &env)?);
+                let lasts = self.ast[binder].kind != BinderKind::New;
+                Ok(env.with(binder, Thunk::place(if lasts { self.own_variable(binder, new) } else { new })))
+            }
             Statement::Binding(binding) => {
                 Ok(env.with(binding.binder, Thunk::Definition(binding, env.clone())))
             }
@@ -129,8 +169,6 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// The branch not taken is rehearsed, because it may give the other its type. Where that goes wrong, the
-    /// guard must be one that is known at compile time, and the branch does not count.
     fn branch(
         &mut self,
         guard: TermId,
@@ -139,10 +177,20 @@ impl<'a> Machine<'a> {
         arguments: &[Thunk<'a>],
     ) -> Eval<Outcome> {
         let (taken, other) = if self.value(guard, env)?.number()?.is_zero() { (no, yes) } else { (yes, no) };
-        let run = |machine: &mut Self, branch: Option<TermId>| {
-            branch.map_or(Ok(Outcome::Done), |term| machine.eval(term, env, arguments))
-        };
-        match (run(self, taken)?, self.rehearse(|machine| run(machine, other))) {
+        let outcome = taken.map_or(Ok(Outcome::Done), |term| self.eval(term, env, arguments))?;
+        other.into_iter().try_fold(outcome, |outcome, term| self.typed_as(outcome, term, env, arguments))
+    }
+
+    /// Rehearses a branch not taken, because it may give the `outcome` of the other its type. Where that goes wrong,
+    /// the guard must be one that is known at compile time, and the branch does not count.
+    pub(super) fn typed_as(
+        &mut self,
+        outcome: Outcome,
+        branch: TermId,
+        env: &Env<'a>,
+        arguments: &[Thunk<'a>],
+    ) -> Eval<Outcome> {
+        match (outcome, self.rehearse(|machine| machine.eval(branch, env, arguments))) {
             (_, Err(Stuck::TooLong)) => Err(Stuck::TooLong),
             (Outcome::Value(value), Ok(Outcome::Value(other))) => {
                 Ok(Outcome::Value(value.meet(&other).unwrap_or(value)))
@@ -164,13 +212,13 @@ impl<'a> Machine<'a> {
     }
 }
 
-fn select(whole: Outcome, part: Part) -> Eval<Outcome> {
+pub(super) fn select(whole: Outcome, part: Part) -> Eval<Outcome> {
     match whole {
         Outcome::Place(mut place) => {
             place.path.push(part);
             Ok(Outcome::Place(place))
         }
-        whole => whole.value()?.part(part).map(Outcome::Value),
+        whole => whole.value()?.part(&part).map(Outcome::Value),
     }
 }
 
