@@ -42,7 +42,7 @@ impl Collisions {
                 .flat_map(|&latency| [i64::from(latency), -i64::from(latency)])
                 .chain([0])
                 .collect();
-            let mut shadows: FxHashMap<RegionId, BTreeSet<(RegionId, i64)>> = FxHashMap::default();
+            let mut shadows: FxHashMap<RegionId, FxHashSet<(RegionId, i64)>> = FxHashMap::default();
             for &first in &callers {
                 let later =
                     starts.entry(first).or_insert_with(|| later_starts(first, index, intervals, horizon));
@@ -96,10 +96,10 @@ fn later_starts(
     index: &Index,
     intervals: &Intervals,
     horizon: i64,
-) -> BTreeSet<(RegionId, i64)> {
+) -> FxHashSet<(RegionId, i64)> {
     let mut pending: Vec<_> =
         index.passing(from).iter().map(|&id| (index.all[id].to, i64::from(intervals[id]))).collect();
-    let (mut seen, mut starts) = (FxHashSet::default(), BTreeSet::new());
+    let (mut seen, mut starts) = (FxHashSet::default(), FxHashSet::default());
     while let Some((head, elapsed)) = pending.pop() {
         if elapsed < horizon && seen.insert((head, elapsed)) {
             for &id in index.leaving(head) {
