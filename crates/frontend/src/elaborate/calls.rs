@@ -115,6 +115,7 @@ impl<'a> Elaborator<'a> {
                     this.apply(&argument.denotation, spine, span)
                 })
             }),
+            Denotation::Operand(operand) => self.force_operand(operand),
             Denotation::Extern(module) => self.call_extern(module, spine.arguments, span).map(Outcome::Value),
             Denotation::Residual(residual) => self.call_residual(residual, spine, span),
             Denotation::Variable(variable) => self.access(variable, spine.access),

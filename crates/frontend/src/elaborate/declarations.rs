@@ -72,11 +72,8 @@ impl<'a> Elaborator<'a> {
         if kind != BinderKind::New {
             self.require_own_copy(self.ast.name(declared.binder), span)?;
             self.unrepeatable += 1;
-            return if kind == BinderKind::State {
-                self.state(declared, env)
-            } else {
-                self.memory(declared, env)
-            };
+            let declare = if kind == BinderKind::State { Self::state } else { Self::memory };
+            return self.own_variable(|this| declare(this, declared, env));
         }
         let initial = self.spanned_value(declared.value, env)?;
         let value = match self.declared_type(declared, env)? {

@@ -8,6 +8,7 @@ use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use super::externs::ExternSignature;
+use super::operands::Operand;
 use super::phrase_types::PhraseType;
 use super::residual::Residual;
 use super::shares::ShareInstance;
@@ -35,6 +36,8 @@ pub enum Denotation<'a> {
     Thunk(Rc<Thunk<'a>>),
     /// An argument that must keep to an annotation.
     Checked(Rc<Checked<'a>>),
+    /// An index of an access, or the value that it writes.
+    Operand(Rc<Operand<'a>>),
     Def(&'a Binding, Rc<Memo>),
     Share(Rc<ShareInstance<'a>>),
     Extern(Rc<ExternSignature>),

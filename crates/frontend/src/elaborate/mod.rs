@@ -86,6 +86,7 @@ mod intrinsics;
 mod loops;
 mod matching;
 mod memories;
+mod operands;
 mod operators;
 mod parts;
 mod phrase_types;
@@ -258,6 +259,7 @@ struct Elaborator<'a> {
     effects: Effects,
     /// Counts what a second evaluation would do again, though it touches no variable: an assertion, or new state.
     unrepeatable: u64,
+    open_operands: operands::OpenOperands<'a>,
     enums: FxHashMap<DeclarationId, Arc<EnumType>>,
     assertions: FxHashMap<(Span, Arc<str>), NameId>,
     floats: FloatCircuits,
@@ -309,6 +311,7 @@ impl<'a> Elaborator<'a> {
             surroundings: Surroundings::default(),
             effects: Effects::default(),
             unrepeatable: 0,
+            open_operands: Vec::new(),
             enums: FxHashMap::default(),
             assertions: FxHashMap::default(),
             floats: FloatCircuits::default(),

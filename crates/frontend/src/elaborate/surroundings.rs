@@ -27,6 +27,10 @@ impl Surroundings {
     pub fn repeated_by(self, what: &'static str, span: Span) -> Self {
         Surroundings { repeater: Some((what, span)), ..self }
     }
+
+    pub fn repeated_as(self, other: Self) -> Self {
+        Surroundings { repeater: other.repeater, ..self }
+    }
 }
 
 impl Elaborator<'_> {

@@ -155,7 +155,8 @@ impl<'a> Elaborator<'a> {
         env: &Env<'a>,
         span: Span,
     ) -> Result<Outcome> {
-        let write = value.map(|value| Write { value: self.argument(value, env), is_masked: false });
+        let write =
+            value.map(|value| Write { value: self.operand(self.argument(value, env)), is_masked: false });
         self.eval(place, env, Spine::access(&Access { selectors: Vec::new(), write, interlude: None, span }))
     }
 
@@ -169,7 +170,7 @@ impl<'a> Elaborator<'a> {
     ) -> Result<Outcome> {
         let span = self.ast[part].span;
         let selector = match self.ast[part].kind {
-            TermKind::Index(_, index) => Selector::Index(self.argument(index, env)),
+            TermKind::Index(_, index) => Selector::Index(self.operand(self.argument(index, env))),
             TermKind::Slice(_, low, high) => {
                 Selector::Slice(self.argument(low, env), self.argument(high, env))
             }
