@@ -1,7 +1,6 @@
 //! Trying many seeds, on every core.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 use std::path::Path;
 use std::sync::Mutex;
 
@@ -30,7 +29,7 @@ pub struct Campaign {
 }
 
 impl Campaign {
-    pub fn run(seeds: Range<u64>) -> Campaign {
+    pub fn run(seeds: impl Iterator<Item = u64> + Send) -> Campaign {
         let (campaign, seeds) = (Mutex::new(Campaign::default()), Mutex::new(seeds));
         let work = || {
             while campaign.lock().unwrap().failures.len() < KINDS_OF_FAILURE {

@@ -15,7 +15,9 @@ use std::time::Instant;
 
 use campaign::Campaign;
 use case::Case;
+use features::Features;
 use trial::Verdict;
+use types::Format;
 
 const BATCH_SEEDS: std::ops::Range<u64> = 0..120;
 
@@ -26,7 +28,7 @@ fn a_seeded_batch_is_clean_and_covers_every_feature() {
     assert!(campaign.totals["passed"] >= 105, "{:#?}", campaign.totals);
     let totals = &campaign.features;
     let passed_with = |feature| totals.get(feature).copied().unwrap_or(0);
-    let common = ["a shared circuit", "a controller"];
+    let common = ["a shared circuit", "a controller", "a `match`"];
     let usual = [
         "an extern",
         "a RAM or a ROM",
@@ -40,12 +42,64 @@ fn a_seeded_batch_is_clean_and_covers_every_feature() {
         "copies of a loop's body",
         "nested loops",
         "a loop under an `if`",
+        "an alias with parameters",
+        "a record literal",
+        "a record `with`",
+        "a record as a port",
+        "a write to a field",
+        "a variant with values",
+        "a nested case",
+        "a number past the last variant",
+        "a `state` in a term",
+        "a variable for each use",
+        "a variable for each iteration",
+        "a monitored assertion",
+        "an assertion under an `if`",
     ];
-    let rare =
-        ["a forwarded write", "a carried array or tuple", "a loop in a shared circuit", "a loop by name"];
+    let rare = [
+        "a forwarded write",
+        "a carried array or tuple",
+        "a loop in a shared circuit",
+        "a loop by name",
+        "a `memory` in a term",
+        "an assertion by name",
+        "an assertion in a loop",
+        "an assertion in a shared circuit",
+    ];
     for (features, least) in [(&common[..], 30), (&usual, 5), (&rare, 2)] {
         features.iter().for_each(|feature| assert!(passed_with(feature) >= least, "{feature}: {totals:#?}"));
     }
+}
+
+/// These are too rare for the batch to be sure of them, so seeds are picked for them.
+#[test]
+fn programs_with_the_rarest_features_are_clean() {
+    let operations =
+        ["a float sum", "a float product", "a float quotient", "a square root", "a negated float"];
+    let others = [
+        "a float comparison",
+        "a float as an integer",
+        "an integer as a float",
+        "a float as another",
+        "an untyped real",
+        "one variable for a `while`",
+    ];
+    let wanted =
+        Features::from_iter(operations.into_iter().chain(others).chain(Format::ALL.map(Format::name)));
+    let (mut missing, mut seeds) = (wanted.clone(), Vec::new());
+    for case in (BATCH_SEEDS.end..3000).map(Case::new) {
+        let found = case.expectation(&case.analyse()).map(|found| found.features).unwrap_or_default();
+        if !missing.is_disjoint(&found) {
+            missing = &missing - &found;
+            seeds.push(case.seed);
+        }
+        if missing.is_empty() {
+            break;
+        }
+    }
+    let campaign = Campaign::run(seeds.into_iter());
+    campaign.assert_clean();
+    wanted.iter().for_each(|feature| assert!(campaign.features.contains_key(feature), "{feature}"));
 }
 
 #[test]

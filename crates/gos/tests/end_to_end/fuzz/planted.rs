@@ -29,7 +29,7 @@ enum Fault {
 const LOGICAL_SHIFT: Fault =
     Fault::Node(|node| replace(node, Op::Shr { signed: true }, Op::Shr { signed: false }));
 
-const FAULTS: [(&str, Fault); 19] = [
+const FAULTS: [(&str, Fault); 20] = [
     ("an arithmetic shift is logical", LOGICAL_SHIFT),
     (
         "a sign is not extended",
@@ -75,11 +75,18 @@ const FAULTS: [(&str, Fault); 19] = [
     ("a write is not forwarded", Fault::Forgotten("was_written")),
     ("a write is forwarded to the wrong address", Fault::Forgotten("last_address")),
     ("the wrong word is forwarded", Fault::Forgotten("last_word")),
+    ("an assertion is checked where its guard is low", Fault::Node(unguard_assertion)),
 ];
 
 fn replace(node: &mut Node, right: Op, wrong: Op) {
     if node.kind == Kind::Op(right) {
         node.kind = Kind::Op(wrong);
+    }
+}
+
+fn unguard_assertion(node: &mut Node) {
+    if node.origin.name.as_deref() == Some("fails") {
+        replace(node, Op::And, Op::Or);
     }
 }
 
