@@ -138,17 +138,23 @@ impl Subject {
 }
 
 #[test]
-fn the_interpreter_and_the_verilog_give_the_bits_of_the_host() {
+fn the_interpreter_gives_the_bits_of_the_host() {
     for float in FLOATS {
-        let (subject, edges) = (Subject::new(float), edge_operands(float));
-        subject.interpret(&subject.design, &edges);
+        let subject = Subject::new(float);
+        subject.interpret(&subject.design, &edge_operands(float));
         subject.interpret_random(100, 1);
-        subject.simulate(&Vec::from_iter(edges.into_iter().step_by(if float == Float::F32 { 1 } else { 5 })));
     }
 }
 
 #[test]
-fn so_do_constants() {
+fn the_verilog_gives_the_bits_of_the_host() {
+    for float in [Float::F16, Float::F32] {
+        Subject::new(float).simulate(&edge_operands(float));
+    }
+}
+
+#[test]
+fn constants_fold_to_the_bits_of_the_host() {
     let subject = Subject::new(Float::F16);
     edge_operands(Float::F16).into_iter().step_by(47).for_each(|case| subject.fold(case));
 }

@@ -9,11 +9,13 @@ def main(a: f16, b: f16, c: f16, d: f16) = (chain(a, b), chain(b, c), chain(c, d
 
 #[test]
 fn each_operator_has_as_few_copies_as_the_ii_allows() {
-    let design = Compiler::new().read_text("turns.pia", PROGRAM).unwrap();
+    // Rolling the steps of a division is another way to share, which would only slow this test.
+    let compiler = Compiler::new().monitors(true).skip_pass("roll").unwrap();
+    let design = compiler.read_text("turns.pia", PROGRAM).unwrap();
     let runs = design.random_runs(20, 1);
     let results = design.run(&runs).unwrap();
     for (ii, copies) in [(2, 2), (4, 1)] {
-        let build = Compiler::new().ii(ii).monitors(true).build(&design).unwrap();
+        let build = compiler.clone().ii(ii).build(&design).unwrap();
         let report: Value = serde_json::from_str(&build.report_json()).unwrap();
         let shared = report["shared"].as_array().unwrap();
         for operator in ["adder", "multiplier", "divider", "square root", "to s8", "from s8"] {
