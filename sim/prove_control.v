@@ -3,14 +3,14 @@ module gos_claim (
   input wire clk,
   input wire reset,
   input wire in_valid,
-  input wire [{{ subject.input_bits - 1 }}:0] data
+  input wire [{{ subject.input_bits - 1 }}:0] data,
+  input wire [{{ settings.vector_width() - 1 }}:0] fresh_settings
 );
-  reg started = 1'b0;
-  always @(posedge clk) started <= 1'b1;
-  (* keep *) wire rst = reset || !started;
+{% include "prove_outside.v" %}
   wire in_ready, out_valid;
   wire [{{ subject.output_bits - 1 }}:0] result;
   {{ subject.report.module }} subject (.clk(clk), .rst(rst), .in_valid(in_valid), .in_ready(in_ready), .out_valid(out_valid){{ subject.connections }});
+  always @* assert (!rst || !in_ready);  // fault: in_ready is high in reset
 {%- if subject.report.loops.is_empty() %}
 
   // Bit n says that a run was accepted n + 1 cycles ago.

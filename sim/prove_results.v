@@ -1,5 +1,6 @@
 {%- let inputs = subject.input_bits as u64 %}
 {%- let outputs = subject.output_bits as u64 %}
+{%- let settings = subject.settings.vector_width() %}
 {%- macro drive(side, name) %}
 // Offers row n at the nth chance if bit n of `pattern` is set, and noise between chances. Keeps the results in order.
 module {{ name }} (
@@ -8,6 +9,7 @@ module {{ name }} (
   input wire [{{ runs - 1 }}:0] pattern,
   input wire [{{ runs * inputs - 1 }}:0] rows,
   input wire [{{ inputs - 1 }}:0] noise,
+  input wire [{{ settings - 1 }}:0] settings,
   output wire in_valid,
   output wire [{{ inputs - 1 }}:0] data,
   output reg [3:0] answered = 0,
@@ -55,13 +57,15 @@ module gos_claim (
   reg [31:0] cycle = 0;
   always @(posedge clk) cycle <= cycle + 1;
   (* anyconst *) reg [{{ runs * inputs - 1 }}:0] rows;
+  (* anyconst *) reg [{{ settings - 1 }}:0] steady;
+  (* keep *) wire [{{ settings - 1 }}:0] settings = steady;
   (* keep *) wire rst = cycle == 0;
   (* keep *) wire in_valid;
   (* keep *) wire [{{ inputs - 1 }}:0] data;
   wire [3:0] answered, expected_answered;
   wire [{{ runs * outputs - 1 }}:0] results, expected;
-  gos_subject_driver subject (clk, cycle, pattern, rows, noise, in_valid, data, answered, results);
-  gos_reference_driver reference (clk, cycle, pattern, rows, noise, , , expected_answered, expected);
+  gos_subject_driver subject (clk, cycle, pattern, rows, noise, settings, in_valid, data, answered, results);
+  gos_reference_driver reference (clk, cycle, pattern, rows, noise, settings, , , expected_answered, expected);
 
   always @* if (cycle == {{ last_cycle }}) begin
 {%- for run in 0..runs %}

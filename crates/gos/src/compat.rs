@@ -152,6 +152,7 @@ impl Prover {
         Proof {
             subject,
             reference,
+            adapter: None,
             externs: self.externs.clone(),
             timeout: self.timeout,
             iterations: DEFAULT_ITERATIONS,

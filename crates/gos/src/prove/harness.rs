@@ -7,6 +7,7 @@ use gos_backend::internal::report::{Bus, Field, Report, Timing};
 #[template(path = "prove_control.v", escape = "none")]
 struct Control<'a> {
     subject: Side<'a>,
+    settings: Bus<'a>,
 }
 
 #[derive(Template)]
@@ -23,21 +24,24 @@ struct Side<'a> {
     report: &'a Report,
     input_bits: u32,
     output_bits: u32,
-    /// The connections of the ports to the buses `data` and `result`.
+    settings: Bus<'a>,
+    /// The connections of the ports to the buses `data`, `settings` and `result`.
     connections: String,
 }
 
 impl<'a> Side<'a> {
     fn new(report: &'a Report) -> Self {
         let (inputs, outputs) = (report.input_bus(), report.output_bus());
-        let connect = |bus: &Bus, wire: &str| -> String {
-            bus.fields
-                .iter()
-                .map(|Field { port, low, width }| format!(", .{port}({wire}[{low} +: {width}])"))
-                .collect()
-        };
-        let connections = connect(&inputs, "data") + &connect(&outputs, "result");
-        Side { report, input_bits: inputs.vector_width(), output_bits: outputs.vector_width(), connections }
+        let settings = Bus::of_inputs(&report.settings);
+        let connections =
+            connect(&inputs, "data") + &connect(&settings, "settings") + &connect(&outputs, "result");
+        Side {
+            report,
+            input_bits: inputs.vector_width(),
+            output_bits: outputs.vector_width(),
+            settings,
+            connections,
+        }
     }
 
     fn is_fixed(&self) -> bool {
@@ -45,8 +49,16 @@ impl<'a> Side<'a> {
     }
 }
 
+/// Joins each port of `bus` to its bits of `wire`.
+pub fn connect(bus: &Bus, wire: &str) -> String {
+    bus.fields
+        .iter()
+        .map(|Field { port, low, width }| format!(", .{port}({wire}[{low} +: {width}])"))
+        .collect()
+}
+
 pub fn control(subject: &Report) -> String {
-    Control { subject: Side::new(subject) }.to_string()
+    Control { subject: Side::new(subject), settings: Bus::of_inputs(&subject.settings) }.to_string()
 }
 
 /// The cycle by which `runs` runs have their results, if each makes so many `iterations` beyond the fewest.

@@ -1,7 +1,10 @@
 //! Proofs about the Verilog of a build, with Yosys and the ABC that comes with it.
 
+mod adapter;
 mod engine;
 mod harness;
+mod network;
+mod streams;
 mod trace;
 
 use std::fmt;
@@ -18,6 +21,7 @@ use crate::build::require_externs;
 pub use crate::compat::Prover;
 use crate::{Design, Error, Interface};
 use engine::{Answer, Engine};
+pub use network::NetworkProof;
 pub use trace::Trace;
 
 /// The most runs that [`Proof::results`] can follow. It tries each pattern of runs and bubbles in turn.
@@ -72,6 +76,8 @@ pub struct Proof {
     pub(crate) subject: Compiled,
     /// With nothing shared or pipelined.
     pub(crate) reference: Compiled,
+    /// With `--interface axis`, the Verilog of the adapter around any pipeline.
+    pub(crate) adapter: Option<String>,
     pub(crate) externs: Vec<PathBuf>,
     pub(crate) timeout: Duration,
     pub(crate) iterations: u32,
@@ -111,7 +117,8 @@ impl Proof {
         )
         .map_err(|error| meaning.error(error))?;
         require_externs(&reference.circuit.externs, &externs).map_err(|error| meaning.error(error))?;
-        Ok(Proof { subject, reference, externs, timeout, iterations: DEFAULT_ITERATIONS })
+        let adapter = (options.interface == Interface::Axis).then(|| adapter::verilog(&subject.report));
+        Ok(Proof { subject, reference, adapter, externs, timeout, iterations: DEFAULT_ITERATIONS })
     }
 
     /// With variable timing, gives each run time for this many iterations beyond the fewest.
@@ -145,7 +152,7 @@ impl Proof {
         }
         Ok(match engine.induct()? {
             Answer::Holds => Verdict::Proved,
-            Answer::Fails => Verdict::Refuted(engine.trace(0, &self.subject.report)?),
+            Answer::Fails => Verdict::Refuted(self.trace(&engine, 0)?),
             Answer::TimedOut => Verdict::TimedOut,
         })
     }
@@ -172,11 +179,29 @@ impl Proof {
         for model in 0..patterns.len() {
             match engine.unroll(model, last_cycle + 1)? {
                 Answer::Holds => {}
-                Answer::Fails => return Ok(Verdict::Refuted(engine.trace(model, &self.subject.report)?)),
+                Answer::Fails => return Ok(Verdict::Refuted(self.trace(&engine, model)?)),
                 Answer::TimedOut => return Ok(Verdict::TimedOut),
             }
         }
         Ok(Verdict::Bounded { runs })
+    }
+
+    /// With `--interface axis`, by induction: around any pipeline for which [`Proof::control`] holds, the adapter's queue
+    /// does not overflow, and its ports keep the rules that [`NetworkProof::ports`] lists.
+    pub fn ports(&self) -> Result<Option<Verdict>, Diagnostic> {
+        let decide =
+            |verilog: &String| adapter::decide(&self.subject.report, verilog, Instant::now() + self.timeout);
+        self.adapter.as_ref().map(decide).transpose()
+    }
+
+    /// For tests, which plant faults. It is no part of the API.
+    #[doc(hidden)]
+    pub fn verilog_mut(&mut self) -> (&mut String, Option<&mut String>) {
+        (&mut self.subject.verilog, self.adapter.as_mut())
+    }
+
+    fn trace(&self, engine: &Engine, model: usize) -> Result<Trace, Diagnostic> {
+        Trace::of_runs(engine.replay(model)?, &self.subject.report)
     }
 
     fn engine(&self, verilog: &[&str]) -> Result<Engine, Diagnostic> {

@@ -3,71 +3,91 @@
 use std::fmt;
 
 use dashu_int::UBig;
-use gos_backend::internal::report::{Field, Report};
+use gos_backend::internal::report::{Bus, Field, Report};
 use gos_frontend::Diagnostic;
 use gos_frontend::op::ones;
 use vcd::{Command, Parser, Value};
 
-/// The signals of the harness that the table shows.
-const SHOWN: [&str; 4] = ["clk", "rst", "in_valid", "data"];
+use super::engine::Failure;
 
-/// How a claim fails.
+/// How a claim fails. A fault in the wiring has no cycles and no waveform.
 #[derive(Clone, Debug)]
 pub struct Trace {
     /// What goes wrong in the last cycle.
     pub fault: String,
     /// Every signal, as a VCD file.
     pub vcd: String,
-    /// For each cycle, what the design is offered: `reset`, `idle`, or the value of each input.
+    /// For each cycle, what the design is offered: `reset`, `idle`, or the value of each input. With AXI-Stream ports,
+    /// what happens on each.
     pub cycles: Vec<String>,
 }
 
 impl Trace {
-    pub(super) fn new(fault: String, vcd: String, report: &Report) -> Result<Self, Diagnostic> {
-        let samples = samples(&vcd)
-            .map_err(|error| Diagnostic::error(format!("cannot read Yosys's trace: {error}")))?;
-        let bus = report.input_bus();
-        let describe = |[_, rst, in_valid, data]: &[UBig; 4]| {
-            if !rst.is_zero() || in_valid.is_zero() {
-                return if rst.is_zero() { "idle" } else { "reset" }.to_string();
+    pub(super) fn of_runs(Failure { fault, vcd, .. }: Failure, report: &Report) -> Result<Self, Diagnostic> {
+        let describe = |sample: &Vec<UBig>| match &sample[..] {
+            [rst, settings, ..] if rst.is_one() => {
+                format!("reset{}", values(&Bus::of_inputs(&report.settings), settings))
             }
-            let value = |field: &Field| {
-                format!(" {}={:#x}", field.port, (data >> field.low as usize) & ones(field.width))
-            };
-            std::iter::once("in_valid".to_string()).chain(bus.fields.iter().map(value)).collect()
+            [_, _, in_valid, data] if in_valid.is_one() => {
+                format!("in_valid{}", values(&report.input_bus(), data))
+            }
+            _ => "idle".into(),
         };
-        Ok(Trace { fault, cycles: samples.iter().map(describe).collect(), vcd })
+        let cycles = samples(&vcd, &["rst", "settings", "in_valid", "data"])?.iter().map(describe).collect();
+        Ok(Trace { fault, cycles, vcd })
     }
 }
 
-/// The values of [`SHOWN`] in each cycle.
-fn samples(vcd: &str) -> std::io::Result<Vec<[UBig; 4]>> {
+/// Each port of `bus` with its value, after a space.
+pub(super) fn values(bus: &Bus, bits: &UBig) -> String {
+    let value =
+        |field: &Field| format!(" {}={:#x}", field.port, (bits >> field.low as usize) & ones(field.width));
+    bus.fields.iter().map(value).collect()
+}
+
+/// A line for each row, with the cells in columns.
+pub(super) fn aligned(rows: &[Vec<String>]) -> Vec<String> {
+    let width = |column: usize| rows.iter().map(|row| row[column].len()).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
+    let line = |row: &Vec<String>| {
+        let cells: String =
+            row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$} | ")).collect();
+        cells.trim_end_matches([' ', '|']).to_string()
+    };
+    rows.iter().map(line).collect()
+}
+
+/// The values of these signals of the harness in each cycle.
+pub(super) fn samples(vcd: &str, names: &[&str]) -> Result<Vec<Vec<UBig>>, Diagnostic> {
+    let unreadable = |error| Diagnostic::error(format!("cannot read Yosys's trace: {error}"));
     let mut parser = Parser::new(vcd.as_bytes());
-    let header = parser.parse_header()?;
-    let codes = SHOWN.map(|name| header.find_var(&["gos_claim", name]).map(|var| var.code));
-    let mut values: [UBig; 4] = Default::default();
-    let mut samples = Vec::new();
+    let header = parser.parse_header().map_err(unreadable)?;
+    let code = |name: &&str| header.find_var(&["gos_claim", name]).map(|var| var.code);
+    let codes: Vec<_> = ["clk"].iter().chain(names).map(code).collect();
+    let (mut values, mut samples) = (vec![UBig::ZERO; codes.len()], Vec::new());
     for command in parser {
-        let (code, bits): (_, Vec<Value>) = match command? {
+        let (code, bits): (_, Vec<Value>) = match command.map_err(unreadable)? {
             Command::ChangeScalar(code, bit) => (code, vec![bit]),
             Command::ChangeVector(code, bits) => (code, bits.iter().collect()),
-            Command::Timestamp(_) if values[0].is_one() => {
-                samples.push(values.clone());
+            // The first cycle starts with no rising edge.
+            Command::Timestamp(time) if values[0].is_one() || time > 0 && samples.is_empty() => {
+                samples.push(values[1..].to_vec());
                 continue;
             }
             _ => continue,
         };
         let value = bits.iter().fold(UBig::ZERO, |high, &bit| (high << 1) + u8::from(bit == Value::V1));
-        (0..SHOWN.len()).filter(|&at| codes[at] == Some(code)).for_each(|at| values[at] = value.clone());
+        (0..codes.len()).filter(|&at| codes[at] == Some(code)).for_each(|at| values[at] = value.clone());
     }
     Ok(samples)
 }
 
 impl fmt::Display for Trace {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let digits = self.cycles.len().saturating_sub(1).to_string().len();
         for (cycle, offered) in self.cycles.iter().enumerate() {
-            writeln!(f, "  cycle {cycle}: {offered}")?;
+            writeln!(f, "  cycle {cycle:digits$}: {offered}")?;
         }
-        write!(f, "  then {}", self.fault)
+        write!(f, "  {}{}", if self.cycles.is_empty() { "" } else { "then " }, self.fault)
     }
 }

@@ -22,6 +22,7 @@ mod outputs;
 mod parts;
 mod programs;
 mod prove;
+mod prove_streams;
 mod samples;
 mod sim;
 mod support;

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use gos::backend::{circuit, verilog};
 use gos::prove::{Prover, Verdict};
-use gos::{Control, Design, Loader, Options};
+use gos::{Compiler, Control, Design, Loader, Options};
 
 use crate::support::Sandbox;
 
@@ -85,4 +85,16 @@ fn memories_and_externs_are_part_of_the_proof() {
         said.starts_with("control proved") && said.contains("\nresults bounded") && said.contains("2 runs"),
         "{said}"
     );
+}
+
+#[test]
+fn a_setting_has_any_one_value_in_both_builds() {
+    let compiler = Compiler::new();
+    let design = compiler.read_text("design.pia", "setting key: u4\ndef main(x: u4): u4 = x ^ key").unwrap();
+    let mut proof = compiler.prove(&design, Vec::new(), Duration::from_secs(600)).unwrap();
+    assert!(matches!(proof.results(1).unwrap(), Verdict::Bounded { .. }));
+    let (verilog, _) = proof.verilog_mut();
+    *verilog = verilog.replacen("^ key", "^ (key == 4'd11 ? 4'd0 : key)", 1);
+    let Verdict::Refuted(trace) = proof.results(1).unwrap() else { panic!("not refuted") };
+    assert_eq!(trace.cycles[0], "reset key=0xb", "{trace}");
 }

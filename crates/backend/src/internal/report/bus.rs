@@ -23,7 +23,8 @@ pub struct Field<'a> {
 }
 
 impl<'a> Bus<'a> {
-    pub(crate) fn of_inputs(ports: &'a [InputPort]) -> Self {
+    /// Of some inputs or settings.
+    pub fn of_inputs(ports: &'a [InputPort]) -> Self {
         Bus::of(ports.iter().map(|input| (&*input.port, input.width)))
     }
 
@@ -31,7 +32,8 @@ impl<'a> Bus<'a> {
         Bus::of(ports.iter().map(|output| (&*output.port, output.width)))
     }
 
-    fn of(ports: impl Iterator<Item = (&'a str, u32)>) -> Self {
+    /// Of ports with these names and widths.
+    pub fn of(ports: impl Iterator<Item = (&'a str, u32)>) -> Self {
         let mut bus = Bus::default();
         for (port, width) in ports {
             bus.fields.push(Field { port, low: bus.width, width });

@@ -24,13 +24,13 @@ pub use externs::{black_boxes, check_names};
 pub use names::module_name;
 pub(crate) use network::emit_network;
 pub(crate) use part::emit_part;
+pub use stream::Adapter;
 
 use crate::internal::circuit::Circuit;
 use crate::internal::options::{Interface, Options};
 use crate::internal::report::{Report, Timing};
 use helpers::Helpers;
 use names::{Namespace, inert};
-use stream::Adapter;
 use syntax::range;
 
 #[derive(Template)]

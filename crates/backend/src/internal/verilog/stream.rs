@@ -10,6 +10,7 @@ use crate::internal::report::{Bus, Report};
 /// the count of credits.
 const CREDIT_DELAY: u64 = 2;
 
+/// The module, as text.
 #[derive(Template)]
 #[template(path = "stream_adapter.v", escape = "none")]
 pub struct Adapter<'a> {
@@ -23,6 +24,7 @@ pub struct Adapter<'a> {
 }
 
 impl<'a> Adapter<'a> {
+    /// Around the module `core`, whose instance is called `label`.
     pub fn new(report: &'a Report, core: &'a str, label: &'a str) -> Self {
         Adapter {
             report,
@@ -33,6 +35,11 @@ impl<'a> Adapter<'a> {
             inputs: report.input_bus(),
             outputs: report.output_bus(),
         }
+    }
+
+    /// The results that its queue holds.
+    pub fn places(&self) -> u32 {
+        self.queue.0
     }
 
     fn count_range(&self) -> String {
