@@ -60,6 +60,11 @@ impl<'a> Spacing<'a> {
             (Slash, _) | (_, Slash) => !self.is_in_schedule(index),
             (Minus, _) => self.lexed.follows_term(previous),
             (Fun | Share | ShareLoop, OpenParen | OpenBracket) => false,
+            (Name, OpenParen)
+                if self.lexed.spelling(previous) == "depth" && self.lexed.follows_term(previous) =>
+            {
+                true
+            }
             // After a term a bracket is a call or an index, but after `exp` or a schedule it is a type.
             (_, OpenParen | OpenBracket) if self.lexed.follows_term(index) => {
                 self.is_in_schedule(previous)

@@ -26,6 +26,15 @@ enum Long {
 }
 extern part(a: u8): u8 latency 2 speculative
   from "a""b"".pia" "main"
+input rx: {data: u8, last: bool}
+output tx: u8
+setting gain: (u8, u8)
+channel near: [u8; 2] depth 2 * 3
+channel far: u8 depth (1 + depth(2))
+process copy =
+  let beat = receive(rx) in
+  if beat.last then
+    send(tx, beat.data)
 test small = 1.5e-3 < 2.0
 def apply(op: Op, z: Complex(8)) =
   state last: typeof(z) = 0 in
