@@ -257,8 +257,11 @@ impl Compiler {
     }
 
     /// The IIs that are worth asking for in a [`Sweep`]: a few small ones, and more up to the iterations of each loop
-    /// that a longer II could roll.
+    /// that a longer II could roll. A network has none.
     pub fn iis_to_explore(&self, design: &Design) -> Vec<u32> {
+        if design.network().is_some() {
+            return Vec::new();
+        }
         let source = design.source().ok().filter(|_| !self.options.skipped.contains(&Pass::ROLL));
         crate::explore::iis_for(&source.map_or(Vec::new(), |source| source.loops()))
     }

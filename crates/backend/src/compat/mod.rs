@@ -179,7 +179,7 @@ pub mod verilog {
 
     /// An empty module for each extern of a circuit, with which Yosys can synthesize the rest.
     pub fn black_boxes(circuit: &Circuit) -> String {
-        internal::verilog::black_boxes(&circuit.into())
+        internal::verilog::black_boxes([&circuit.into()])
     }
 
     /// Refuses the externs that no Verilog could instantiate.

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::value_parser;
 use gos::Diagnostic;
-use gos::explore::{Sweep, plot};
+use gos::explore::{Sweep, plot, plot_network};
 use gos::output::{is_stdout, print};
 use serde_json::json;
 
@@ -54,21 +54,28 @@ pub fn run(args: &Args, console: &Console) -> Outcome {
     if points.is_empty() {
         // Its warning says what is too slow, and which clock would do.
         let clock_mhz = args.clock.iter().copied().fold(f64::INFINITY, f64::min);
-        flags::build(&design, &compiler.clock_mhz(clock_mhz), console)?;
+        let compiler = compiler.clock_mhz(clock_mhz);
+        match design.network() {
+            Some(network) => _ = flags::build_network(&design, network, &compiler, console)?,
+            None => _ = flags::build(&design, &compiler, console)?,
+        }
         return Err(Diagnostic::error("no build meets any of these clocks")
             .help("give slower ones with `--clock`")
             .into());
     }
     let unusual = args.style.unusual().join(" ");
     let footnote = if unusual.is_empty() { unusual } else { format!("Each build also needs `{unusual}`.\n") };
+    let is_network = design.network().is_some();
     if let Some(path) = &args.output {
+        let plot = if is_network { plot_network } else { plot };
         let picture = plot(&points, &format!("{}\n{footnote}", sweep.provenance()));
         let mut outputs = args.design.outputs(&design, []);
         outputs.add(path, picture.as_bytes())?;
         outputs.write()?;
     }
     let mut json = json!({"area": if args.synth { "yosys" } else { "estimate" }, "points": points});
-    let text = if args.json { format!("{json:#}\n") } else { sweep.table(&points) + &footnote };
+    let table = if is_network { Sweep::network_table } else { Sweep::table };
+    let text = if args.json { format!("{json:#}\n") } else { table(&sweep, &points) + &footnote };
     if !args.output.as_deref().is_some_and(is_stdout) {
         return Ok(print(&text)?);
     }

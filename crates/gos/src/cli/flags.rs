@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::value_parser;
 use gos::backend::verilog::module_name;
-use gos::network::Network;
+use gos::network::{Network, NetworkBuild};
 use gos::output::Outputs;
 use gos::vectors::{Items, Runs};
 use gos::{Build, Compiler, Control, Design, Error, Interface, Target};
@@ -244,6 +244,16 @@ pub fn timing(build: &Build) -> String {
 /// Builds a design, and prints the warnings of that.
 pub fn build(design: &Design, compiler: &Compiler, console: &Console) -> Result<Build, Error> {
     compiler.build(design).inspect(|build| console.report(build.warnings(), &design.sources))
+}
+
+/// The same for the network of a design.
+pub fn build_network(
+    design: &Design,
+    network: Network,
+    compiler: &Compiler,
+    console: &Console,
+) -> Result<NetworkBuild, Error> {
+    compiler.build_network(network).inspect(|build| console.report(build.warnings(), &design.sources))
 }
 
 /// A parser for one of some named values.

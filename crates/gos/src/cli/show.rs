@@ -41,8 +41,11 @@ pub fn run(args: &Args, console: &Console) -> Outcome {
         format.ok_or(Failure::Usage("the output must end in .svg, .html or .dot, or have a `--format`"))?;
     let compiler = args.build.apply(args.design.compiler())?;
     let design = args.design.load(&compiler, console)?;
-    let picture =
-        flags::build(&design, &compiler, console)?.draw(&args.build.name(Some(&args.output)), format);
+    let title = args.build.name(Some(&args.output));
+    let picture = match design.network() {
+        Some(network) => flags::build_network(&design, network, &compiler, console)?.draw(&title, format),
+        None => flags::build(&design, &compiler, console)?.draw(&title, format),
+    };
     let mut outputs = args.design.outputs(&design, []);
     outputs.add(&args.output, picture.as_bytes())?;
     Ok(outputs.write()?)

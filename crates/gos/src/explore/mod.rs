@@ -1,6 +1,7 @@
 //! The trade-off between speed and area: one design built at many IIs and clocks.
 
 mod area;
+mod network;
 mod plot;
 mod table;
 
@@ -12,7 +13,7 @@ use serde::Serialize;
 
 use crate::{Compiler, Design, Diagnostic, Error};
 pub use area::Area;
-pub use plot::plot;
+pub use plot::{plot, plot_network};
 
 /// The builds to try.
 #[derive(Clone, Debug)]
@@ -25,7 +26,8 @@ pub struct Sweep {
     pub synthesize: bool,
 }
 
-/// One build.
+/// One build. For a network, a run stands for the longest step of any process, and the latency for the depth of the
+/// deepest.
 #[derive(Clone, Debug, Serialize)]
 pub struct Point {
     /// The `--clock` that makes it.
@@ -54,7 +56,20 @@ pub(crate) fn iis_for(loops: &[PlainLoop]) -> Vec<u32> {
     iis.into_iter().collect()
 }
 
+/// Adds a point unless another beats it, and drops those that it beats. The fastest comes first.
+fn admit(front: &mut Vec<Point>, point: Point) {
+    if !front.iter().any(|known| known.is_as_good_as(&point)) {
+        front.retain(|known| !point.is_as_good_as(known));
+        front.insert(front.partition_point(|known| known.throughput >= point.throughput), point);
+    }
+}
+
 impl Point {
+    fn new(clock_mhz: f64, ii_asked: Option<u32>, ii: u32, latency: u32, area: Area) -> Self {
+        let (latency_ns, throughput) = (f64::from(latency) * 1000.0 / clock_mhz, clock_mhz / f64::from(ii));
+        Point { clock_mhz, ii_asked, ii, latency, latency_ns, throughput, area }
+    }
+
     fn costs(&self) -> [f64; 5] {
         [
             -self.throughput,
@@ -93,6 +108,9 @@ impl Sweep {
         compiler: &Compiler,
         progress: impl Fn(),
     ) -> Result<Vec<Point>, Error> {
+        if let Some(network) = design.network() {
+            return self.front_of_network(network, compiler, progress);
+        }
         let target = compiler.options.target;
         let mut front: Vec<Point> = Vec::new();
         for &clock_mhz in &self.clocks {
@@ -116,23 +134,10 @@ impl Sweep {
                     true => Area::by_yosys(&compiled, target)?,
                     false => Area::of_cells(&compiled.circuit, target),
                 };
-                let point = Point {
-                    clock_mhz,
-                    ii_asked: ii,
-                    ii: cycles_apart,
-                    latency,
-                    latency_ns: f64::from(latency) * 1000.0 / clock_mhz,
-                    throughput: clock_mhz / f64::from(cycles_apart),
-                    area,
-                };
-                if !front.iter().any(|known| known.is_as_good_as(&point)) {
-                    front.retain(|known| !point.is_as_good_as(known));
-                    front.push(point);
-                }
+                admit(&mut front, Point::new(clock_mhz, ii, cycles_apart, latency, area));
                 last_verilog = compiled.verilog;
             }
         }
-        front.sort_by(|a, b| b.throughput.total_cmp(&a.throughput));
         Ok(front)
     }
 

@@ -13,6 +13,8 @@ const NEAR: f64 = 15.0;
 #[template(path = "trade_off.svg", escape = "html")]
 struct Plot<'a> {
     provenance: &'a str,
+    /// What the throughput counts.
+    noun: &'static str,
     across: Vec<Tick>,
     panels: Vec<Panel>,
     /// The flags of each point.
@@ -81,6 +83,15 @@ fn labels(points: &[(f64, f64)]) -> Vec<Label> {
 
 /// An SVG of the points. `provenance` says where the figures come from.
 pub fn plot(points: &[Point], provenance: &str) -> String {
+    plot_of(points, provenance, "runs", "latency, ns")
+}
+
+/// The same for the points of a network.
+pub fn plot_network(points: &[Point], provenance: &str) -> String {
+    plot_of(points, provenance, "steps", "depth, ns")
+}
+
+fn plot_of(points: &[Point], provenance: &str, noun: &'static str, delay: &'static str) -> String {
     let across = Axis::new(points.iter().map(|point| point.throughput), PANEL_WIDTH);
     let panel = |title, cost: fn(&Point) -> f64| {
         let up = Axis::new(points.iter().map(cost), PANEL_HEIGHT);
@@ -92,10 +103,16 @@ pub fn plot(points: &[Point], provenance: &str) -> String {
         panel("LUTs", |point| point.area.luts as f64),
         panel("registers", |point| point.area.registers as f64),
         panel("DSPs", |point| point.area.dsps as f64),
-        panel("latency, ns", |point| point.latency_ns),
+        panel(delay, |point| point.latency_ns),
     ];
-    Plot { provenance, across: across.ticks(), panels, legend: points.iter().map(Point::flags).collect() }
-        .to_string()
+    Plot {
+        provenance,
+        noun,
+        across: across.ticks(),
+        panels,
+        legend: points.iter().map(Point::flags).collect(),
+    }
+    .to_string()
 }
 
 #[cfg(test)]

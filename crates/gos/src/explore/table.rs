@@ -2,13 +2,22 @@
 
 use super::{Point, Sweep};
 
-/// The heading and the width of each column of figures.
-const COLUMNS: [(&str, usize); 7] =
-    [("Mruns/s", 8), ("II", 4), ("latency", 8), ("ns", 8), ("DSPs", 6), ("LUTs", 8), ("registers", 10)];
+/// The width of each column of figures.
+const WIDTHS: [usize; 7] = [8, 4, 8, 8, 6, 8, 10];
 
 impl Sweep {
     /// The points as a table.
     pub fn table(&self, points: &[Point]) -> String {
+        self.table_of(points, "Mruns/s", "latency")
+    }
+
+    /// The points of a network as a table.
+    pub fn network_table(&self, points: &[Point]) -> String {
+        self.table_of(points, "Msteps/s", "depth")
+            + "II is the longest step of any process, and depth that of the deepest; `gos sim` measures each stream's rate.\n"
+    }
+
+    fn table_of(&self, points: &[Point], rate: &str, delay: &str) -> String {
         let mark = if self.synthesize { "" } else { "~" };
         let row = |point: &Point| {
             let [throughput, ns] = [point.throughput, point.latency_ns].map(|figure| format!("{figure:.1}"));
@@ -17,12 +26,13 @@ impl Sweep {
                 .map(|count| format!("{mark}{count}"));
             line([throughput, ii, latency, ns, dsps, luts, registers], &point.flags())
         };
-        let heading = line(COLUMNS.map(|(heading, _)| heading.into()), "build with");
+        let heading =
+            line([rate, "II", delay, "ns", "DSPs", "LUTs", "registers"].map(String::from), "build with");
         format!("{heading}{}{}\n", points.iter().map(row).collect::<String>(), self.provenance())
     }
 }
 
-fn line(cells: [String; COLUMNS.len()], flags: &str) -> String {
-    let padded = cells.iter().zip(COLUMNS).map(|(cell, (_, width))| format!("{cell:>width$} "));
+fn line(cells: [String; WIDTHS.len()], flags: &str) -> String {
+    let padded = cells.iter().zip(WIDTHS).map(|(cell, width)| format!("{cell:>width$} "));
     format!("{} {flags}\n", padded.collect::<String>())
 }

@@ -3,11 +3,15 @@
 use std::cell::OnceCell;
 use std::collections::BTreeSet;
 
+use gos_backend::internal::network::{CompiledNetwork, compile_network};
 use gos_backend::internal::pass::Dumps;
 use gos_backend::internal::{Compiled, Source};
 use gos_frontend::core::Program;
 use gos_frontend::format::format;
-use gos_frontend::internal::{DataType, Goal, Surface, analyse_with, elaborate_test, elaborate_top, tests};
+use gos_frontend::internal::{
+    DataType, Goal, Network, Surface, analyse_with, elaborate_network, elaborate_test, elaborate_top,
+    is_network, tests,
+};
 use gos_frontend::syntax::ast::{BinderId, Binding};
 use gos_frontend::{Analysis, Mode, Root, text};
 use gos_inference::{CheckOptions, Checked};
@@ -39,7 +43,9 @@ struct Stages {
     program: OnceCell<Stage<(Program, Surface)>>,
     tests: OnceCell<Vec<Stage<(Program, Surface)>>>,
     compiled: OnceCell<Stage<Compiled>>,
-    checked: OnceCell<Stage<Checked>>,
+    checked: OnceCell<Stage<Vec<Checked>>>,
+    network: OnceCell<Stage<Network>>,
+    compiled_network: OnceCell<Stage<CompiledNetwork>>,
 }
 
 impl<'a> Document<'a> {
@@ -63,8 +69,44 @@ impl<'a> Document<'a> {
 
     /// The top definition, if the document itself has one and it can be elaborated.
     pub fn top(&self) -> Option<&Binding> {
-        let analysis = Some(self.analysis()).filter(|analysis| !analysis.has_errors())?;
+        let analysis =
+            Some(self.analysis()).filter(|analysis| !analysis.has_errors() && !self.is_network())?;
         analysis.top(&self.compiler.top).ok().filter(|top| is_in_root(analysis.ast[top.binder].span))
+    }
+
+    fn is_network(&self) -> bool {
+        is_network(self.analysis(), &self.compiler.top)
+    }
+
+    fn processes(&self) -> &Stage<Network> {
+        self.stages.network.get_or_init(|| {
+            let is_sound = self.is_network() && !self.analysis().has_errors();
+            is_sound.then(|| elaborate_network(self.analysis(), &self.compiler.limits))
+        })
+    }
+
+    fn build_network(&self) -> &Stage<CompiledNetwork> {
+        self.stages.compiled_network.get_or_init(|| {
+            let (Compiler { options, limits, .. }, sources) = (self.compiler, &self.analysis().sources);
+            let compiled = compile_network(self.network()?, sources, options, limits, &mut Dumps::default());
+            Some(compiled.map_err(|error| vec![error]))
+        })
+    }
+
+    pub fn network(&self) -> Option<&Network> {
+        self.processes().as_ref()?.as_ref().ok()
+    }
+
+    pub fn compiled_network(&self) -> Option<&CompiledNetwork> {
+        self.build_network().as_ref()?.as_ref().ok()
+    }
+
+    /// The design as it is built, or each process with its name.
+    pub fn builds(&self) -> Vec<(&Compiled, Option<&str>)> {
+        let processes = self.compiled_network().into_iter().flat_map(|network| {
+            network.processes.iter().zip(network.report.processes.iter().map(|each| Some(&*each.name)))
+        });
+        processes.chain(self.compiled().map(|compiled| (compiled, None))).collect()
     }
 
     /// A design is built if it is a part or all its parameters are values, and is otherwise checked as an open term.
@@ -100,7 +142,9 @@ impl<'a> Document<'a> {
     /// The types that a name has in the copies of its definition.
     pub fn types_of(&self, binder: BinderId) -> Vec<DataType> {
         let mut all = Vec::new();
-        for (program, surface) in self.elaborated().flatten().flatten() {
+        let processes = self.network().into_iter().flat_map(|network| &network.processes);
+        let others = self.elaborated().flatten().flatten().map(|(program, surface)| (program, surface));
+        for (program, surface) in processes.map(|each| (&each.program, &each.surface)).chain(others) {
             let plain = program.binder_types.get(&binder).into_iter().flatten().map(DataType::from);
             for ty in plain.chain(surface.binder_types.get(&binder).into_iter().flatten().cloned()) {
                 if !all.contains(&ty) {
@@ -125,11 +169,16 @@ impl<'a> Document<'a> {
         })
     }
 
-    fn check(&self) -> &Stage<Checked> {
+    /// The type of the top definition, or of each process.
+    fn check(&self) -> &Stage<Vec<Checked>> {
         self.stages.checked.get_or_init(|| {
             let options = CheckOptions { limits: self.compiler.limits, ..CheckOptions::default() };
-            let check = |(program, _)| gos_inference::check(&program, &options).map_err(|error| vec![error]);
-            self.top().map(|_| self.elaborate(Goal::Design(Mode::Open)).and_then(check))
+            let check =
+                |program: &Program| gos_inference::check(program, &options).map_err(|error| vec![error]);
+            match self.network() {
+                Some(network) => Some(network.processes.iter().map(|each| check(&each.program)).collect()),
+                None => self.top().map(|_| Ok(vec![check(&self.elaborate(Goal::Design(Mode::Open))?.0)?])),
+            }
         })
     }
 
@@ -141,12 +190,12 @@ impl<'a> Document<'a> {
         self.closed().as_ref()?.as_ref().ok().map(|(_, surface)| surface)
     }
 
-    pub fn compiled(&self) -> Option<&Compiled> {
+    fn compiled(&self) -> Option<&Compiled> {
         self.build().as_ref()?.as_ref().ok()
     }
 
-    pub fn checked(&self) -> Option<&Checked> {
-        self.check().as_ref()?.as_ref().ok()
+    pub fn checked(&self) -> impl Iterator<Item = &Checked> {
+        self.check().iter().flatten().flatten()
     }
 
     /// The messages of `gos build`, or for an open term those of `gos check`.
@@ -158,6 +207,9 @@ impl<'a> Document<'a> {
         all.extend(self.elaborated().flat_map(errors).chain(errors(self.build())));
         all.extend(self.elaborated().flatten().flatten().flat_map(|(_, surface)| &surface.warnings));
         all.extend(self.compiled().iter().flat_map(|compiled| &compiled.warnings));
+        all.extend(errors(self.processes()).chain(errors(self.build_network())));
+        all.extend(self.network().iter().flat_map(|network| &network.warnings));
+        all.extend(self.compiled_network().iter().flat_map(|compiled| &compiled.warnings));
         if self.mode() == Some(Mode::Open) {
             all.extend(errors(self.check()));
         }

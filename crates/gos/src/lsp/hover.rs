@@ -6,27 +6,35 @@ use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind, Position};
 
 use super::document::Document;
 use super::labels::{describe, label_at};
-use super::places;
 use super::timing::Timing;
 use super::tree::{bindings, is_counter, name_at, statements};
+use super::{network, places};
 use crate::show::scopes::Scopes;
 
 pub fn hover(document: &Document, position: Position) -> Option<Hover> {
     let at = places::offset(&document.text, position);
     let analysis = document.analysis();
-    let built = document.compiled().map(|compiled| (compiled, Scopes::new(&compiled.design)));
-    let timing = built.as_ref().map(|(compiled, scopes)| Timing { compiled, analysis, scopes });
+    let builds = document.builds().into_iter();
+    let builds =
+        Vec::from_iter(builds.map(|(compiled, process)| (compiled, process, Scopes::new(&compiled.design))));
+    let timings = Vec::from_iter(builds.iter().map(|&(compiled, process, ref scopes)| Timing {
+        compiled,
+        process,
+        analysis,
+        scopes,
+    }));
     let (paragraphs, span) = match (name_at(analysis, at), label_at(analysis, at)) {
-        (Some((binder, span)), _) => (about_name(document, binder, span, timing), span),
+        (Some((binder, span)), _) => (about_name(document, binder, span, &timings), span),
         (_, Some((meaning, span))) => {
             let (declaration, remark) = describe(document, meaning, span)?;
             (Vec::from_iter([code(&declaration)].into_iter().chain(remark)), span)
         }
         // The counter's own operations have the place of the header, and then the loop is meant.
-        _ => [timing?.of_loop(at), timing?.of_operation(at)]
-            .into_iter()
-            .flatten()
-            .min_by_key(|(_, span)| span.end - span.start)?,
+        _ => {
+            let loops = innermost(timings.iter().filter_map(|timing| timing.of_loop(at)));
+            let operations = innermost(timings.iter().filter_map(|timing| timing.of_operation(at)));
+            loops.into_iter().chain(operations).min_by_key(|(_, span)| span.end - span.start)?
+        }
     };
     let markup = MarkupContent { kind: MarkupKind::Markdown, value: paragraphs.join("\n\n") };
     Some(Hover {
@@ -35,7 +43,17 @@ pub fn hover(document: &Document, position: Position) -> Option<Hover> {
     })
 }
 
-fn about_name(document: &Document, binder: BinderId, here: Span, timing: Option<Timing>) -> Vec<String> {
+/// All that the processes say of the shortest of their spans.
+fn innermost(found: impl Iterator<Item = (Vec<String>, Span)>) -> Option<(Vec<String>, Span)> {
+    let found = Vec::from_iter(found);
+    let span = found.iter().map(|&(_, span)| span).min_by_key(|span| span.end - span.start)?;
+    Some((found.into_iter().filter(|each| each.1 == span).flat_map(|each| each.0).collect(), span))
+}
+
+fn about_name(document: &Document, binder: BinderId, here: Span, timings: &[Timing]) -> Vec<String> {
+    if let Some((declaration, remarks)) = network::describe(document, binder, timings) {
+        return [vec![code(&declaration)], remarks].concat();
+    }
     let analysis = document.analysis();
     let name = analysis.ast.name(binder);
     let shape = analysis.shapes.describe(binder).unwrap_or_else(|| "?".into());
@@ -50,11 +68,11 @@ fn about_name(document: &Document, binder: BinderId, here: Span, timing: Option<
         paragraphs.push(
             "The counter of a `share for`. With untyped bounds, it takes any type that it meets.".into(),
         );
-        let own_loop = timing.and_then(|timing| timing.of_loop(analysis.ast[binder].span.start));
-        paragraphs.extend(own_loop.into_iter().flat_map(|(figures, _)| figures));
+        let own_loop = timings.iter().filter_map(|timing| timing.of_loop(analysis.ast[binder].span.start));
+        paragraphs.extend(own_loop.flat_map(|(figures, _)| figures));
     }
     paragraphs.extend(bounded_type(document, binder));
-    if let Some(timing) = timing {
+    for timing in timings {
         let is_top = document.top().is_some_and(|top| top.binder == binder);
         paragraphs.extend(if is_top { vec![timing.of_design()] } else { timing.of_name(binder, here) });
     }
@@ -108,8 +126,10 @@ fn bounded_type(document: &Document, binder: BinderId) -> Option<String> {
         _ if document.mode()? == Mode::Open => binder,
         _ => return None,
     };
-    let identifiers =
-        document.checked()?.identifiers.iter().filter(|identifier| identifier.span == ast[subject].span);
+    let identifiers = document
+        .checked()
+        .flat_map(|checked| &checked.identifiers)
+        .filter(|identifier| identifier.span == ast[subject].span);
     let lines: Vec<String> = identifiers.map(|found| format!("{}: {}", found.name, found.ty)).collect();
     (!lines.is_empty()).then(|| format!("Schedule, as `gos check` infers it:\n\n{}", code(&lines.join("\n"))))
 }

@@ -4,6 +4,7 @@ mod diagnostic;
 mod document;
 mod hover;
 mod labels;
+mod network;
 mod places;
 mod server;
 mod timing;

@@ -18,6 +18,8 @@ const MOST_LISTED: usize = 12;
 #[derive(Clone, Copy)]
 pub struct Timing<'a> {
     pub compiled: &'a Compiled,
+    /// Its name, if it is a process.
+    pub process: Option<&'a str>,
     pub analysis: &'a Analysis,
     pub scopes: &'a Scopes,
 }
@@ -46,7 +48,7 @@ impl<'a> Timing<'a> {
         let span = spans.min_by_key(|span| span.end - span.start)?;
         let mut seen = BTreeSet::new();
         let uses = loops.iter().filter(|each| each.span == span);
-        let sentences = uses.map(|each| format!("`{}`: {}.", each.kind, each.summary()));
+        let sentences = uses.map(|each| format!("`{}`{}: {}.", each.kind, self.owner("in"), each.summary()));
         Some((sentences.filter(|sentence| seen.insert(sentence.clone())).take(MOST_LISTED).collect(), span))
     }
 
@@ -83,6 +85,22 @@ impl<'a> Timing<'a> {
             BinderKind::Let => self.of_value(binder),
             _ => Vec::new(),
         }
+    }
+
+    /// When a process moves the items of the stream with this number.
+    pub fn of_stream(self, stream: usize) -> Vec<String> {
+        let ports = self.compiled.design.process().into_iter().flat_map(|process| &process.ports).zip(0..);
+        let sentences = ports.filter(|(port, _)| port.stream == stream).flat_map(|(port, at)| {
+            let is_own =
+                |(node, frame, _): &Timed| matches!(frame, Frame::Top(_)) && node.kind == Kind::Output(at);
+            self.sentences(if port.is_sent { "Sent" } else { "Taken" }, self.nodes().filter(is_own))
+        });
+        sentences.collect()
+    }
+
+    /// Several processes may use one definition.
+    fn owner(self, preposition: &str) -> String {
+        self.process.map_or(String::new(), |name| format!(" {preposition} `{name}`"))
     }
 
     /// Nodes carry names and not binders, so the place of the `let` tells namesakes apart.
@@ -157,6 +175,16 @@ impl<'a> Timing<'a> {
                 format!("each {noun} of the loop on line {}{file}", each.line)
             }
             Frame::Top(Scope::Transition) => "a transition between or after loops".into(),
+            Frame::Top(Scope::Head(head)) => match &self.compiled.design.controller {
+                Some(controller) if controller.flow.heads.len() > 1 => {
+                    format!(
+                        "a transition{} from `{}`",
+                        self.owner("of"),
+                        wording::head_name(&controller.flow, head)
+                    )
+                }
+                _ => format!("a pass{}", self.owner("of")),
+            },
             Frame::Call(unit) => format!("each call of `{}`", self.compiled.design.units[unit].name),
         }
     }

@@ -7,7 +7,7 @@ use gos_frontend::{Analysis, Span};
 
 use super::places::covers;
 
-/// Every `def`, `share` and `test`, local ones too.
+/// Every `def`, `share`, `test` and `process`, local ones too.
 pub fn bindings(ast: &Ast) -> impl Iterator<Item = &Binding> {
     let global =
         ast.items.iter().filter_map(|item| if let Item::Binding(found) = item { Some(found) } else { None });
@@ -15,7 +15,7 @@ pub fn bindings(ast: &Ast) -> impl Iterator<Item = &Binding> {
         Statement::Binding(found) => Some(&**found),
         _ => None,
     });
-    global.chain(local).chain(&ast.forms().tests)
+    global.chain(local).chain(&ast.forms().tests).chain(&ast.forms().processes)
 }
 
 /// The statements of every block.

@@ -6,10 +6,11 @@ use std::sync::Arc;
 
 use gos_backend::internal::network::{CompiledNetwork, compile_network};
 use gos_backend::internal::pass::Dumps;
-use gos_frontend::{Diagnostic, Sources};
+use gos_frontend::{Diagnostic, Sources, Span};
 
 use super::Network;
 use crate::build::{loop_summaries, require_externs};
+use crate::show::{self, Format};
 use crate::{Compiler, Dump, Error};
 
 /// A network as Verilog, with its figures.
@@ -18,6 +19,8 @@ pub struct NetworkBuild {
     pub(crate) compiled: CompiledNetwork,
     pub(crate) has_monitors: bool,
     pub(crate) sources: Arc<Sources>,
+    /// The place of each process, and then of each stream.
+    declared: Vec<Span>,
 }
 
 impl Compiler {
@@ -42,7 +45,9 @@ impl Compiler {
     ) -> Result<NetworkBuild, Error> {
         let compiled =
             compile_network(parts, &design.sources, &self.options_for(design)?, &design.limits, dumps);
+        let processes = parts.processes.iter().map(|process| process.program.span);
         Ok(NetworkBuild {
+            declared: processes.chain(parts.streams.iter().map(|stream| stream.span)).collect(),
             compiled: compiled.map_err(|error| design.error(error))?,
             has_monitors: self.options.monitors,
             sources: Arc::clone(&design.sources),
@@ -83,6 +88,11 @@ impl NetworkBuild {
     /// What the user should know. They point into the sources of the design.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.compiled.warnings
+    }
+
+    /// A picture of the network, with the schedule or the circuit of each process.
+    pub fn draw(&self, title: &str, format: Format) -> String {
+        show::network::draw(&self.compiled, &self.declared, &self.sources, title, format)
     }
 
     /// Refuses a build that has an extern if there are no `files` to hold its module.

@@ -14,7 +14,7 @@ use super::wording;
 
 /// Later heads are left out.
 pub const MOST_HEADS: usize = 8;
-const BOX_WIDTH: f64 = 96.0;
+const LEAST_BOX_WIDTH: f64 = 96.0;
 const BOX_HEIGHT: f64 = 28.0;
 const LEAST_GAP: f64 = 56.0;
 const MARGIN: f64 = 36.0;
@@ -27,6 +27,7 @@ const LANE: f64 = 22.0;
 pub struct Automaton {
     pub width: f64,
     pub height: f64,
+    box_width: f64,
     /// Their names, and the middles of their top edges.
     heads: Vec<Label>,
     arrows: Vec<Arrow>,
@@ -47,10 +48,10 @@ struct Arrow {
 
 impl Automaton {
     pub fn new(flow: &Flow, timing: &ControllerTiming) -> Self {
-        // In the order of the program, and not in that in which they were numbered.
-        let mut heads: Vec<_> = flow.heads.indices().collect();
-        heads.sort_by_key(|&head| flow.heads[head]);
+        let mut heads = wording::heads_in_order(flow);
         heads.truncate(MOST_HEADS);
+        let lengths = heads.iter().map(|&head| wording::head_name(flow, head).chars().count());
+        let box_width = (lengths.max().unwrap_or(0) as f64 * CHARACTER + 16.0).round().max(LEAST_BOX_WIDTH);
         let column = |wanted| heads.iter().position(|&head| head == wanted);
         let mut between: BTreeMap<(usize, usize), Vec<String>> = BTreeMap::new();
         for (id, transition) in flow.transitions.iter_enumerated() {
@@ -73,8 +74,8 @@ impl Automaton {
 
         let breadth = |labels: &[String]| labels.join(" or ").chars().count() as f64 * CHARACTER + 20.0;
         let pitch =
-            BOX_WIDTH + straight.iter().map(|(_, labels)| breadth(labels)).fold(LEAST_GAP, f64::max).round();
-        let x = |column: usize| MARGIN + BOX_WIDTH / 2.0 + pitch * column as f64;
+            box_width + straight.iter().map(|(_, labels)| breadth(labels)).fold(LEAST_GAP, f64::max).round();
+        let x = |column: usize| MARGIN + box_width / 2.0 + pitch * column as f64;
         let top = ARC + 4.0 + LINE * arcs.iter().map(|(_, labels)| labels.len()).max().unwrap_or(0) as f64;
         let (middle, bottom) = (top + BOX_HEIGHT / 2.0, top + BOX_HEIGHT);
 
@@ -90,7 +91,7 @@ impl Automaton {
             });
         }
         for ((from, to), texts) in straight {
-            let path = format!("M{} {middle}H{}", x(from) + BOX_WIDTH / 2.0, x(to) - BOX_WIDTH / 2.0);
+            let path = format!("M{} {middle}H{}", x(from) + box_width / 2.0, x(to) - box_width / 2.0);
             let label = Label { x: x(from) + pitch / 2.0, y: middle - 5.0, text: texts.join(" or ") };
             arrows.push(Arrow { from, to, path, labels: vec![label] });
         }
@@ -101,7 +102,7 @@ impl Automaton {
             };
             let count = |lanes: &[(_, _)]| lanes.iter().filter(|(ends, _)| same_side(ends)).count() as f64;
             let offset =
-                (BOX_WIDTH / 2.0 * (1.0 - (count(&lanes[..lane]) + 1.0) / (count(&lanes) + 1.0))).round();
+                (box_width / 2.0 * (1.0 - (count(&lanes[..lane]) + 1.0) / (count(&lanes) + 1.0))).round();
             if other < own { x(own) - offset } else { x(own) + offset }
         };
         for (lane, &((from, to), ref texts)) in lanes.iter().enumerate() {
@@ -113,7 +114,8 @@ impl Automaton {
         }
         let head = |(column, &head)| Label { x: x(column), y: top, text: wording::head_name(flow, head) };
         Automaton {
-            width: x(heads.len() - 1) + BOX_WIDTH / 2.0 + MARGIN,
+            box_width,
+            width: x(heads.len() - 1) + box_width / 2.0 + MARGIN,
             height: bottom + LANE * lanes.len() as f64 + 10.0,
             heads: heads.iter().enumerate().map(head).collect(),
             arrows,

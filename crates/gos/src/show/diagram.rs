@@ -18,6 +18,8 @@ const MOST_ACROSS: usize = 6;
 pub struct Diagram {
     width: f64,
     height: f64,
+    /// The number of the first box.
+    first: usize,
     boxes: Vec<Block>,
     wires: Vec<Wire>,
 }
@@ -83,12 +85,18 @@ impl Diagram {
         }
         let wires =
             parts.wires.iter().map(|&(from, to)| Wire { from, to, path: route(&boxes[from], &boxes[to]) });
-        Diagram { width, height: LAYER * layers.len() as f64 + MARGIN, wires: wires.collect(), boxes }
+        Diagram {
+            first: parts.first,
+            width,
+            height: LAYER * layers.len() as f64 + MARGIN,
+            wires: wires.collect(),
+            boxes,
+        }
     }
 }
 
 /// Each part lies below those that feed it and start sooner.
-fn layers(Parts { parts, wires }: &Parts) -> Vec<Vec<usize>> {
+fn layers(Parts { parts, wires, .. }: &Parts) -> Vec<Vec<usize>> {
     let start = |at: usize| match parts[at].role {
         Role::Input | Role::State => (None, -1.0),
         _ => parts[at].start(),

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use gos_backend::internal::Compiled;
+use gos_backend::internal::dataflow::controller::StreamPort;
 use gos_backend::internal::dataflow::{CallId, Controller, Design, Kind, Node, NodeId, StateId, UnitKind};
 use gos_backend::internal::schedule::Limit;
 use gos_frontend::Span;
@@ -103,8 +104,12 @@ fn is_control(design: &Design, node: &Node) -> bool {
     let Some(controller) = &design.controller else { return false };
     let span = node.origin.span;
     match node.kind {
-        Kind::Input(at) => controller.head_of(at).is_some(),
-        Kind::Output(at) => at > controller.done,
+        Kind::Input(at) => {
+            controller.head_of(at).is_some() || matches!(controller.flow.port_of(at), Some((_, false)))
+        }
+        Kind::Output(at) => {
+            at > controller.done || controller.flow.ports().get(at as usize).is_some_and(|port| !port.is_sent)
+        }
         Kind::Op(Op::And | Op::Or | Op::Not) if node.width == 1 => {
             span == design.span || controller.flow.loops.iter().any(|each| each.span == span)
         }
@@ -127,6 +132,11 @@ fn port_or_operation(Compiled { design, schedule, .. }: &Compiled, id: NodeId, s
         busy,
         ..Item::new(role, scope, tag, design.span, Some(name), vec![id])
     };
+    let flow = design.controller.as_ref().map(|controller| &controller.flow);
+    let transfer = |role, tag, port: &StreamPort| Item {
+        name: Some(port.name.to_string()),
+        ..own(role, tag, vec![Busy::cycles(time.cycle, time.cycle)])
+    };
     Some(match node.kind {
         _ if is_control(design, node) => common(
             Role::Control,
@@ -134,6 +144,14 @@ fn port_or_operation(Compiled { design, schedule, .. }: &Compiled, id: NodeId, s
             "controller",
             if node.operands.is_empty() { Vec::new() } else { working },
         ),
+        Kind::Input(at) if let Some((flow, (port, _))) = flow.zip(flow.and_then(|flow| flow.port_of(at))) => {
+            transfer(Role::Input, "in", &flow.ports()[port])
+        }
+        Kind::Output(at) if let Some(flow) = flow.filter(|flow| flow.process.is_some()) => {
+            transfer(Role::Output, "out", flow.ports().get(at as usize)?)
+        }
+        // A setting is there in every cycle, so it has no bar.
+        Kind::Input(at) if design.settings.contains(&at) => own(Role::Input, "in", Vec::new()),
         Kind::Input(_) => own(Role::Input, "in", vec![Busy::cycles(0, 0)]),
         // A kernel's `done` stands for the results that registers show.
         Kind::Output(_) if design.result.is_some() => {
@@ -152,7 +170,9 @@ fn state(
 ) -> Item {
     let cycles: BTreeSet<u32> = nodes.iter().map(|&node| schedule.top[node].cycle).collect();
     let busy = match (scope, cycles.first().zip(cycles.last())) {
-        (Scope::Run | Scope::Iteration(_), Some((&first, &last))) => vec![Busy::cycles(first, last)],
+        (Scope::Run | Scope::Iteration(_) | Scope::Head(_), Some((&first, &last))) => {
+            vec![Busy::cycles(first, last)]
+        }
         // These loads and stores may be of different transitions.
         _ => cycles.iter().map(|&cycle| Busy::cycles(cycle, cycle)).collect(),
     };
@@ -198,6 +218,11 @@ fn limit(Compiled { design, schedule, .. }: &Compiled, scope: Scope) -> Option<&
         (Scope::Iteration(id), Some((controller, timing))) if timing.trips[id] > 1 => {
             Some(&timing.limits[controller.flow.iteration(id)?])
         }
+        (Scope::Head(head), Some((controller, timing))) => controller
+            .flow
+            .repetition(head)
+            .filter(|&id| timing.intervals[id] > 1)
+            .map(|id| &timing.limits[id]),
         _ => None,
     }
 }

@@ -4,12 +4,16 @@ mod automaton;
 mod diagram;
 mod dot;
 mod items;
+mod layers;
 mod loops;
+pub(crate) mod network;
 mod page;
 mod parts;
 mod pipeline;
+mod process;
 pub(crate) mod scopes;
 mod timeline;
+mod topology;
 pub(crate) mod wording;
 
 use gos_backend::internal::Compiled;
@@ -37,17 +41,20 @@ pub(crate) fn draw(compiled: &Compiled, sources: &Sources, title: &str, format: 
     let title = shorten(title, 60);
     match format {
         Format::Svg => timelines(compiled, &Parts::new(compiled, sources), &title),
-        Format::Html => page::Page::new(compiled, sources, &title).to_string(),
+        Format::Html => {
+            let parts = Parts::new(compiled, sources);
+            let circuits = vec![("Circuit".into(), diagram::Diagram::new(&parts))];
+            let timeline = timelines(compiled, &parts, &title);
+            page::Page::new(&title, None, timeline, circuits, parts.spans().collect(), sources).to_string()
+        }
         Format::Dot => dot::render(compiled, &title),
     }
 }
 
 /// When each part works, as SVG.
 fn timelines(compiled: &Compiled, parts: &Parts, title: &str) -> String {
-    match compiled.design.controller.as_ref().zip(compiled.schedule.controller.as_ref()) {
-        Some((controller, timing)) => {
-            loops::Loops::new(compiled, &controller.flow, timing, parts, title).to_string()
-        }
+    match loops::Loops::new(compiled, parts, title) {
+        Some(loops) => loops.to_string(),
         None => pipeline::timeline(compiled, parts, title).to_string(),
     }
 }

@@ -3,20 +3,21 @@
 use std::collections::BTreeSet;
 
 use askama::Template;
-use gos_backend::internal::Compiled;
 use gos_frontend::source::SourceFile;
 use gos_frontend::{Sources, Span};
 
 use super::diagram::Diagram;
-use super::parts::Parts;
+use super::topology::Topology;
 
 #[derive(Template)]
 #[template(path = "page.html")]
 pub struct Page<'a> {
     title: String,
+    network: Option<Topology>,
     /// As SVG.
     timeline: String,
-    diagram: Diagram,
+    /// Each under its heading.
+    circuits: Vec<(String, Diagram)>,
     files: Vec<Listing<'a>>,
 }
 
@@ -33,23 +34,22 @@ struct Piece<'a> {
 }
 
 impl<'a> Page<'a> {
-    pub fn new(compiled: &'a Compiled, sources: &'a Sources, title: &str) -> Self {
-        let parts = Parts::new(compiled, sources);
-        let numbered = parts.parts.iter().enumerate();
-        let mut spans: Vec<(Span, usize)> =
-            numbered.flat_map(|(at, part)| part.spans.iter().map(move |&span| (span, at))).collect();
+    /// `spans` has each piece of source with the number of its part.
+    pub fn new(
+        title: &str,
+        network: Option<Topology>,
+        timeline: String,
+        circuits: Vec<(String, Diagram)>,
+        mut spans: Vec<(Span, usize)>,
+        sources: &'a Sources,
+    ) -> Self {
         spans.sort_by_key(|(span, _)| span.end - span.start);
         let files = sources.files().filter_map(|(id, file)| {
             let in_file: Vec<(Span, usize)> =
                 spans.iter().copied().filter(|(span, _)| span.file == id).collect();
             (!in_file.is_empty()).then(|| Listing::new(file, &in_file))
         });
-        Page {
-            title: title.into(),
-            timeline: super::timelines(compiled, &parts, title),
-            diagram: Diagram::new(&parts),
-            files: files.collect(),
-        }
+        Page { title: title.into(), network, timeline, circuits, files: files.collect() }
     }
 }
 

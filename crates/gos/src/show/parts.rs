@@ -55,6 +55,8 @@ impl Part {
 }
 
 pub struct Parts {
+    /// The number that the first has in the picture.
+    pub first: usize,
     pub parts: Vec<Part>,
     /// From the part that makes a value to the part that reads it.
     pub wires: BTreeSet<(usize, usize)>,
@@ -91,7 +93,15 @@ impl Parts {
                 parts.push(part(key, &members, sources));
             }
         }
-        Parts { wires: wires(compiled, &part_of), parts }
+        Parts { first: 0, wires: wires(compiled, &part_of), parts }
+    }
+
+    /// Each piece of source, with the number of its part.
+    pub fn spans(&self) -> impl Iterator<Item = (Span, usize)> {
+        self.parts
+            .iter()
+            .zip(self.first..)
+            .flat_map(|(part, at)| part.spans.iter().map(move |&span| (span, at)))
     }
 
     pub fn has_work_in(&self, scope: Scope) -> bool {

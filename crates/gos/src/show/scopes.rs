@@ -1,9 +1,12 @@
 //! What the cycles of each node count from.
 //!
 //! A kernel has one schedule for all its transitions, and its operations do not say where in the program they are.
-//! Its ports do, so an iteration is taken to be all that its stores, its calls and its decision need.
+//! Its ports do, so an iteration is taken to be all that its stores, its calls and its decision need. The same goes for
+//! the transitions from one head of a process.
 
-use gos_backend::internal::dataflow::controller::{Controller, HeadId, LoopId, START};
+use std::collections::BTreeSet;
+
+use gos_backend::internal::dataflow::controller::{Controller, Flow, HeadId, Loop, LoopId, START};
 use gos_backend::internal::dataflow::{Design, Kind, NodeId};
 
 /// A stretch of time with a cycle 0 of its own.
@@ -15,6 +18,8 @@ pub enum Scope {
     Iteration(LoopId),
     /// A transition that leaves a loop or lies between two.
     Transition,
+    /// In a process, which has no other scopes: a transition from this head.
+    Head(HeadId),
 }
 
 /// The scopes in which each node of the top graph works. Each has at least one.
@@ -51,16 +56,18 @@ impl Scopes {
             }
         }
         let mut scopes = vec![Vec::new(); design.top.nodes.len()];
-        for (id, mut pending) in controller.flow.loops.indices().zip(effects(design, controller)) {
-            let Some(head) = controller.flow.regions[controller.flow.loops[id].regions.start].head else {
-                continue;
-            };
+        let effects = match controller.flow.process {
+            Some(_) => effects_of_heads(design, controller),
+            None => effects_of_loops(design, controller),
+        };
+        for (scope, head, mut pending) in effects {
             while let Some(node) = pending.pop() {
-                let is_foreign = matches!(heads[node.index()], Heads::One(other) if other != head);
-                if is_foreign || scopes[node.index()].last() == Some(&Scope::Iteration(id)) {
+                let is_foreign = matches!(heads[node.index()], Heads::One(other) if other != head)
+                    || is_unused_stream(&controller.flow, &design.top[node].kind, head);
+                if is_foreign || scopes[node.index()].last() == Some(&scope) {
                     continue;
                 }
-                scopes[node.index()].push(Scope::Iteration(id));
+                scopes[node.index()].push(scope);
                 pending.extend(&design.top[node].operands);
                 if let Kind::Send(call, _) | Kind::Receive(call, _) = design.top[node].kind {
                     pending.extend(&of_call[call.index()]);
@@ -68,7 +75,12 @@ impl Scopes {
             }
         }
         for (scopes, heads) in scopes.iter_mut().zip(heads).filter(|(scopes, _)| scopes.is_empty()) {
-            scopes.push(if heads == Heads::One(START) { Scope::Run } else { Scope::Transition });
+            scopes.push(match (heads, &controller.flow.process) {
+                (Heads::One(head), Some(_)) => Scope::Head(head),
+                (_, Some(process)) => Scope::Head(process.first_head.into()),
+                (Heads::One(START), None) => Scope::Run,
+                (_, None) => Scope::Transition,
+            });
         }
         Scopes(scopes)
     }
@@ -78,8 +90,40 @@ impl Scopes {
     }
 }
 
-/// For each loop, if it is innermost, its stores, the ports of its calls and its decision to go round again.
-fn effects(design: &Design, controller: &Controller) -> Vec<Vec<NodeId>> {
+/// Whether a node is the input of a stream on which no transition from `head` transfers.
+fn is_unused_stream(flow: &Flow, kind: &Kind, head: HeadId) -> bool {
+    let Kind::Input(at) = *kind else { return false };
+    let passes = |region| flow.transitions.iter().any(|each| each.from == head && each.passes(region));
+    flow.port_of(at).is_some_and(|(port, _)| !flow.transfers(port).any(passes))
+}
+
+/// A scope, the head at which it starts, and the nodes through which it has any effect.
+type Effects = (Scope, HeadId, Vec<NodeId>);
+
+/// For each head, the stores, calls, transfers and decisions of the transitions from it.
+fn effects_of_heads(design: &Design, controller: &Controller) -> Vec<Effects> {
+    let flow = &controller.flow;
+    let of_head = |head: HeadId| {
+        let own = flow.transitions.iter().filter(|transition| transition.from == head);
+        let passed: BTreeSet<_> = own.flat_map(|transition| &transition.regions).collect();
+        let is_own = |&id: &NodeId| match design.top[id].kind {
+            Kind::Store(state) => passed.contains(&controller.ports[state].region),
+            Kind::Send(call, _) | Kind::Receive(call, _) => {
+                design.calls[call].region.is_some_and(|region| passed.contains(&region))
+            }
+            Kind::Output(at) => match controller.decided_by(at) {
+                Some(transition) => flow.transitions[transition].from == head,
+                None => flow.transfers(at as usize).any(|region| passed.contains(&region)),
+            },
+            _ => false,
+        };
+        (Scope::Head(head), head, design.top.nodes.indices().filter(is_own).collect())
+    };
+    flow.heads.indices().map(of_head).collect()
+}
+
+/// For each innermost loop, its stores, the ports of its calls and its decision to go round again.
+fn effects_of_loops(design: &Design, controller: &Controller) -> Vec<Effects> {
     let flow = &controller.flow;
     let mut loop_of = vec![None; flow.regions.len()];
     for (id, each) in flow.loops.iter_enumerated().filter(|(id, _)| flow.is_innermost(*id)) {
@@ -100,7 +144,10 @@ fn effects(design: &Design, controller: &Controller) -> Vec<Vec<NodeId>> {
             effects[owner.index()].push(id);
         }
     }
-    effects
+    let with_head = |((id, each), nodes): ((LoopId, &Loop), _)| {
+        Some((Scope::Iteration(id), flow.regions[each.regions.start].head?, nodes))
+    };
+    flow.loops.iter_enumerated().zip(effects).filter_map(with_head).collect()
 }
 
 fn heads(design: &Design, controller: &Controller) -> Vec<Heads> {
@@ -119,6 +166,12 @@ fn heads(design: &Design, controller: &Controller) -> Vec<Heads> {
     for node in &design.top.nodes {
         let of_operands = node.operands.iter().map(|id| heads[id.index()]).fold(Heads::Unknown, Heads::join);
         heads.push(match node.kind {
+            Kind::Input(at) if let Some((port, _)) = controller.flow.port_of(at) => controller
+                .flow
+                .transfers(port)
+                .map(|region| of_region[region.index()])
+                .fold(Heads::Unknown, Heads::join),
+            Kind::Input(at) if design.settings.contains(&at) => Heads::Unknown,
             Kind::Input(at) => Heads::One(controller.head_of(at).unwrap_or(START)),
             Kind::Load(state) | Kind::Store(state) => of_region[controller.ports[state].region.index()],
             Kind::Send(call, _) | Kind::Receive(call, _) => {
@@ -127,7 +180,9 @@ fn heads(design: &Design, controller: &Controller) -> Vec<Heads> {
                 }
                 of_call[call.index()]
             }
-            Kind::Output(at) if at <= controller.done => of_region[of_region.len() - 1],
+            Kind::Output(at) if at <= controller.done && design.process().is_none() => {
+                of_region[of_region.len() - 1]
+            }
             _ => of_operands,
         });
     }

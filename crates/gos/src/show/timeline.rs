@@ -78,12 +78,15 @@ struct Scale {
 }
 
 impl Timeline {
-    pub fn new(Parts { parts, .. }: &Parts, Subject { scope, title, remark, repeats }: Subject) -> Self {
+    pub fn new(
+        Parts { first, parts, .. }: &Parts,
+        Subject { scope, title, remark, repeats }: Subject,
+    ) -> Self {
         let shown: Vec<(usize, &Part, &Work)> = parts
             .iter()
             .enumerate()
             .filter_map(|(at, part)| {
-                Some((at, part, part.work.get(&scope).filter(|work| !work.busy.is_empty())?))
+                Some((first + at, part, part.work.get(&scope).filter(|work| !work.busy.is_empty())?))
             })
             .collect();
         let most = COLOURS.len() as u64;

@@ -345,3 +345,58 @@ fn input_that_is_not_the_protocol_is_an_error() {
     Sandbox::new(&[]).gos_with_input("lsp", "hello\n").fails(1, &["editor", "malformed header"]);
     Sandbox::new(&[]).gos_with_input("lsp", "Content-Length: 2\r\n\r\n{]").fails(1, &["editor", "malformed"]);
 }
+
+const NETWORK: &str = "\
+input rx: {data: u8, last: bool}
+output tx: u16
+setting gain: u16
+channel bytes: u8 depth 20
+share mul(a: u16, b: u16): u16 = a * b
+state total: u16 = 0
+process unwrap = let beat = receive(rx) in share for i in 0..3 do send(bytes, beat.data)
+process scale =
+  let wide = receive(bytes) as u16 in
+  total := !total + wide;
+  send(tx, mul(mul(wide, wide), gain) ^ !total)
+";
+
+#[test]
+fn a_network_has_the_diagnostics_of_its_build() {
+    let mut editor = Editor::open(&["--ii", "1"], NETWORK);
+    assert_mentions(&editor.diagnostics()[0]["message"], &["`--ii 1` cannot be met", "`scale`"]);
+    editor.change(&format!("{NETWORK}process thief = send(tx, 0)"));
+    assert_mentions(&editor.diagnostics()[0]["message"], &["two processes send on the output `tx`"]);
+    editor.change(&NETWORK.replace(" as u16", ""));
+    assert_mentions(&editor.diagnostics()[0]["message"], &["u8", "u16"]);
+    editor.quit();
+}
+
+#[test]
+fn streams_settings_and_processes_have_hovers_and_definitions() {
+    let mut editor = Editor::open(&[], NETWORK);
+    assert!(editor.diagnostics().is_empty());
+    let buffer = "From `unwrap` to `scale`. Its buffer holds 32 items in distributed RAM.";
+    editor.assert_hover(
+        "bytes)",
+        &["channel bytes: u8 depth 20", buffer, "Taken in cycle 0 of a pass of `scale`"],
+    );
+    editor.assert_hover("rx)", &["input rx: {data: u8, last: bool}\n", "no buffer", "`rx_tlast`"]);
+    editor.assert_hover("gain)", &["setting gain: u16", "steady"]);
+    editor.assert_hover(
+        "scale",
+        &["process scale", "II 2", "the calls of mul", "Receives from `bytes`", "Sends on `tx`"],
+    );
+    editor.assert_hover("wide)", &["wide: u16"]);
+    editor.assert_hover("data)", &["data: u8"]);
+    editor.assert_hover("share for", &["`share for` in `unwrap`: II 1", "3 iterations"]);
+    editor.assert_hover("+ wide", &["Works in cycle", "of a pass of `scale`"]);
+    editor.assert_hover("total)", &["Read in cycle", "Written in cycle"]);
+    editor.assert_hover("mul(wide", &["(here)", "as `gos check` infers it"]);
+    for (used, declared) in [("bytes)", "bytes: u8"), ("gain)", "gain: u16"), ("wide)", "wide =")] {
+        assert_eq!(
+            editor.ask_at("textDocument/definition", used)["range"]["start"],
+            editor.position(declared)
+        );
+    }
+    editor.quit();
+}

@@ -27,3 +27,4 @@ mod samples;
 mod sim;
 mod support;
 mod views;
+mod views_of_networks;

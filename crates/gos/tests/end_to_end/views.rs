@@ -18,14 +18,14 @@ def main(x: s16): s32 =
 const DOT: &str = "def main(a: [s16; 4], b: [s16; 4]): s32 =
   reduce(fun(x, y) => x + y, [for i in 0..4 => (a[i] as s32) * (b[i] as s32)])";
 
-fn show(design: &str, file: &str) -> String {
+pub fn show(design: &str, file: &str) -> String {
     let sandbox = Sandbox::new(&[("design.pia", design)]);
     sandbox.gos(&format!("show design.pia -o {file}")).succeeds();
     sandbox.read(file)
 }
 
 /// The text of each row of a timeline, and whether it is marked as the limit. The SVG must be well formed.
-fn rows(svg: &str) -> Vec<(String, bool)> {
+pub fn rows(svg: &str) -> Vec<(String, bool)> {
     let picture = roxmltree::Document::parse(svg).unwrap();
     let rows = picture.descendants().filter(|node| node.has_attribute("data-part"));
     let row = |row: roxmltree::Node| {
@@ -111,7 +111,7 @@ fn the_graph_shows_the_router() {
 }
 
 /// The texts inside each element of a class.
-fn texts(svg: &str, class: &str) -> Vec<Vec<String>> {
+pub fn texts(svg: &str, class: &str) -> Vec<Vec<String>> {
     let picture = roxmltree::Document::parse(svg).unwrap();
     let inside = |group: roxmltree::Node| {
         let texts = group.descendants().filter(|node| node.has_tag_name("text"));

@@ -192,6 +192,20 @@ impl Flow {
         self.exits.indices().filter(|&id| self.process.is_some() && self.exits[id].is_none())
     }
 
+    /// The transition that does work and leads from a head back to it, in the innermost loop that has one.
+    pub fn repetition(&self, head: HeadId) -> Option<TransitionId> {
+        let returns = |&id: &TransitionId| {
+            self.exits[id].is_some() && (self.transitions[id].from, self.transitions[id].to) == (head, head)
+        };
+        self.transitions.indices().filter(returns).max_by_key(|&id| self.transitions[id].depth)
+    }
+
+    /// The port that an input of the kernel belongs to, and whether that input is the item.
+    pub fn port_of(&self, input: u32) -> Option<(usize, bool)> {
+        let owns = |port: &StreamPort| input == port.input || !port.is_sent && input == port.input + 1;
+        self.ports().iter().position(owns).map(|at| (at, input != self.ports()[at].input))
+    }
+
     /// Whether a loop has none inside it.
     pub fn is_innermost(&self, id: LoopId) -> bool {
         self.loops.get(id + 1).is_none_or(|next| !self.loops[id].regions.contains(&next.regions.start))

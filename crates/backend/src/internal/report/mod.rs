@@ -130,7 +130,8 @@ impl Report {
 /// A recurrence's description names this many of its states.
 const STATES_NAMED: usize = 4;
 
-pub(crate) fn describe(limit: &Limit, design: &Design) -> Option<String> {
+/// What limits an II, in words.
+pub fn describe(limit: &Limit, design: &Design) -> Option<String> {
     Some(match limit {
         Limit::Nothing => return None,
         Limit::Decision => "the time that its condition takes".into(),

@@ -54,10 +54,13 @@ pub fn ports(module: &Extern) -> Vec<Port> {
     ports
 }
 
-/// An empty module for each extern of a circuit, with which Yosys can synthesize the rest.
-pub fn black_boxes(circuit: &Circuit) -> String {
-    let modules: BTreeMap<_, _> =
-        circuit.externs.iter().map(|module| (&module.name, ports(module))).collect();
+/// An empty module for each extern of some circuits, with which Yosys can synthesize the rest.
+pub fn black_boxes<'a>(circuits: impl IntoIterator<Item = &'a Circuit>) -> String {
+    let modules: BTreeMap<_, _> = circuits
+        .into_iter()
+        .flat_map(|circuit| &circuit.externs)
+        .map(|module| (&module.name, ports(module)))
+        .collect();
     let modules = modules.into_iter().map(|(name, ports)| {
         format!(
             "(* blackbox *) module {}({}); endmodule\n",
