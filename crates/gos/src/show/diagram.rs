@@ -99,6 +99,7 @@ impl Diagram {
 fn layers(Parts { parts, wires, .. }: &Parts) -> Vec<Vec<usize>> {
     let start = |at: usize| match parts[at].role {
         Role::Input | Role::State => (None, -1.0),
+        Role::Output => (parts[at].start().0, f64::INFINITY),
         _ => parts[at].start(),
     };
     let mut order: Vec<usize> = (0..parts.len()).collect();
