@@ -9,7 +9,7 @@ SEMVER_CHECKS_VERSION := 0.51.0
 SEMVER_CHECKS_ROOT := $(TARGET)/cargo-semver-checks-$(SEMVER_CHECKS_VERSION)
 SEMVER_CHECKS := $(SEMVER_CHECKS_ROOT)/bin/cargo-semver-checks
 
-.PHONY: api-test bench browser-test delays demo release test lint fuzz float-test dist-test tools
+.PHONY: api-test bench browser-test delays demo release test lint fuzz fuzz-networks float-test dist-test tools
 
 # Builds a filter that shares one multiplier, and simulates it.
 demo: release
@@ -53,6 +53,11 @@ float-test: COUNT := 1000000
 float-test: tools
 	FLOAT_COUNT=$(COUNT) FLOAT_SEED=$(SEED) cargo test --locked --release --package gos --test end_to_end \
 		floats::operations::long_campaign -- --ignored --nocapture
+
+# The same for networks.
+fuzz-networks: tools
+	FUZZ_COUNT=$(COUNT) FUZZ_SEED=$(SEED) cargo test --locked --release --package gos --test end_to_end \
+		fuzz_networks::long_campaign -- --ignored --nocapture
 
 # Installs gos from the last commit and from its packages, and uses each outside the checkout.
 dist-test: tools

@@ -41,15 +41,16 @@ pub struct Stream {
     pub name: Arc<str>,
     /// Where it is declared.
     pub span: Span,
+    pub(crate) binder: BinderId,
     /// Which of the three it is.
     pub kind: PortKind,
     /// The type of an item.
     pub ty: DataType,
     /// The items that a channel holds, as written.
     pub depth: u32,
-    /// `None` for an input.
+    /// `None` for an input, and for a stream that nothing uses.
     pub sender: Option<End>,
-    /// `None` for an output.
+    /// `None` for an output, and likewise.
     pub receiver: Option<End>,
 }
 
@@ -94,14 +95,30 @@ pub fn elaborate_network(analysis: &Analysis, limits: &Limits) -> Result<Network
         return Err(errors);
     }
     errors.extend(common_variables(analysis, &processes));
-    let streams = (0..processes[0].surface.streams.len())
-        .map(|stream| joined(&processes, stream, &mut errors))
-        .collect();
+    let (mut warnings, named) = (Vec::new(), analysis.names.named(&analysis.ast));
+    let streams = processes[0].surface.streams.iter().enumerate().map(|(at, stream)| {
+        let mut ends = processes.iter().map(|each| &each.surface.streams[at]);
+        // A constant may turn a stream off, and the ports are the same either way.
+        if named[stream.binder] && ends.all(|each| each.sender.or(each.receiver).is_none()) {
+            let warning = Diagnostic::warning(format!(
+                "the {} `{}` never carries an item",
+                stream.kind.word(),
+                stream.name
+            ));
+            warnings.push(
+                warning
+                    .label(stream.span, "no process reaches a use of it")
+                    .help("use it in a process, or remove it"),
+            );
+            return stream.clone();
+        }
+        joined(&processes, at, &mut errors)
+    });
+    let streams = streams.collect();
     if !errors.is_empty() {
         errors.truncate(MAX_ERRORS);
         return Err(errors);
     }
-    let mut warnings = Vec::new();
     let all = processes.iter_mut().flat_map(|process| std::mem::take(&mut process.surface.warnings));
     all.for_each(|warning| crate::elaborate::add_once(&mut warnings, warning));
     let Process { program, surface } = &processes[0];

@@ -37,6 +37,7 @@ impl<'a> Elaborator<'a> {
             self.surface.streams.push(Stream {
                 name: name.clone(),
                 span,
+                binder: declared.binder,
                 kind,
                 ty: ty.data_type(),
                 depth,

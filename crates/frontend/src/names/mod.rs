@@ -141,14 +141,20 @@ impl Names {
         self.types.get(&ty).copied()
     }
 
-    /// Warnings for the parameters, states and memories that nothing names.
-    pub(crate) fn unused(&self, ast: &Ast) -> Vec<Diagnostic> {
+    /// Whether some term names each binder.
+    pub(crate) fn named(&self, ast: &Ast) -> IndexVec<BinderId, bool> {
         let mut used: IndexVec<BinderId, bool> = index_vec![false; ast.binders.len()];
         for target in &self.targets {
             if let Some(Target::Binder(binder)) = target {
                 used[*binder] = true;
             }
         }
+        used
+    }
+
+    /// Warnings for the parameters, states, memories and settings that nothing names.
+    pub(crate) fn unused(&self, ast: &Ast) -> Vec<Diagnostic> {
+        let mut used = self.named(ast);
         // An extern's parameters are the ports of its module.
         for item in &ast.items {
             if let Item::Extern(module) = item {

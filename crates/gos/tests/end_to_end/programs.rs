@@ -11,6 +11,9 @@ use crate::support::{GOS, Ran, Sandbox, files_under, on_every_core, repository};
 
 const RANDOM_RUNS: &str = "--random 60 --resets 3";
 
+/// The items on each input for the figure `cycles`.
+const ITEMS_TIMED: u32 = 100;
+
 #[test]
 fn every_program_does_what_its_comments_say() {
     let wanted = env::var("GOS_PROGRAM").unwrap_or_default();
@@ -98,7 +101,8 @@ impl<'a> Program<'a> {
     fn builds(&self, flags: &str, wants: &[&str]) {
         self.has_a_type(flags);
         for control in ["handshake", "static"] {
-            for interface in ["valid", "axis"] {
+            // The ports of a network are AXI-Stream either way.
+            for interface in ["axis", "valid"].into_iter().skip(self.text.contains("\nprocess ").into()) {
                 let flags = format!("{flags} --control {control} --interface {interface}");
                 self.simulates(&flags);
                 self.gos(&format!("build -o top.v --report top.json {flags}")).succeeds();
@@ -111,7 +115,7 @@ impl<'a> Program<'a> {
                 assert_eq!(json(&self.sandbox.read("top.json"))["timing"], *want, "{}", self.path.display());
                 continue;
             };
-            let (figure, bound) = (self.figure(&name[..name.len() - 1]), bound.parse().unwrap());
+            let (figure, bound) = (self.figure(&name[..name.len() - 1], flags), bound.parse().unwrap());
             let holds = if name.ends_with('<') { figure <= bound } else { figure >= bound };
             assert!(holds, "{}: wanted {want}, found {figure}", self.path.display());
         }
@@ -130,9 +134,14 @@ impl<'a> Program<'a> {
     }
 
     /// A figure of the last build.
-    fn figure(&self, name: &str) -> u64 {
+    fn figure(&self, name: &str, flags: &str) -> u64 {
         match name {
             "multipliers" => self.cells("hierarchy -top top; proc; flatten; opt_expr; opt_clean", &["$mul"]),
+            "cycles" => {
+                let summary =
+                    self.gos(&format!("sim --random {ITEMS_TIMED} --message-format json {flags}")).succeeds();
+                json(&summary)["cycles"].as_u64().unwrap()
+            }
             "rams" => self.cells("synth_ecp5 -top top -run :map_ffram", &["DP16KD", "PDPW16KD"]),
             _ => json(&self.sandbox.read("top.json"))[name].as_u64().expect(name),
         }

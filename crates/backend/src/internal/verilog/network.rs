@@ -226,7 +226,7 @@ impl Writer<'_> {
         ));
     }
 
-    /// A process has no port for a transfer that it never reaches, as in an argument that is never evaluated.
+    /// A process has no port for a transfer that it never reaches, as in a branch that a constant rules out.
     fn tie_off(&mut self, network: &Network, processes: &[Compiled], wires: &[Wires]) {
         let ports = || {
             processes.iter().filter_map(|process| process.design.process()).flat_map(|process| &process.ports)
@@ -235,13 +235,13 @@ impl Writer<'_> {
             network.streams.iter().zip(wires).enumerate()
         {
             let lacks = |is_sent| ports().all(|port| (port.stream, port.is_sent) != (at, is_sent));
-            if stream.sender.is_some() && lacks(true) {
+            if stream.kind != PortKind::Input && lacks(true) {
                 [(push, 1), (item, stream.ty.width() as u32)]
                     .into_iter()
                     .for_each(|(wire, width)| self.assign(wire, &zero(width)));
                 self.unused.push(room.clone());
             }
-            if stream.receiver.is_some() && lacks(false) {
+            if stream.kind != PortKind::Output && lacks(false) {
                 self.assign(take, &zero(1));
                 self.unused.extend([valid.clone(), head.clone()]);
             }

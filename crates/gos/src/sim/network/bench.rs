@@ -40,7 +40,7 @@ struct Bench<'a> {
     sinks: Vec<End<'a>>,
     /// Whether the design has the wires that show its fills and its waits.
     has_probes: bool,
-    piece_bits: usize,
+    piece_bits: u32,
     seed: u32,
     /// The cycles after the last item in which one too many would show.
     settle: u64,
@@ -68,6 +68,10 @@ impl End<'_> {
         });
         format!(".{name}_tvalid(valid{number}), .{name}_tready(ready{number}){}", String::from_iter(signals))
     }
+}
+
+fn wire_bits(stream: &StreamFigures) -> u32 {
+    stream.signals.iter().map(|signal| signal.width).sum()
 }
 
 /// The signals of an item side by side, with zeros for padding.
@@ -110,12 +114,7 @@ pub fn write(
     let ends = |kind: &str, counts: Vec<u64>| -> Vec<End> {
         let streams = report.streams.iter().enumerate().filter(|(_, stream)| stream.kind == kind).zip(counts);
         streams
-            .map(|((number, stream), items)| End {
-                number,
-                stream,
-                bits: stream.signals.iter().map(|signal| signal.width).sum(),
-                items,
-            })
+            .map(|((number, stream), items)| End { number, stream, bits: wire_bits(stream), items })
             .collect()
     };
     // No transition is made twice between one iteration and the next.
@@ -137,7 +136,8 @@ pub fn write(
         sources: ends("input", items.inputs.iter().map(|tape| tape.len()).collect()),
         sinks: ends("output", promises.iter().map(|promise| promise.required).collect()),
         has_probes: build.has_monitors,
-        piece_bits: PIECE_BITS,
+        // Icarus spends time on every bit of a piece.
+        piece_bits: report.streams.iter().map(wire_bits).fold(1, u32::max).min(PIECE_BITS as u32),
         seed: simulation.seed as u32,
         settle: 2 * round + 16,
         patience: (work + 8).saturating_mul(round).saturating_add(200).min(1 << 62),

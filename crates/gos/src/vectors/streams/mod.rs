@@ -6,6 +6,7 @@ mod tape;
 use std::sync::Arc;
 
 use dashu_int::UBig;
+use gos_frontend::diagnostic::count;
 use gos_frontend::internal::{Network, PortKind, Stream};
 use gos_frontend::{Diagnostic, Sources};
 use rand::SeedableRng;
@@ -116,7 +117,8 @@ impl Items {
             let [expected, actual] = [cells, &outputs[field.port]].map(Tape::len);
             diagnostics.extend((expected != actual).then(|| {
                 Diagnostic::error(format!(
-                    "`{name}` carries {actual} items, but its column in `{}` has {expected}",
+                    "`{name}` carries {}, but its column in `{}` has {expected}",
+                    count(actual as usize, "item"),
                     self.name
                 ))
                 .help("correct the design or the column; to check nothing, leave the whole column empty")
