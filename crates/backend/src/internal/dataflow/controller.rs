@@ -118,6 +118,9 @@ pub struct Region {
     pub head: Option<HeadId>,
     /// The port of its transfer. Such a region does nothing else.
     pub transfer: Option<usize>,
+    /// Whether it is a head that only waits for the item of its successor. The region before that `receive` branches
+    /// here if there is none, and so the `receive` itself never stalls.
+    pub is_siding: bool,
 }
 
 /// A loop that stays one.
@@ -175,6 +178,19 @@ impl Flow {
     /// Whether a region is a `receive`.
     pub fn receives(&self, region: RegionId) -> bool {
         self.regions[region].transfer.is_some_and(|port| !self.ports()[port].is_sent)
+    }
+
+    /// The port whose item a siding waits for.
+    pub fn awaited(&self, region: RegionId) -> Option<usize> {
+        let Region { successors, is_siding, .. } = &self.regions[region];
+        is_siding.then(|| self.regions[successors[0]].transfer)?
+    }
+
+    /// Whether a region is a `receive` that may turn its transition into a wait.
+    pub fn may_stall(&self, region: RegionId) -> bool {
+        // The region before a transfer is its only way in from the program.
+        let has_siding = || self.regions[region - 1].successors.iter().any(|&next| self.regions[next].is_siding);
+        self.receives(region) && (self.regions[region].head.is_some() || !has_siding())
     }
 
     /// The regions that transfer through a port.

@@ -7,17 +7,22 @@
 //! ```text
 //! (if first then n := receive(a)); send(c, receive(b))           one head, at the top
 //! if x then (send(c, 0); n := receive(a)) else …                 one at each receive, and none at the top
+//! send(c, receive(a)); send(d, receive(b))                       one at the top, and a siding before the last receive
 //! ```
+//!
+//! A *siding* is a head that is passed only when the item is missing. It costs registers for what is live there, so
+//! there are sidings only where they save a cycle.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
 
 use index_vec::{IndexVec, index_vec};
+use smallvec::smallvec;
 
 use super::heads::{Order, can_avoid_heads, cut_at, passed};
 use super::trace::{Body, Trace};
 use crate::internal::dataflow::Kind;
-use crate::internal::dataflow::controller::{Flow, RegionId, Transition};
+use crate::internal::dataflow::controller::{Flow, Region, RegionId, Transition};
 
 /// A head in a loop is taken to be passed this many times as often as one just outside it.
 const LOOP_WEIGHT: u64 = 4;
@@ -38,13 +43,20 @@ struct Chooser<'a> {
     predecessors: IndexVec<RegionId, Vec<RegionId>>,
     /// The process itself, and then each loop before those inside it.
     loops: Vec<Range<RegionId>>,
+    allows_sidings: bool,
 }
 
 /// Closes the flow of one pass into a circle, and gives it its heads and transitions.
 pub fn cut(trace: &mut Trace) -> Order {
     let (top, last) = (RegionId::new(0), trace.region());
     trace.flow.regions[last].successors.push(top);
-    let mut is_head = Chooser::new(trace).fewest_heads();
+    let (mut is_head, sidings) = Chooser::new(trace).choose();
+    for receive in sidings {
+        let siding = trace.start_region();
+        trace.flow.regions[siding] = Region { successors: smallvec![receive], is_siding: true, ..Region::default() };
+        trace.flow.regions[receive - 1].successors.push(siding);
+        is_head.push(true);
+    }
     let mut first = top;
     if !is_head[top] {
         first = trace.start_region();
@@ -76,7 +88,7 @@ fn add_waits(flow: &mut Flow, order: &Order) {
         if transfers.is_empty() {
             continue;
         }
-        let receives = transfers.into_iter().filter(|&region| flow.receives(region));
+        let receives = transfers.into_iter().filter(|&region| flow.may_stall(region));
         let regions: BTreeSet<RegionId> = receives.flat_map(|region| passed(order, head, region)).collect();
         let regions = whole_pass.clone().unwrap_or_else(|| regions.into_iter().collect());
         flow.transitions.push(Transition {
@@ -109,7 +121,21 @@ impl<'a> Chooser<'a> {
             .for_each(|(id, region)| region.successors.iter().for_each(|&next| predecessors[next].push(id)));
         let whole = RegionId::new(0)..flow.regions.len_idx();
         let loops = [whole].into_iter().chain(flow.loops.iter().map(|each| each.regions.clone())).collect();
-        Chooser { flow, commits, predecessors, loops }
+        Chooser { flow, commits, predecessors, loops, allows_sidings: false }
+    }
+
+    /// The heads, and the receives that have a siding.
+    fn choose(mut self) -> (Heads, Vec<RegionId>) {
+        let plain = self.fewest_heads();
+        self.allows_sidings = true;
+        let mut fewer = self.fewest_heads();
+        if self.cost(&fewer) >= self.cost(&plain) {
+            return (plain, Vec::new());
+        }
+        let after = self.separate_transfers(&mut fewer);
+        let is_late = |&region: &RegionId| !fewer[region] && self.flow.receives(region) && after[region].is_committed;
+        let sidings = fewer.indices().filter(is_late).collect();
+        (fewer, sidings)
     }
 
     /// Starts with a head at the top of each loop that transfers, and tries without each of those, from the inside out.
@@ -144,13 +170,13 @@ impl<'a> Chooser<'a> {
             }
         };
         close_loops(&mut heads, false);
-        while self.separate_transfers(&mut heads) {}
+        self.separate_transfers(&mut heads);
         close_loops(&mut heads, true);
         heads
     }
 
-    /// Follows the flow until nothing more is learnt or some heads have been added, and says whether any were.
-    fn separate_transfers(&self, heads: &mut Heads) -> bool {
+    /// Adds heads until every transition keeps the rules, and gives what it may have done as each region ends.
+    fn separate_transfers(&self, heads: &mut Heads) -> IndexVec<RegionId, Done> {
         let mut after: IndexVec<RegionId, Done> = index_vec![Done::default(); heads.len()];
         loop {
             let (mut has_learnt, mut has_added) = (false, false);
@@ -163,7 +189,7 @@ impl<'a> Chooser<'a> {
                     done.is_committed |= before.is_committed;
                 }
                 if declared.transfer.is_some_and(|port| done.ports.contains(&port))
-                    || done.is_committed && self.flow.receives(region)
+                    || done.is_committed && !self.allows_sidings && self.flow.receives(region)
                 {
                     (heads[region], has_added, done) = (true, true, Done::default());
                 }
@@ -171,8 +197,10 @@ impl<'a> Chooser<'a> {
                 done.is_committed |= self.commits[region];
                 has_learnt |= std::mem::replace(&mut after[region], done) != after[region];
             }
-            if has_added || !has_learnt {
-                return has_added;
+            if has_added {
+                after.iter_mut().for_each(|done| *done = Done::default());
+            } else if !has_learnt {
+                return after;
             }
         }
     }

@@ -106,7 +106,7 @@ fn comes_first(network: &Network, flow: &Flow, start: RegionId, port: usize) -> 
 fn precedes_a_receive(flow: &Flow, start: RegionId) -> bool {
     let mut precedes = false;
     follow(flow, start, |region| {
-        precedes |= region != start && flow.receives(region);
+        precedes |= region != start && flow.may_stall(region);
         true
     });
     precedes

@@ -93,7 +93,8 @@ impl Walk<'_> {
                 merge(arrivals.entry(self.flow.loops[id].regions.end).or_default(), after);
                 continue;
             }
-            for &next in &self.flow.regions[region].successors {
+            let successors = &self.flow.regions[region].successors;
+            for &next in successors.iter().filter(|&&next| !self.flow.regions[next].is_siding) {
                 let onward = self.flow.regions[next]
                     .head
                     .map_or_else(|| starts.clone(), |head| self.jump(&starts, region, head));

@@ -186,13 +186,11 @@ impl Converter<'_> {
 
     /// Set if the transition goes from one region to the other.
     fn edge(&mut self, from: RegionId, to: RegionId) -> NodeId {
-        let (passes, Some(guard)) = (self.new.predicates[from], self.old.extents[from].guard) else {
-            return self.new.predicates[from];
-        };
         if let Some(&edge) = self.edges.get(&(from, to)) {
             return edge;
         }
-        let mut holds = self.value(guard, from);
+        let passes = self.new.predicates[from];
+        let Some(mut holds) = self.guard(from) else { return passes };
         if self.flow.regions[from].successors[0] != to {
             holds = match &self.new.graph[holds] {
                 negation if negation.op() == Some(Op::Not) && self.new.owners[holds].is_none() => {

@@ -67,20 +67,11 @@ impl Converter<'_> {
     /// last that the transition passes does the store.
     pub(super) fn stores(&mut self, results: &[Option<RegisterId>]) {
         let needed = self.needed_stores(results);
-        let mut rank = index_vec![0; self.flow.regions.len()];
-        self.order.regions.iter().enumerate().for_each(|(at, &region)| rank[region] = at);
         for stores in needed.chunk_by(|one, other| one.0 == other.0) {
             for &(register, region, value) in stores {
-                let shares_a_head =
-                    |other: RegionId| !self.order.origins[other].is_disjoint(&self.order.origins[region]);
-                let later = stores
-                    .iter()
-                    .map(|&(_, other, _)| other)
-                    .filter(|&other| rank[other] > rank[region] && shares_a_head(other));
-                let later: Vec<NodeId> = later
-                    .filter(|&other| self.leads_to(region, other))
-                    .map(|other| self.new.predicates[other])
-                    .collect();
+                let onward = if stores.len() > 1 { self.onward(region) } else { FxHashSet::default() };
+                let later = stores.iter().filter(|(_, other, _)| onward.contains(other));
+                let later: Vec<NodeId> = later.map(|&(_, other, _)| self.new.predicates[other]).collect();
                 let mut conditions = self.completes(region);
                 conditions.extend(
                     later.into_iter().map(|passes| self.gate(region, "otherwise", Op::Not, &[passes])),
@@ -91,13 +82,14 @@ impl Converter<'_> {
         }
     }
 
-    /// Whether a transition can go from one region on to the other.
-    pub(super) fn leads_to(&self, from: RegionId, to: RegionId) -> bool {
-        let (mut pending, mut seen) = (vec![to], FxHashSet::default());
-        while let Some(region) = pending.pop().filter(|_| !seen.contains(&from)) {
-            pending.extend(self.order.predecessors[region].iter().filter(|&&before| seen.insert(before)));
+    /// The regions to which a transition can go on from this one.
+    pub(super) fn onward(&self, from: RegionId) -> FxHashSet<RegionId> {
+        let (regions, mut pending, mut seen) = (&self.flow.regions, vec![from], FxHashSet::default());
+        while let Some(region) = pending.pop() {
+            let successors = regions[region].successors.iter().copied();
+            pending.extend(successors.filter(|&next| regions[next].head.is_none() && seen.insert(next)));
         }
-        seen.contains(&from)
+        seen
     }
 
     /// Follows each load back through the program. The value of a store may need further loads.

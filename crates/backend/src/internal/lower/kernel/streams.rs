@@ -4,6 +4,7 @@
 //! that finds no item stops the transition, and what came before it is then neither stored nor taken.
 
 use gos_frontend::op::Op;
+use rustc_hash::FxHashSet;
 
 use super::Converter;
 use crate::internal::dataflow::controller::{HeadId, RegionId, RegisterId};
@@ -27,12 +28,13 @@ impl Converter<'_> {
                     flow.ports()[port].is_sent && flow.transfers(port).any(|at| origins[at].contains(&head))
                 };
                 let mut conditions = vec![self.at_head(head)];
-                conditions.extend((0..flow.ports().len()).filter(may_send).map(|port| self.is_ready(port)));
+                let needed = (0..flow.ports().len()).filter(may_send).chain(flow.awaited(region));
+                conditions.extend(needed.map(|port| self.is_ready(port)));
                 self.gate(region, "has room", Op::And, &conditions)
             }
             None => self.arrives(region),
         };
-        let Some(port) = flow.regions[region].transfer.filter(|_| flow.receives(region)) else {
+        let Some(port) = flow.regions[region].transfer.filter(|_| flow.may_stall(region)) else {
             return arrives;
         };
         let has_item = self.is_ready(port);
@@ -40,6 +42,14 @@ impl Converter<'_> {
         let stalls = self.gate(region, "stalls", Op::And, &[arrives, is_empty]);
         self.stalls.insert(region, stalls);
         self.gate(region, "receives", Op::And, &[arrives, has_item])
+    }
+
+    /// What chooses between the successors of a region.
+    pub(super) fn guard(&mut self, region: RegionId) -> Option<NodeId> {
+        match self.flow.regions[region].successors.last().and_then(|&next| self.flow.awaited(next)) {
+            Some(port) => Some(self.is_ready(port)),
+            None => self.old.extents[region].guard.map(|guard| self.value(guard, region)),
+        }
     }
 
     /// Where all ways from a branch meet again, the branch's guard is left out, since it may be slow.
@@ -63,7 +73,8 @@ impl Converter<'_> {
 
     /// That the transition passes a region, and that no later `receive` stops it.
     pub(super) fn completes(&mut self, region: RegionId) -> Vec<NodeId> {
-        let later = self.stalls.iter().filter(|&(&receive, _)| self.leads_to(region, receive));
+        let onward = if self.stalls.is_empty() { FxHashSet::default() } else { self.onward(region) };
+        let later = self.stalls.iter().filter(|&(receive, _)| onward.contains(receive));
         let stalls: Vec<NodeId> = later.map(|(_, &stalls)| stalls).collect();
         let mut conditions = vec![self.new.predicates[region]];
         conditions.extend(stalls.into_iter().map(|stalls| self.gate(region, "goes on", Op::Not, &[stalls])));
