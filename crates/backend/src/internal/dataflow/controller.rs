@@ -189,7 +189,8 @@ impl Flow {
     /// Whether a region is a `receive` that may turn its transition into a wait.
     pub fn may_stall(&self, region: RegionId) -> bool {
         // The region before a transfer is its only way in from the program.
-        let has_siding = || self.regions[region - 1].successors.iter().any(|&next| self.regions[next].is_siding);
+        let has_siding =
+            || self.regions[region - 1].successors.iter().any(|&next| self.regions[next].is_siding);
         self.receives(region) && (self.regions[region].head.is_some() || !has_siding())
     }
 

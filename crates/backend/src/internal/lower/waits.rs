@@ -53,7 +53,8 @@ pub fn cut(trace: &mut Trace) -> Order {
     let (mut is_head, sidings) = Chooser::new(trace).choose();
     for receive in sidings {
         let siding = trace.start_region();
-        trace.flow.regions[siding] = Region { successors: smallvec![receive], is_siding: true, ..Region::default() };
+        trace.flow.regions[siding] =
+            Region { successors: smallvec![receive], is_siding: true, ..Region::default() };
         trace.flow.regions[receive - 1].successors.push(siding);
         is_head.push(true);
     }
@@ -133,7 +134,8 @@ impl<'a> Chooser<'a> {
             return (plain, Vec::new());
         }
         let after = self.separate_transfers(&mut fewer);
-        let is_late = |&region: &RegionId| !fewer[region] && self.flow.receives(region) && after[region].is_committed;
+        let is_late =
+            |&region: &RegionId| !fewer[region] && self.flow.receives(region) && after[region].is_committed;
         let sidings = fewer.indices().filter(is_late).collect();
         (fewer, sidings)
     }

@@ -94,7 +94,7 @@ fn lint(designs: &[Built]) -> Ran {
 fn a_seeded_batch_of_networks_is_clean_and_covers_every_feature() {
     let totals = campaign(BATCH_SEEDS);
     assert!(totals["failed"] == 0 && totals["passed"] >= 40, "{totals:#?}");
-    assert_eq!(totals.keys().filter(|what| what.starts_with("passed with")).count(), 13, "{totals:#?}");
+    assert_eq!(totals.keys().filter(|what| what.starts_with("passed with")).count(), 14, "{totals:#?}");
 }
 
 #[test]

@@ -152,6 +152,7 @@ impl Built {
                 flows().any(|flow| flow.loops.iter().any(|each| flow.has_transfers(&each.regions))),
             ),
             ("passed with a process of one transition", flows().any(|flow| flow.transitions.len() == 2)),
+            ("passed with a siding", flows().any(|flow| flow.regions.iter().any(|region| region.is_siding))),
             (
                 "passed with a shared circuit",
                 compiled.report.processes.iter().any(|process| !process.shared.is_empty()),

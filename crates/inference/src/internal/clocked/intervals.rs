@@ -26,6 +26,9 @@ const APART: u32 = 1 << 30;
 /// After this many intervals at which the calls found no turns, the search takes growing strides.
 const PATIENCE: u32 = 8;
 
+/// Fewer transitions than this are shortened one by one, and not first all together.
+const LEAST_BATCH: usize = 8;
+
 /// How often the horizon is doubled to find a first schedule.
 const DOUBLINGS: u32 = 6;
 
@@ -51,7 +54,19 @@ pub fn search(mut problem: Problem, kernel: &Kernel) -> Result<Found, Failure> {
     let (repeated, rare) = order.split_at(order.partition_point(|&id| transitions[id].depth > 0));
 
     let (mut limits, mut least) = (index_vec![Limit::Nothing; transitions.len()], true);
-    for &id in repeated {
+    let mut batches = vec![repeated];
+    while let Some(batch) = batches.pop() {
+        let &[id] = batch else {
+            if let Some(found) = search.attempt_at_bounds(&problem, batch) {
+                (problem, schedule) = found;
+                batch.iter().for_each(|&id| limits[id] = search.resource_bound(&problem, id).1);
+            } else if batch.len() < LEAST_BATCH {
+                batches.extend(batch.chunks(1).rev());
+            } else {
+                batches.extend(batch.chunks(batch.len().div_ceil(2)).rev());
+            }
+            continue;
+        };
         let (by_resource, busiest) = search.resource_bound(&problem, id);
         let allows = |search: &Search| search.earliest(&problem).is_ok();
         let bound = search.bisect(id, by_resource, allows);
@@ -170,6 +185,24 @@ impl<'a> Search<'a> {
         self.busiest(problem, id)
             .filter(|&(cycles, _)| follows_itself && cycles > 1)
             .unwrap_or((1, Limit::Nothing))
+    }
+
+    /// Gives many transitions the intervals that their resources need, if nothing needs more. A process with a long row
+    /// of transfers would otherwise take a trial for each.
+    fn attempt_at_bounds(
+        &mut self,
+        problem: &Problem,
+        batch: &[TransitionId],
+    ) -> Option<(Problem, ModuloSchedule)> {
+        if batch.len() < LEAST_BATCH {
+            return None;
+        }
+        batch.iter().for_each(|&id| self.intervals[id] = self.resource_bound(problem, id).0);
+        let found = self.earliest(problem).ok().and_then(|_| self.attempt(problem));
+        if found.is_none() {
+            batch.iter().for_each(|&id| self.intervals[id] = APART);
+        }
+        found
     }
 
     fn blame(&mut self, problem: &Problem, id: TransitionId, too_short: u32) -> Limit {

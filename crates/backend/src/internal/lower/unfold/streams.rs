@@ -16,7 +16,11 @@ impl Unfolder<'_> {
     /// The region holds one node: the input that is the item, or the output that takes it.
     pub(super) fn transfer(&mut self, transfer: Transfer, step: &Step, frame: FrameId) -> Values {
         // A transfer may become a head, as a loop does.
-        self.spend(LOOP_COST, step.span)?;
+        self.spend(LOOP_COST, step.span).map_err(|error| {
+            error.note(
+                "a plain `for` makes a copy of each `send` and `receive` in it, and a `share for` makes one",
+            )
+        })?;
         self.accesses += 1;
         let item = transfer.sent.map(|item| self.value(frame, item, step.span));
         let width = self.program.values[transfer.sent.unwrap_or_else(|| step.results[0])].width;
