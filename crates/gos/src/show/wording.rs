@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use gos_backend::internal::Compiled;
-use gos_backend::internal::dataflow::controller::{Flow, HeadId, LoopId, START, TransitionId};
+use gos_backend::internal::dataflow::controller::{Flow, HeadId, LoopId, RegionId, START, TransitionId};
 use gos_backend::internal::network::{NetworkReport, ProcessFigures, StreamFigures};
 
 use super::shorten;
@@ -70,8 +70,14 @@ pub fn loop_line(compiled: &Compiled, id: LoopId) -> String {
 /// In the order of the program, and not in that in which they were numbered.
 pub fn heads_in_order(flow: &Flow) -> Vec<HeadId> {
     let mut heads: Vec<_> = flow.heads.indices().collect();
-    heads.sort_by_key(|&head| (!is_way_in(flow, head), flow.heads[head]));
+    heads.sort_by_key(|&head| (!is_way_in(flow, head), place(flow, head)));
     heads
+}
+
+/// Where a head is in the program. A siding is at the `receive` for which it waits.
+fn place(flow: &Flow, head: HeadId) -> RegionId {
+    let region = &flow.regions[flow.heads[head]];
+    if region.is_siding { region.successors[0] } else { flow.heads[head] }
 }
 
 /// Whether only a reset leads to a head of a process.
@@ -80,7 +86,7 @@ pub fn is_way_in(flow: &Flow, head: HeadId) -> bool {
 }
 
 pub fn head_name(flow: &Flow, head: HeadId) -> String {
-    let region = flow.heads[head];
+    let region = place(flow, head);
     if let Some(port) = flow.regions[region].transfer {
         let (stream, earlier) =
             (&flow.ports()[port], flow.transfers(port).filter(|&other| other < region).count());
@@ -105,7 +111,7 @@ pub fn transition_label(flow: &Flow, id: TransitionId, interval: u32) -> String 
     let transition = &flow.transitions[id];
     let idle = if flow.process.is_some() { "wait" } else { "no run" };
     let Some(exit) = flow.exits[id] else { return format!("{idle}: {interval}") };
-    let (from, to) = (flow.heads[transition.from], flow.heads[transition.to]);
+    let (from, to) = (place(flow, transition.from), place(flow, transition.to));
     let repeated = flow.loops.iter_enumerated().filter(|(_, each)| {
         let first = each.regions.start;
         let passes_first = first != from && transition.regions.contains(&first);

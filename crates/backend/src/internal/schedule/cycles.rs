@@ -38,7 +38,8 @@ pub fn count(flow: &Flow, intervals: &Intervals) -> Cycles {
     if let Some(process) = &flow.process {
         // The first pass starts from the reset, and all later ones are alike.
         let mut pass = |starts| walk.through(RegionId::new(0)..last + 1, starts, true).0;
-        let second = pass(Starts::from([(HeadId::new(process.first_head), 0)]));
+        let first = flow.regions[0].head.unwrap_or(HeadId::new(process.first_head));
+        let second = pass(Starts::from([(first, 0)]));
         let run = earliest(&pass(second.clone())) - earliest(&second);
         return Cycles { run, last_transition: 0, trips: walk.trips };
     }

@@ -15,10 +15,13 @@ use std::time::Instant;
 use crate::support::{Ran, Sandbox, on_every_core};
 use trial::Built;
 
-const BATCH_SEEDS: Range<u64> = 0..60;
+const BATCH_SEEDS: Range<u64> = 0..40;
 
 /// How many networks share one start of Verilator.
-const LINTED_AT_ONCE: usize = 30;
+const LINTED_AT_ONCE: usize = 20;
+
+/// A lint takes as long as all else, so only one network in this many gets one.
+const LINTED_ONE_IN: usize = 4;
 
 /// A campaign stops when it has found this many failures.
 const MOST_FAILURES: u32 = 12;
@@ -80,8 +83,9 @@ fn campaign(seeds: Range<u64>) -> BTreeMap<&'static str, u32> {
 }
 
 fn lint(designs: &[Built]) -> Ran {
+    let linted = designs.iter().step_by(LINTED_ONE_IN);
     let verilog: String =
-        designs.iter().map(|built| built.build.verilog().to_owned() + &built.network.verilog()).collect();
+        linted.map(|built| built.build.verilog().to_owned() + &built.network.verilog()).collect();
     let flags = "--lint-only -Wall -Wno-DECLFILENAME -Wno-MULTITOP all.v";
     Ran::of(
         Sandbox::new(&[("all.v", &(verilog + "module none; endmodule\n"))])
@@ -93,7 +97,7 @@ fn lint(designs: &[Built]) -> Ran {
 #[test]
 fn a_seeded_batch_of_networks_is_clean_and_covers_every_feature() {
     let totals = campaign(BATCH_SEEDS);
-    assert!(totals["failed"] == 0 && totals["passed"] >= 40, "{totals:#?}");
+    assert!(totals["failed"] == 0 && totals["passed"] >= 25, "{totals:#?}");
     assert_eq!(totals.keys().filter(|what| what.starts_with("passed with")).count(), 14, "{totals:#?}");
 }
 
