@@ -39,6 +39,8 @@ impl<'a> Elaborator<'a> {
     ) -> Result<Outcome> {
         let guard = self.spanned_value(guard, env)?;
         let guard = self.guard_bit(&guard)?;
+        let arguments = self.as_operands(spine.arguments);
+        let spine = Spine { arguments: &arguments, ..spine };
         let arm = |this: &mut Self, is_first| {
             let term = if is_first { Some(then) } else { otherwise };
             term.map_or(Ok(Outcome::Done), |term| this.eval(term, env, spine))

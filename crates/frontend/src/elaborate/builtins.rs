@@ -38,11 +38,7 @@ impl<'a> Elaborator<'a> {
                 let projections = [Denotation::Reader(variable.clone()), Denotation::Acceptor(variable)];
                 self.force(
                     body,
-                    Spine::call(&projections.map(|denotation| Argument {
-                        denotation,
-                        span,
-                        site: body.site,
-                    })),
+                    Spine::call(&projections.map(|denotation| Argument::new(denotation, span, body.site))),
                 )
             }
             Builtin::Len => match self.type_of_unevaluated(&arguments[0])?.0 {
@@ -89,7 +85,7 @@ impl<'a> Elaborator<'a> {
         position: (usize, usize),
     ) -> Result<SpannedValue> {
         let (span, site) = (function.span, function.site.then(position));
-        let arguments = values.map(|value| Argument { denotation: Denotation::Value(value), span, site });
+        let arguments = values.map(|value| Argument::new(Denotation::Value(value), span, site));
         Ok((self.force(function, Spine::call(&arguments))?.value(), span))
     }
 

@@ -28,7 +28,7 @@ impl<'a> Elaborator<'a> {
             .unwrap_or_else(|| {
                 Denotation::Thunk(Rc::new(Thunk { term, env: env.clone(), memo: Memo::default() }))
             });
-        Argument { denotation, span: self.ast[term].span, site: env.site().then(term) }
+        Argument::new(denotation, self.ast[term].span, env.site().then(term))
     }
 
     #[inline(never)]
@@ -100,7 +100,11 @@ impl<'a> Elaborator<'a> {
     }
 
     pub(super) fn force_value(&mut self, argument: &Argument<'a>) -> Result<SpannedValue> {
-        Ok((self.force(argument, Spine::default())?.value(), argument.span))
+        let outcome = match &argument.operand {
+            Some(operand) => self.force_operand(argument, operand),
+            None => self.force(argument, Spine::default()),
+        };
+        Ok((outcome?.value(), argument.span))
     }
 
     fn apply(&mut self, denotation: &Denotation<'a>, spine: Spine<'_, 'a>, span: Span) -> Result<Outcome> {
@@ -115,7 +119,6 @@ impl<'a> Elaborator<'a> {
                     this.apply(&argument.denotation, spine, span)
                 })
             }),
-            Denotation::Operand(operand) => self.force_operand(operand),
             Denotation::Extern(module) => self.call_extern(module, spine.arguments, span).map(Outcome::Value),
             Denotation::Residual(residual) => self.call_residual(residual, spine, span),
             Denotation::Variable(variable) => self.access(variable, spine.access),

@@ -36,8 +36,6 @@ pub enum Denotation<'a> {
     Thunk(Rc<Thunk<'a>>),
     /// An argument that must keep to an annotation.
     Checked(Rc<Checked<'a>>),
-    /// An index of an access, or the value that it writes.
-    Operand(Rc<Operand<'a>>),
     Def(&'a Binding, Rc<Memo>),
     Share(Rc<ShareInstance<'a>>),
     Extern(Rc<ExternSignature>),
@@ -83,6 +81,14 @@ pub struct Argument<'a> {
     pub denotation: Denotation<'a>,
     pub span: Span,
     pub site: Site,
+    /// Set if it stays one copy wherever its value is taken.
+    pub operand: Option<Rc<Operand<'a>>>,
+}
+
+impl<'a> Argument<'a> {
+    pub fn new(denotation: Denotation<'a>, span: Span, site: Site) -> Self {
+        Argument { denotation, span, site, operand: None }
+    }
 }
 
 /// One inlined call of a `def`, and the use that made it.

@@ -176,6 +176,8 @@ impl<'a> Elaborator<'a> {
     ) -> Result<Value> {
         let mut passed = Vec::new();
         for (argument, port) in arguments.iter().zip(&module.ports) {
+            let operand = argument.operand.clone().filter(|_| !port.is_by_name);
+            let argument = &Argument { operand, ..argument.clone() };
             let evaluate = |this: &mut Self| {
                 let (value, at) = this.force_value(argument)?;
                 this.pack_as(&value, at, &port.ty, port.span).map(|id| vec![id])

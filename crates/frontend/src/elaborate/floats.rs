@@ -202,8 +202,7 @@ impl<'a> Elaborator<'a> {
         let settings = [operation.format.exponent, operation.format.fraction]
             .into_iter()
             .chain(operation.settings.iter().copied());
-        let argument =
-            |value| Argument { denotation: Denotation::Value(value), span, site: Default::default() };
+        let argument = |value| Argument::new(Denotation::Value(value), span, Default::default());
         let arguments: Vec<Argument> = settings.map(Value::exact).chain(words).map(argument).collect();
         let (place, globals) = (self.user_span(span), self.globals.clone());
         let outer = self.user_call.replace(place);

@@ -39,6 +39,8 @@ impl<'a> Elaborator<'a> {
         }
         let reached =
             arms.iter().zip(coverage.reached).filter_map(|(arm, is_reached)| is_reached.then_some(arm));
+        let arguments = self.as_operands(spine.arguments);
+        let spine = Spine { arguments: &arguments, ..spine };
         self.first_that_fits(&subject, &Vec::from_iter(reached), env, spine, span)
     }
 

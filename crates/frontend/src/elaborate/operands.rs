@@ -1,7 +1,7 @@
-//! The indices of an access, and the value that it writes.
+//! The indices of an access, the value that it writes, and arguments that are passed by value.
 //!
-//! They are evaluated where the place reaches its variable: in each branch of `(if c then a else b) := e`, or in a
-//! call of a shared circuit. But each is one copy of its term, with one of each `state` and `memory` in it.
+//! Each is evaluated where it is needed, which is in both branches of `(if c then a else b) := e` and of
+//! `(if c then f else g)(e)`. But it is one copy of its term, with one of each `state` and `memory` in it.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -13,8 +13,7 @@ use super::spine::{Outcome, Spine};
 use super::surroundings::Surroundings;
 
 pub struct Operand<'a> {
-    argument: Argument<'a>,
-    /// Those of the access.
+    /// Those of the access or the call.
     surroundings: Surroundings,
     /// What its first evaluation declared, in order.
     variables: RefCell<Vec<Denotation<'a>>>,
@@ -24,16 +23,25 @@ pub struct Operand<'a> {
 pub type OpenOperands<'a> = Vec<(Rc<Operand<'a>>, usize)>;
 
 impl<'a> Elaborator<'a> {
-    pub(super) fn operand(&self, argument: Argument<'a>) -> Argument<'a> {
-        let (span, site) = (argument.span, argument.site);
-        let operand = Operand { argument, surroundings: self.surroundings, variables: RefCell::default() };
-        Argument { denotation: Denotation::Operand(Rc::new(operand)), span, site }
+    pub(super) fn operand(&self, mut argument: Argument<'a>) -> Argument<'a> {
+        let new = || Rc::new(Operand { surroundings: self.surroundings, variables: RefCell::default() });
+        argument.operand.get_or_insert_with(new);
+        argument
     }
 
-    pub(super) fn force_operand(&mut self, operand: &Rc<Operand<'a>>) -> Result<Outcome> {
+    /// The arguments of a function that branches.
+    pub(super) fn as_operands(&self, arguments: &[Argument<'a>]) -> Vec<Argument<'a>> {
+        arguments.iter().map(|argument| self.operand(argument.clone())).collect()
+    }
+
+    pub(super) fn force_operand(
+        &mut self,
+        argument: &Argument<'a>,
+        operand: &Rc<Operand<'a>>,
+    ) -> Result<Outcome> {
         self.open_operands.push((operand.clone(), 0));
         let inside = self.surroundings.repeated_as(operand.surroundings);
-        let outcome = self.within(inside, |this| this.force(&operand.argument, Spine::default()));
+        let outcome = self.within(inside, |this| this.force(argument, Spine::default()));
         self.open_operands.pop();
         outcome
     }

@@ -133,11 +133,7 @@ impl<'a> Elaborator<'a> {
             let error = error.label(part.span, "").label(self.ast[binding.binder].span, "defined here");
             return Err(stale(error).help("build the part again").into());
         }
-        let argument = |port: &Denotation<'a>| Argument {
-            denotation: port.clone(),
-            span: part.span,
-            site: Default::default(),
-        };
+        let argument = |port: &Denotation<'a>| Argument::new(port.clone(), part.span, Default::default());
         let (arguments, env) =
             (Vec::from_iter(ports.iter().map(argument)), self.globals.inner(self.globals.site().then(item)));
         let outcome = self.enter_binding(binding, &env, Spine::call(&arguments));

@@ -75,7 +75,12 @@ impl<'a> Argument<'a> {
     pub fn checked(&self, phrase_type: &Rc<PhraseType>) -> Argument<'a> {
         let checked = Checked { argument: self.clone(), phrase_type: phrase_type.clone() };
         let site = phrase_type.type_var.unwrap_or(self.site);
-        Argument { denotation: Denotation::Checked(Rc::new(checked)), span: self.span, site }
+        Argument {
+            denotation: Denotation::Checked(Rc::new(checked)),
+            span: self.span,
+            site,
+            operand: self.operand.clone(),
+        }
     }
 }
 

@@ -104,7 +104,7 @@ impl<'a> Elaborator<'a> {
                 ignored: Vec::new(),
             }))
         };
-        Ok(Argument { denotation, span: phrase_type.span, site: phrase_type.type_var.unwrap_or_default() })
+        Ok(Argument::new(denotation, phrase_type.span, phrase_type.type_var.unwrap_or_default()))
     }
 
     /// A λ whose parameters and results `work` gives.

@@ -67,6 +67,7 @@ const COPIES: Forms = &[
     (3, "(for i in 0..3 with p = $S do delayed(p))"),
     (3, "[for i in 0..2 => delayed($S)][$R]"),
     (2, "reduce(fun(p, q) => if $R then delayed(p) else q, $A)"),
+    (1, "(if $R then (fun(p: $X) => p) else $F)(delayed($S))"),
     (2, "(def p = delayed($S) in if $R then p else $H(p, p))"),
 ];
 

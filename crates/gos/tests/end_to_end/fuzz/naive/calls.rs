@@ -16,7 +16,7 @@ const TOO_FEW: Stuck = Stuck::Wrong("a call has too few arguments");
 impl<'a> Machine<'a> {
     pub(super) fn force(&mut self, thunk: &Thunk<'a>, arguments: &[Thunk<'a>]) -> Eval<Outcome> {
         match thunk {
-            Thunk::Term(term, env) => self.eval(*term, env, arguments),
+            Thunk::Term(term, env) | Thunk::Argument(term, env, _) => self.eval(*term, env, arguments),
             Thunk::Definition(binding, env) => {
                 self.call(&binding.parameters, binding.result, binding.body, env, arguments)
             }
@@ -34,8 +34,10 @@ impl<'a> Machine<'a> {
         }
     }
 
+    /// The caller evaluates an argument by value, so it is one copy whichever function is called.
     pub(super) fn force_value(&mut self, thunk: &Thunk<'a>) -> Eval<Data> {
-        self.force(thunk, &[])?.value()
+        let depth = thunk.depth_of_call().unwrap_or(self.copies.depth());
+        self.at_depth(depth, |machine| machine.force(thunk, &[]))?.value()
     }
 
     pub(super) fn call(
@@ -53,7 +55,7 @@ impl<'a> Machine<'a> {
             if parameter.ty.is_some_and(|ty| self.ast[ty].kind.is_value()) {
                 thunk = Thunk::value(self.force_value(&thunk)?);
             }
-            env = env.with(parameter.binder, thunk);
+            env = env.with(parameter.binder, thunk.by_name());
         }
         self.force(&annotate(Thunk::Term(body, env.clone()), result, &env), later)
     }

@@ -41,12 +41,24 @@ impl Copies {
         self.evaluated.truncate(self.start());
     }
 
+    pub fn depth(&self) -> usize {
+        self.path.len()
+    }
+
     fn start(&self) -> usize {
         self.starts.last().copied().unwrap_or(0)
     }
 }
 
 impl Machine<'_> {
+    /// Does `work` as a part of an outer term.
+    pub(super) fn at_depth<T>(&mut self, depth: usize, work: impl FnOnce(&mut Self) -> T) -> T {
+        let inner = self.copies.path.split_off(depth);
+        let result = work(self);
+        self.copies.path.extend(inner);
+        result
+    }
+
     /// The variable of the current copy, which is `new` the first time.
     pub(super) fn own_variable(&mut self, binder: BinderId, new: Place) -> Place {
         let Copies { path, variables, .. } = &self.copies;

@@ -45,6 +45,8 @@ enum Thunk<'a> {
     Term(TermId, Env<'a>),
     Definition(&'a Binding, Env<'a>),
     Extern(&'a Extern, Env<'a>),
+    /// An argument that no parameter has taken yet, and how many terms were under evaluation at its call.
+    Argument(TermId, Env<'a>, usize),
     /// Another thunk, seen through a written type.
     Annotated(Rc<Thunk<'a>>, TypeId, Env<'a>),
     Ready(Outcome),
@@ -72,6 +74,23 @@ struct Place {
 struct Env<'a>(Option<Rc<(BinderId, Thunk<'a>, Env<'a>)>>);
 
 impl Thunk<'_> {
+    fn depth_of_call(&self) -> Option<usize> {
+        match self {
+            Thunk::Argument(.., depth) => Some(*depth),
+            Thunk::Annotated(inner, ..) => inner.depth_of_call(),
+            _ => None,
+        }
+    }
+
+    /// From now on each use is a copy.
+    fn by_name(&self) -> Self {
+        match self {
+            Thunk::Argument(term, env, _) => Thunk::Term(*term, env.clone()),
+            Thunk::Annotated(inner, ty, env) => Thunk::Annotated(Rc::new(inner.by_name()), *ty, env.clone()),
+            other => other.clone(),
+        }
+    }
+
     fn value(data: Data) -> Self {
         Thunk::Ready(Outcome::Value(data))
     }

@@ -44,7 +44,8 @@ impl<'a> Machine<'a> {
                 }
             },
             TermKind::Call(function, given) => {
-                let given = given.iter().map(|&argument| Thunk::Term(argument, env.clone()));
+                let depth = self.copies.depth();
+                let given = given.iter().map(|&argument| Thunk::Argument(argument, env.clone(), depth));
                 self.eval(*function, env, &given.chain(arguments.iter().cloned()).collect::<Vec<_>>())
             }
             TermKind::Fun(parameters, body) => self.call(parameters, None, *body, env, arguments),
