@@ -48,16 +48,16 @@ fuzz: tools
 	FUZZ_COUNT=$(COUNT) FUZZ_SEED=$(SEED) cargo test --locked --release --package gos --test end_to_end \
 		fuzz::long_campaign -- --ignored --nocapture
 
+# The same for networks.
+fuzz-networks: tools
+	FUZZ_COUNT=$(COUNT) FUZZ_SEED=$(SEED) cargo test --locked --release --package gos --test end_to_end \
+		fuzz_networks::long_campaign -- --ignored --nocapture
+
 # Compares each operation on each format of floats with the host's, on COUNT cases from SEED.
 float-test: COUNT := 1000000
 float-test: tools
 	FLOAT_COUNT=$(COUNT) FLOAT_SEED=$(SEED) cargo test --locked --release --package gos --test end_to_end \
 		floats::operations::long_campaign -- --ignored --nocapture
-
-# The same for networks.
-fuzz-networks: tools
-	FUZZ_COUNT=$(COUNT) FUZZ_SEED=$(SEED) cargo test --locked --release --package gos --test end_to_end \
-		fuzz_networks::long_campaign -- --ignored --nocapture
 
 # Installs gos from the last commit and from its packages, and uses each outside the checkout.
 dist-test: tools
