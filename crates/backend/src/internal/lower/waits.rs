@@ -86,7 +86,7 @@ fn add_waits(flow: &mut Flow, order: &Order) {
             flow.regions[region].transfer.is_some() && order.origins[region].contains(&head)
         };
         let transfers: Vec<RegionId> = flow.regions.indices().filter(is_reached).collect();
-        if transfers.is_empty() {
+        if transfers.is_empty() && !flow.regions[flow.heads[head]].is_siding {
             continue;
         }
         let receives = transfers.into_iter().filter(|&region| flow.may_stall(region));

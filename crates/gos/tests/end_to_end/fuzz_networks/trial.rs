@@ -19,6 +19,7 @@ pub struct Built {
     pub seed: u64,
     pub network: Network,
     pub build: NetworkBuild,
+    options: Compiler,
     design: Design,
     items: Items,
     was_cured: bool,
@@ -70,7 +71,7 @@ pub fn build(seed: u64) -> Result<Result<Built, &'static str>, String> {
         view.check(Some(if seed.is_multiple_of(8) { Resource::Schedule } else { Resource::Count }), true)
             .map_err(failed)?;
         let build = compiler.build_network(view).map_err(failed)?;
-        return Ok(Ok(Built { seed, network, build, design, items, was_cured }));
+        return Ok(Ok(Built { seed, network, build, options: compiler, design, items, was_cured }));
     }
     unreachable!("a second deadlock is a failure")
 }
@@ -120,7 +121,7 @@ impl Built {
             &[sandbox.path("outside.v")],
             &self.items,
         );
-        verdict.map(drop).map_err(|error| format!("{error}\n{}", self.network))
+        verdict.map(drop).map_err(|error| format!("{error}\n{}\n{:?}", self.network, self.options))
     }
 
     /// What is in it, to show that a campaign covers each thing.
