@@ -3,11 +3,12 @@
 //! It follows one transition. Each store, call, jump and result must have its scheduled value, in its scheduled cycle
 //! and under its own guard. That transitions do not get in each other's way is the checker's to show.
 
+use dashu_int::UBig;
 use gos_frontend::op::Op;
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::expected::{Expected, Value};
+use super::expected::{Expected, Leaf, Value};
 use super::kernel_trace::{Pulse, Tracer};
 use super::{Verdict, require};
 use crate::internal::circuit::{
@@ -231,6 +232,8 @@ impl Comparison<'_> {
                 let Some(sent) = self.expected.sent(call, at) else { continue };
                 let (wire, offset) = (self.circuit.inputs(pin)[0], offsets[at as usize]);
                 let agrees = match self.turn(call, offset) {
+                    // Calls that are never made may share a cycle, and then nothing tells them apart.
+                    Some(turn) if turn.guard == Value::of(Leaf::Const(&UBig::ZERO, 1)) => true,
                     Some(turn) => self.steers(wire, sent, turn, &turns).is_some(),
                     // A call without a guard has its unit to itself.
                     None => {
