@@ -53,7 +53,7 @@ fn each_process_has_a_schedule_with_the_transfers_of_each_head() {
     };
     let expected = [
         "Each pass: II 2, in request, out reply",
-        "From start, in keys, out request",
+        "From start: II 1, in keys, in reply, out request, out answers",
         "From receive reply, in reply, out answers",
     ];
     assert_eq!(Vec::from_iter(timelines.iter().map(streams)), expected);

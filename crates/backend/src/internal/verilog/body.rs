@@ -130,7 +130,11 @@ impl Body<'_, '_> {
     }
 
     fn gather_unread(&mut self) {
-        let unread = self.wires.unread();
+        let (circuit, mut unread) = (self.circuit, self.wires.unread());
+        // Only a process that uses no stream has no output.
+        if !circuit.graph.node_indices().any(|id| matches!(circuit[id].kind, Kind::Output(_))) {
+            unread.extend(["clk", "rst"].map(Into::into));
+        }
         if !unread.is_empty() {
             let name = self.wires.scope.numbered("unused");
             self.heading("Bits that nothing needs");
