@@ -69,19 +69,6 @@ pub fn convert(old: &Trace, order: &Order, span: Span) -> (Trace, Controller) {
             assignments.entry(state).or_default().insert(old.region_of(id), node.operands[0]);
         }
     }
-    let (
-        reaching,
-        local_wiring,
-        loads,
-        edges,
-        variables,
-        register_of,
-        registers,
-        ports,
-        parts,
-        inputs,
-        stalls,
-    ) = Default::default();
     let mut converter = Converter {
         old,
         flow: &old.flow,
@@ -90,17 +77,17 @@ pub fn convert(old: &Trace, order: &Order, span: Span) -> (Trace, Controller) {
         span,
         copies: index_vec![None; old.graph.nodes.len()],
         assignments,
-        reaching,
-        local_wiring,
-        loads,
-        edges,
-        variables,
-        register_of,
-        registers,
-        ports,
-        parts,
-        inputs,
-        stalls,
+        reaching: FxHashMap::default(),
+        local_wiring: FxHashMap::default(),
+        loads: FxHashMap::default(),
+        edges: FxHashMap::default(),
+        variables: IndexVec::new(),
+        register_of: FxHashMap::default(),
+        registers: IndexVec::new(),
+        ports: IndexVec::new(),
+        parts: FxHashMap::default(),
+        inputs: FxHashMap::default(),
+        stalls: BTreeMap::new(),
     };
     converter.new.predicates = index_vec![NodeId::new(0); old.flow.regions.len()];
     for &region in &order.regions {

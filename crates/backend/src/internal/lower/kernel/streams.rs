@@ -1,7 +1,8 @@
 //! The kernel of a process: when a transition waits, and what it gives its streams.
 //!
 //! A transition starts only with room on every stream that it may send on, so no send holds back a decision. A `receive`
-//! that finds no item stops the transition, and what came before it is then neither stored nor taken.
+//! that finds no item stops the transition, and what came before it is then neither stored nor taken. One with a
+//! siding is a branch instead, so what came before it counts.
 
 use gos_frontend::op::Op;
 use rustc_hash::FxHashSet;
