@@ -33,7 +33,7 @@ Exit status: 0 on success, 1 for a fault in the input, 2 for a wrong command lin
 
 /// Compiles Pipelined Idealized Algol (PIA) to Verilog pipelines, inferring all timing
 #[derive(Parser)]
-#[command(name = "gos", version, after_help = EXAMPLES)]
+#[command(name = "gos", version, after_help = EXAMPLES, args_override_self = true)]
 struct Cli {
     #[command(subcommand)]
     command: Command,

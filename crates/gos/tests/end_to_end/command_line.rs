@@ -53,6 +53,12 @@ fn a_wrong_command_line_exits_2() {
 }
 
 #[test]
+fn the_later_of_two_values_counts() {
+    let verilog = sandbox().gos("build double.pia -o - --module first --module second").succeeds();
+    assert!(verilog.contains("module second (") && !verilog.contains("first"), "{verilog}");
+}
+
+#[test]
 fn a_fault_in_the_input_exits_1_with_its_place() {
     let sandbox = sandbox();
     sandbox.gos("build misspelt.pia -o top.v").fails(1, &["misspelt.pia:2:3", "valeu + 1", "`value`"]);
