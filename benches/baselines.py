@@ -8,6 +8,8 @@ Stage = tuple[str, str]
 READS: list[Stage] = [("0.5", "0.1"), ("0.5", "0.2")]
 LETS_IN_A_STAGE = 4
 STAGES_IN_A_PIECE = 10
+# XLS has no delay model of an FPGA. In its model of ASAP7, this holds about as much logic as 10 ns of an ECP5.
+XLS_PERIOD_PS = 1200
 
 
 def spade_chain(length: int) -> str:
@@ -27,6 +29,23 @@ def spade_chain(length: int) -> str:
         for at in range(count)
     )
     return f"{pieces}pipeline({count * STAGES_IN_A_PIECE}) top{ports} {{\n{calls}  x{count}\n}}\n"
+
+
+def dslx_chain(length: int) -> str:
+    lets = "".join(f"  let x{at + 1} = x{at} {'^ z' if at % 2 else '+ y'};\n" for at in range(length))
+    return f"fn main(x0: u32, y: u32, z: u32) -> u32 {{\n{lets}  x{length}\n}}\n"
+
+
+def dslx_cipher(rounds: int) -> str:
+    return f"""fn rotl<N: u32>(x: u32) -> u32 {{ (x << N) | (x >> (u32:32 - N)) }}
+fn round(v: u32[4]) -> u32[4] {{
+  let (a, c) = (v[0] + v[1], v[2] + v[3]);
+  let (b, d) = (rotl<u32:5>(v[1]) ^ a, rotl<u32:8>(v[3]) ^ c);
+  let (a, c) = (rotl<u32:16>(a) + d, c + b);
+  [a, rotl<u32:7>(b) ^ c, rotl<u32:16>(c), rotl<u32:13>(d) ^ a]
+}}
+fn main(v: u32[4]) -> u32[4] {{ for (_, v) in u32:0..u32:{rounds} {{ round(v) }}(v) }}
+"""
 
 
 class Encoding:

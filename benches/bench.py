@@ -4,17 +4,21 @@
 import argparse
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import compile_time
 import float_table
 import flow
+import kernel_table
 import loop_table
 import network_table
+import xls_table
 from circuits import Bench
-from table import publish
+from table import Table, publish
+from xls_compiler import Xls
 
-TABLES = ["compile", "kernels", "loops", "networks", "floats", "control", "clocks"]
+TABLES = ["compile", "kernels", "xls", "loops", "networks", "floats", "control", "clocks"]
 
 
 def main() -> None:
@@ -33,17 +37,26 @@ def main() -> None:
         help="placements of each kernel (default: 3)",
     )
     parser.add_argument("--z3", action="store_true", help="run the Z3 baseline, which needs the `z3` command")
-    parser.add_argument("--write", action="store_true", help="put the tables into docs/performance.md")
+    parser.add_argument(
+        "--xls", type=Path, metavar="PYTHON", help="a Python that has the package xls-python (default: this one)"
+    )
+    parser.add_argument(
+        "--write", action="store_true", help="put the tables into docs/performance.md, and the README's figures"
+    )
     options = parser.parse_args()
     if unknown := set(options.tables) - set(TABLES):
         parser.error(f"there is no table {min(unknown)}; choose from {', '.join(TABLES)}")
     if options.write and options.only:
         parser.error("--write takes whole tables, so it does not go with --only")
+    xls = Xls.find(options.xls or Path(sys.executable))
+    if options.xls and not xls:
+        parser.error(f"{options.xls} is not a Python that has the package xls-python")
 
     bench = Bench(options.gos.resolve(), options.only, options.seeds)
-    makers = {
-        "compile": lambda: compile_time.table(bench.gos, options.z3),
-        "kernels": bench.kernels,
+    makers: dict[str, Callable[[], Table | None]] = {
+        "compile": lambda: compile_time.table(bench.gos, options.z3, xls),
+        "kernels": lambda: kernel_table.table(bench),
+        "xls": lambda: xls_table.table(bench, xls),
         "loops": lambda: loop_table.table(bench),
         "networks": lambda: network_table.table(bench),
         "floats": lambda: float_table.table(bench),
@@ -53,7 +66,10 @@ def main() -> None:
     for name in options.tables or TABLES:
         start = time.monotonic()
         table = makers[name]()
-        print(f"\n## {name} ({time.monotonic() - start:.0f} s)\n\n{table}\n", flush=True)
+        if table is None:
+            print(f"\n## {name}\n\nLeft out, since XLS is not installed; see --xls.\n", flush=True)
+            continue
+        print(f"\n## {name} ({time.monotonic() - start:.0f} s)\n\n{table.text}\n", flush=True)
         if options.write:
             publish(name, table)
 

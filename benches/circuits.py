@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import flow
-from table import markdown
+from table import Table, markdown
 
 PROGRAMS = flow.ROOT / "tests" / "programs"
 REFERENCE = flow.ROOT / "benches" / "reference"
@@ -51,15 +51,20 @@ class Figures:
     mhz: float
 
 
-def references() -> dict[Design, Figures]:
-    with (REFERENCE / "figures.csv").open() as file:
+def references(figures: str, programs: Path) -> dict[Design, dict[str, str]]:
+    """The rows of a file of reference figures, by the design that gos builds for each."""
+    with (REFERENCE / figures).open() as file:
         rows = list(csv.DictReader(file))
-    figures = {}
-    for row in rows:
-        design = Design(row["name"], PROGRAMS / "kernels" / f"{row['case']}.pia", tuple(row["flags"].split()))
-        ii, latency, luts, ffs, dsps = (int(row[count]) for count in COUNTS)
-        figures[design] = Figures(ii, latency, luts, ffs, dsps, float(row["fmax_mhz"]))
-    return figures
+
+    def design(row: dict[str, str]) -> Design:
+        source = programs / f"{row.get('case', row['name'])}.pia"
+        return Design(row["name"], source, tuple(row.get("flags", "").split()))
+
+    return {design(row): row for row in rows}
+
+
+def kernels() -> dict[Design, dict[str, str]]:
+    return references("figures.csv", PROGRAMS / "kernels")
 
 
 def count_luts(netlist: Path) -> int:
@@ -78,7 +83,7 @@ def mean_ratio(pairs: list[tuple[Figures, Figures]], field: str) -> str:
     return f"{statistics.geometric_mean(ratios):.2f}×"
 
 
-def comparison(title: str, rows: dict[str, tuple[Figures, Figures]], seeds: int = 1) -> str:
+def comparison(title: str, rows: dict[str, tuple[Figures, Figures]]) -> str:
     """Two circuits side by side in each cell, then totals and geometric means of their ratios."""
     fields = [*COUNTS, "mhz"]
     lines = [
@@ -93,9 +98,8 @@ def comparison(title: str, rows: dict[str, tuple[Figures, Figures]], seeds: int 
     means = {field: mean_ratio(pairs, field) for field in ["luts", "ffs", "mhz"]}
     lines.append(["total", "", total("latency"), "", "", total("dsps"), ""])
     lines.append(["geometric mean", *(means.get(field, "") for field in fields)])
-    placements = "one placement" if seeds == 1 else f"the median of {seeds} placements"
     header = [title, "II", "latency", "LUTs", "flip-flops", "DSPs", "MHz"]
-    return markdown(header, lines, f"Each speed of a circuit from `gos` is that of {placements}.")
+    return markdown(header, lines, "Each speed of a circuit from `gos` is that of one placement.")
 
 
 @dataclass(frozen=True)
@@ -129,7 +133,6 @@ class Bench:
         self,
         design: Design,
         *flags: str,
-        seeds: int = 1,
         device: flow.Device = flow.ECP5_85K,
         clock_mhz: int = 100,
     ) -> Figures:
@@ -138,28 +141,20 @@ class Bench:
         verilog, ii, latency = self.build(design, *flags)
         netlist = flow.synthesize(verilog, device)
         cells = flow.cells(netlist)
-        mhz = speed(netlist, device, clock_mhz, seeds)
+        mhz = speed(netlist, device, clock_mhz, seeds=1)
         return Figures(ii, latency, count_luts(netlist), cells["TRELLIS_FF"], cells["MULT18X18D"], mhz)
 
-    def kernels(self) -> str:
-        figures = references()
-        rows = {
-            design.name: (self.measure(design, seeds=self.seeds), figures[design])
-            for design in self.chosen(figures)
-        }
-        return comparison("gos / reference", rows, self.seeds)
-
-    def control(self) -> str:
+    def control(self) -> Table:
         shared = [Design(source.stem, source) for source in SHARING]
         rows = {
             design.name: (self.measure(design, "--control", "static"), self.measure(design))
             for design in self.chosen(shared)
         }
-        return comparison("static / handshake", rows)
+        return Table(comparison("static / handshake", rows))
 
-    def clocks(self) -> str:
+    def clocks(self) -> Table:
         rows, verdicts = [], []
-        for design in self.chosen(references()):
+        for design in self.chosen(kernels()):
             row = [design.name]
             for device, clock_mhz in CLOCKS:
                 cell, met = self.try_clock(design, device, clock_mhz)
@@ -170,8 +165,9 @@ class Bench:
             "MHz reached (latency)",
             *(f"{device.family} at {clock_mhz}" for device, clock_mhz in CLOCKS),
         ]
-        share = f"{sum(verdicts)} of {len(verdicts)} placements ({statistics.mean(verdicts):.0%})"
-        return markdown(header, rows, f"The clock asked for is met in {share}.")
+        share = f"met in {sum(verdicts)} of {len(verdicts)} placements"
+        text = markdown(header, rows, f"The clock asked for is {share} ({statistics.mean(verdicts):.0%}).")
+        return Table(text, {"the clock asked for, from 50 to 150 MHz": share})
 
     def try_clock(self, design: Design, device: flow.Device, clock_mhz: int) -> tuple[str, bool | None]:
         """A cell of the sweep, and whether the clock is met; `None` where the chip is too small."""

@@ -4,7 +4,7 @@ import sys
 
 import flow
 from circuits import Bench, Design, count_luts, speed
-from table import markdown
+from table import Table, markdown
 from two_versions import CURRENT_YOSYS
 
 PROGRAM = flow.ROOT / "benches" / "floats.pia"
@@ -21,9 +21,9 @@ def measure(bench: Bench, design: Design) -> list[object]:
     return [design.name, ii, latency, count_luts(netlist), cells["TRELLIS_FF"], cells["MULT18X18D"], mhz]
 
 
-def table(bench: Bench) -> str:
+def table(bench: Bench) -> Table:
     designs = [Design(top, PROGRAM, ("--top", top)) for top in TOPS]
     rows = [measure(bench, design) for design in bench.chosen(designs)]
     placements = "one placement" if bench.seeds == 1 else f"the median of {bench.seeds} placements"
     header = ["operator", "II", "latency", "LUTs", "flip-flops", "DSPs", "MHz"]
-    return markdown(header, rows, f"Each speed is that of {placements}.")
+    return Table(markdown(header, rows, f"Each speed is that of {placements}."))

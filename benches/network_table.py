@@ -10,7 +10,8 @@ from typing import Any
 
 import flow
 import two_versions
-from circuits import Bench, Design
+from circuits import Bench, Design, references
+from table import Table
 
 MOST_CYCLES = 10_000
 
@@ -73,5 +74,9 @@ def build(bench: Bench, design: Design, clock_mhz: int) -> tuple[str, dict[str, 
     return verilog, {"cycles": count_cycles(verilog, report, design.source.with_suffix(".csv"))}
 
 
-def table(bench: Bench) -> str:
-    return two_versions.table(bench, "networks", {"cycles": "cycles"}, build)
+def table(bench: Bench) -> Table:
+    networks = references("networks.csv", flow.ROOT / "benches" / "networks")
+    comparison = two_versions.compare(bench, networks, build)
+    headline = f"{comparison.area_headline()}, and {comparison.mean('cycles')} the cycles"
+    text = two_versions.against_reference(bench, comparison)
+    return Table(text, {"area of five networks, against model-written RTL": headline})
