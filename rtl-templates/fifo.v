@@ -49,7 +49,7 @@ module {{ name }} (
   end
 {%- else %}
 {%- let top = self.address_width() - 1 %}
-  (* ram_style = "{% if buffer.storage == Storage::Block %}block", no_rw_check{% else %}distributed"{% endif %} *)
+  (* ram_style = "{% if buffer.storage == Storage::Block %}block", no_rw_check, ramstyle = "no_rw_check"{% else %}distributed", ramstyle = "MLAB"{% endif %} *)
   reg {{ self.item() }}items [0:{{ buffer.capacity - 1 }}];
 {%- if self.is_counted_by_pointers() %}
   // The pointers are at one place when it is empty and when it is full. Their top bits tell which.

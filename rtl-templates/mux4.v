@@ -1,5 +1,5 @@
 // One of four, in two 4-input lookup tables for each bit. The first gives a or b, or else passes on `low`.
-(* keep_hierarchy *)
+(* keep_hierarchy = "yes" *)
 module {{ name }} #(parameter WIDTH = 1) (
   input  wire low, high,
   input  wire [WIDTH-1:0] a, b, c, d,

@@ -11,7 +11,7 @@ module {{ name }} (
 {%- endif %}
   output reg  {{ self.word() }}word
 );
-  (* {% if ram.is_writable %}ram_style{% else %}rom_style{% endif %} = "block"{% if ram.is_writable && !ram.reads_during_write %}, no_rw_check{% endif %} *)
+  (* {% if ram.is_writable %}ram_style{% else %}rom_style{% endif %} = "block"{% if ram.is_writable && !ram.reads_during_write %}, no_rw_check, ramstyle = "no_rw_check"{% endif %} *)
   reg {{ self.word() }}words [0:{{ memory.depth - 1 }}];
   always @(posedge clk) begin
     word <= words[address];

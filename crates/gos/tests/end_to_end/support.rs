@@ -42,12 +42,12 @@ pub fn on_every_core(work: impl Fn() + Sync) {
 pub fn with_undefined_collisions(verilog: &str) -> String {
     const READ: &str = "word <= words[address];";
     const QUEUE_READ: &str = "word <= items[read_at];";
-    let mut pieces = verilog.split("no_rw_check");
+    let mut pieces = verilog.split(", no_rw_check");
     let first = pieces.next().unwrap_or_default().to_owned();
     pieces.fold(first, |text, ram| {
         assert!(ram.contains(READ) || ram.contains(QUEUE_READ), "{ram}");
         let ram = ram.replacen(QUEUE_READ, "word <= push && write_at == read_at ? 'bx : items[read_at];", 1);
-        text + "no_rw_check"
+        text + ", no_rw_check"
             + &ram.replacen(READ, "word <= write && write_address == address ? 'bx : words[address];", 1)
     })
 }
