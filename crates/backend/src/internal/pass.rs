@@ -17,9 +17,14 @@ pub struct Pass {
 
 /// Declares a constant for each pass, numbered in order.
 macro_rules! passes {
-    ($($number:literal $constant:ident $name:literal $is_optional:ident,)*) => {
+    ($($constant:ident $name:literal $is_optional:ident,)*) => {
+        #[expect(non_camel_case_types, clippy::upper_case_acronyms)]
+        enum Number {
+            $($constant),*
+        }
+
         impl Pass {
-            $(#[doc = concat!("The pass `", $name, "`.")] pub const $constant: Pass = Pass { number: $number, name: $name, is_optional: $is_optional };)*
+            $(#[doc = concat!("The pass `", $name, "`.")] pub const $constant: Pass = Pass { number: Number::$constant as u8, name: $name, is_optional: $is_optional };)*
 
             /// Every pass, in the order in which they run.
             pub const ALL: &[Pass] = &[$(Pass::$constant),*];
@@ -31,32 +36,34 @@ const OPTIONAL: bool = true;
 const REQUIRED: bool = false;
 
 passes! {
-    0 ELABORATE "elaborate" REQUIRED,
-    1 ROLL "roll" OPTIONAL,
-    2 LOWER "lower" REQUIRED,
-    3 EXCLUSIVE "exclusive" OPTIONAL,
-    4 CSE "cse" OPTIONAL,
-    5 SIMPLIFY "simplify" OPTIONAL,
-    6 ENABLES "enables" OPTIONAL,
-    7 IDLE_STATES "idle-states" OPTIONAL,
-    8 POLARITY "polarity" OPTIONAL,
-    9 SELECTS "selects" OPTIONAL,
-    10 TABLES "tables" OPTIONAL,
-    11 SHARE "share" OPTIONAL,
-    12 TREES "trees" OPTIONAL,
-    13 LINEAR "linear" OPTIONAL,
-    14 RANGES "ranges" OPTIONAL,
-    15 DEAD_BITS "dead-bits" OPTIONAL,
-    16 ROM "rom" OPTIONAL,
-    17 SPLIT "split" REQUIRED,
-    18 INFER "infer" REQUIRED,
-    19 SCHEDULE "schedule" REQUIRED,
-    20 CIRCUIT "circuit" REQUIRED,
-    21 STATIC_CONTROL "static-control" REQUIRED,
-    22 CHAIN "chain" REQUIRED,
-    23 PHASE "phase" REQUIRED,
-    24 SWEEP "sweep" REQUIRED,
-    25 KEEP "keep" OPTIONAL,
+    ELABORATE "elaborate" REQUIRED,
+    ROLL "roll" OPTIONAL,
+    LOWER "lower" REQUIRED,
+    EXCLUSIVE "exclusive" OPTIONAL,
+    CSE "cse" OPTIONAL,
+    EXTREMES "extremes" OPTIONAL,
+    BORROWS "borrows" OPTIONAL,
+    SIMPLIFY "simplify" OPTIONAL,
+    ENABLES "enables" OPTIONAL,
+    IDLE_STATES "idle-states" OPTIONAL,
+    POLARITY "polarity" OPTIONAL,
+    SELECTS "selects" OPTIONAL,
+    TABLES "tables" OPTIONAL,
+    SHARE "share" OPTIONAL,
+    TREES "trees" OPTIONAL,
+    LINEAR "linear" OPTIONAL,
+    RANGES "ranges" OPTIONAL,
+    DEAD_BITS "dead-bits" OPTIONAL,
+    ROM "rom" OPTIONAL,
+    SPLIT "split" REQUIRED,
+    INFER "infer" REQUIRED,
+    SCHEDULE "schedule" REQUIRED,
+    CIRCUIT "circuit" REQUIRED,
+    STATIC_CONTROL "static-control" REQUIRED,
+    CHAIN "chain" REQUIRED,
+    PHASE "phase" REQUIRED,
+    SWEEP "sweep" REQUIRED,
+    KEEP "keep" OPTIONAL,
 }
 
 impl Pass {

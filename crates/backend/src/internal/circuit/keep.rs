@@ -4,9 +4,12 @@
 //! multiplexers and tables into wide lookup tables, and copies the comparisons that steer them and the terms that exclusive ors share. On an FPGA
 //! each is up to several times the size of the cells built one by one.
 
+use dashu_int::ops::BitTest;
 use gos_frontend::op::Op;
 
 use super::{CellId, Circuit, Kind};
+use crate::internal::delay::DelayModel;
+use crate::internal::options::Target;
 
 /// Narrower cells than this gain more from merging than they can lose.
 const NARROWEST_KEPT: u32 = 4;
@@ -41,12 +44,36 @@ fn keeps_apart(circuit: &Circuit, id: CellId, readers: Readers) -> bool {
     }
 }
 
-pub fn run(circuit: &mut Circuit) {
+impl Circuit {
+    /// The even number of bits that a cell subtracts, if it is an unsigned comparison or a subtraction that has one
+    /// bit more for its borrow. That bit takes a carry cell of its own, unless it is the end of the chain itself.
+    pub(crate) fn bits_before_borrow(&self, id: CellId) -> Option<u32> {
+        let (cell, inputs) = (&self[id], self.inputs(id));
+        let ends_in_zero = |&input: &CellId| match &self[input].kind {
+            Kind::Const(bits) => bits.bit_len() < cell.width as usize,
+            kind => *kind == Kind::Op(Op::Extend { signed: false }),
+        };
+        let bits = match cell.kind {
+            Kind::Op(Op::Less { signed: false }) if !inputs.iter().any(|&input| self.is_constant(input)) => {
+                self[inputs[0]].width
+            }
+            Kind::Op(Op::Sub) if inputs.len() == 2 && inputs.iter().all(ends_in_zero) => cell.width - 1,
+            _ => return None,
+        };
+        (bits >= NARROWEST_KEPT && bits % 2 == 0).then_some(bits)
+    }
+}
+
+pub fn run(circuit: &mut Circuit, target: Target) {
+    let has_paired_carries = DelayModel::of(target).has_paired_carries();
     let order = circuit.signal_order().expect("a verified circuit has no combinational loop");
     let mut readers = vec![Readers::default(); order.len()];
     for id in order.into_iter().rev() {
         let own = readers[id.index()];
-        circuit.graph[id].kept = keeps_apart(circuit, id, own);
+        circuit.graph[id].kept = keeps_apart(circuit, id, own)
+            || has_paired_carries
+                && matches!(circuit[id].kind, Kind::Op(Op::Less { .. } | Op::Sub))
+                && circuit.bits_before_borrow(id).is_some();
         let none = Readers::default();
         let (passed, first_data) = match circuit[id].kind {
             Kind::Op(op) if op.is_wiring() => (Readers { exclusive_ors: 0, ..own }, 0),

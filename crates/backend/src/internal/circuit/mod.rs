@@ -135,18 +135,18 @@ pub fn build(
     options: &Options,
     dumps: &mut Dumps,
 ) -> Result<Circuit, Diagnostic> {
-    type Rewrite = fn(&mut Circuit);
+    type Rewrite<'a> = &'a dyn Fn(&mut Circuit);
     let passes: [(Pass, Rewrite, bool); 6] = [
-        (Pass::CIRCUIT, |_| (), true),
+        (Pass::CIRCUIT, &|_| (), true),
         (
             Pass::STATIC_CONTROL,
-            control::make_static,
+            &control::make_static,
             options.control == Control::Static && design.controller.is_none(),
         ),
-        (Pass::CHAIN, control::build_chain, true),
-        (Pass::PHASE, control::build_phase, true),
-        (Pass::SWEEP, sweep::run, true),
-        (Pass::KEEP, keep::run, options.runs(Pass::KEEP)),
+        (Pass::CHAIN, &control::build_chain, true),
+        (Pass::PHASE, &control::build_phase, true),
+        (Pass::SWEEP, &sweep::run, true),
+        (Pass::KEEP, &|circuit| keep::run(circuit, options.target), options.runs(Pass::KEEP)),
     ];
     let mut circuit = top::build(design, schedule, options);
     for (pass, rewrite, _) in passes.into_iter().filter(|&(_, _, runs)| runs) {

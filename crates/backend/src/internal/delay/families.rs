@@ -40,6 +40,10 @@ pub(super) struct Fabric {
     pub lut_inputs: u32,
     /// The widest factors of a DSP block, when unsigned and when signed.
     pub dsp_ports: Option<[(u32, u32); 2]>,
+    /// The picoseconds of `multiply` that are inside a DSP block, and so the same in every placement.
+    pub inside_dsp: u32,
+    /// Whether a carry cell has two bits, so that a chain of an odd length wastes half of one.
+    pub has_paired_carries: bool,
 }
 
 /// An estimate for an Artix-7 of speed grade 1. It is fitted to nothing: no open placer is packaged for it.
@@ -60,11 +64,13 @@ const XILINX7: Delays = Delays {
 };
 
 pub(super) fn of(target: Target) -> (Delays, Fabric) {
+    let plain = Fabric { lut_inputs: 4, dsp_ports: None, inside_dsp: 0, has_paired_carries: false };
     match target {
         Target::Ecp5 => {
-            (include!("ecp5.in"), Fabric { lut_inputs: 4, dsp_ports: Some([(18, 18), (18, 18)]) })
+            let dsp_ports = Some([(18, 18), (18, 18)]);
+            (include!("ecp5.in"), Fabric { dsp_ports, inside_dsp: 3070, has_paired_carries: true, ..plain })
         }
-        Target::Ice40 => (include!("ice40.in"), Fabric { lut_inputs: 4, dsp_ports: None }),
-        Target::Xilinx7 => (XILINX7, Fabric { lut_inputs: 6, dsp_ports: Some([(24, 17), (25, 18)]) }),
+        Target::Ice40 => (include!("ice40.in"), plain),
+        Target::Xilinx7 => (XILINX7, Fabric { lut_inputs: 6, dsp_ports: Some([(24, 17), (25, 18)]), ..plain }),
     }
 }

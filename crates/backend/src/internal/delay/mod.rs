@@ -66,7 +66,10 @@ impl DelayModel {
             Op::Eq => self.tree(variables * bits(0)),
             Op::Less { .. } => delays.compare + delays.ripple * bits(0),
             Op::Add | Op::Sub => self.adder(width - overlap(graph, operands, width)),
-            Op::Mul { .. } if self.fabric.dsp_ports.is_some() => delays.multiply,
+            Op::Mul { .. } if self.fabric.dsp_ports.is_some() => {
+                // A budget leaves a margin of all that it holds, and the inside of a block needs none.
+                delays.multiply - scaled(self.fabric.inside_dsp, 1.0 - 1.0 / self.margin())
+            }
             Op::Mul { .. } => {
                 let levels = scaled(delays.multiply_level, f64::from(bits(0).min(bits(1))).log2());
                 delays.multiply + levels + delays.ripple * width.min(bits(0) + bits(1))
@@ -106,6 +109,11 @@ impl DelayModel {
     /// The widest factors of one DSP block, the wider first; `None` where the family has no such blocks.
     pub fn dsp_ports(&self, signed: bool) -> Option<(u32, u32)> {
         Some(self.fabric.dsp_ports?[usize::from(signed)])
+    }
+
+    /// Whether a carry chain of an odd length wastes half a cell.
+    pub(crate) fn has_paired_carries(&self) -> bool {
+        self.fabric.has_paired_carries
     }
 
     /// The time through an adder.

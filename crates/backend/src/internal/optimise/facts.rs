@@ -41,6 +41,12 @@ impl Knowledge {
         self.known(ids)
     }
 
+    /// Records that a node's value is within `range`, which its operands alone do not show.
+    pub fn assume(&mut self, graph: &Graph, id: NodeId, range: Range) {
+        let possible = self.of(graph, &[id])[0].possible.clone();
+        self.0[id] = Facts::new(narrower(range, self.0[id].modular.clone()), possible, graph[id].width);
+    }
+
     fn known(&self, ids: &[NodeId]) -> SmallVec<[&Facts; 4]> {
         ids.iter().map(|&id| &self.0[id]).collect()
     }
@@ -84,6 +90,14 @@ impl Facts {
     /// The bits, if only one value is possible.
     pub fn constant(&self) -> Option<UBig> {
         (self.modular.0 == self.modular.1).then(|| wrap(self.modular.0.clone(), self.width))
+    }
+
+    /// The facts of this value plus one term where it is negative, and another where it is not.
+    pub fn plus_by_sign(&self, [if_negative, otherwise]: [IBig; 2]) -> Self {
+        let (low, high) = self.range(true);
+        let below = (low.clone().min(IBig::NEG_ONE) + &if_negative, high.clone().min(IBig::NEG_ONE) + if_negative);
+        let above = (low.max(IBig::ZERO) + &otherwise, high.max(IBig::ZERO) + otherwise);
+        Facts::new(hull(below, above), ones(self.width), self.width)
     }
 
     /// The facts of an operation's result.

@@ -1,6 +1,9 @@
 //! Passes that make a design smaller or faster and keep its results.
 
 pub mod area;
+mod arms;
+mod borrows;
+mod extremes;
 mod facts;
 mod linear;
 mod narrow;
@@ -26,6 +29,8 @@ type Rewrite = fn(&mut Design, &Options);
 /// The passes before `share` leave sums and products as wide as the source has them.
 const PASSES: &[(Pass, Rewrite)] = &[
     (Pass::CSE, |design, _| each_graph(design, |graph| Some(rebuild(graph, |_, _, _| None)))),
+    (Pass::EXTREMES, |design, _| each_graph(design, extremes::run)),
+    (Pass::BORROWS, share_borrows),
     (Pass::SIMPLIFY, |design, _| each_graph(design, |graph| Some(simplify::run(graph)))),
     (Pass::ENABLES, |design, _| states::find_enables(design)),
     (Pass::IDLE_STATES, |design, _| states::remove_idle(design)),
@@ -53,6 +58,16 @@ pub fn run(design: &mut Design, options: &Options, dumps: &mut Dumps) -> Result<
 fn each_graph(design: &mut Design, pass: impl Fn(&Graph) -> Option<Graph>) {
     for graph in design.graphs_mut() {
         if let Some(changed) = pass(graph) {
+            *graph = changed;
+        }
+    }
+}
+
+fn share_borrows(design: &mut Design, options: &Options) {
+    let top = borrows::run(&design.top, || Recurrences::new(design, &Timing::new(design, options)));
+    let mut top = Some(top);
+    for graph in design.graphs_mut() {
+        if let Some(changed) = top.take().unwrap_or_else(|| borrows::run(graph, Recurrences::default)) {
             *graph = changed;
         }
     }

@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
-use gos_frontend::op::Op;
+use dashu_int::IBig;
+use gos_frontend::op::{Op, number};
 use index_vec::{IndexVec, index_vec};
 
+use super::arms;
 use super::facts::{Facts, Knowledge, common_bits};
 use crate::internal::dataflow::{Builder, Graph, Node, NodeId, Operands, rebuild};
 
@@ -14,8 +16,16 @@ pub fn by_range(graph: &Graph) -> Graph {
     rebuild(graph, |builder, id, operands| {
         let node = &graph[id];
         let op = node.op().filter(|&op| is_lanewise(op) || carries_upward(op))?;
-        let facts = knowledge.of(builder.graph(), operands);
-        let result = Facts::of_result(op, &facts, node.width);
+        let mut operands = Operands::from_slice(operands);
+        if op == Op::Select {
+            operands[2] = arms::given_clear(builder, operands[2], operands[0]);
+        }
+        let steered = terms_by_sign(graph, builder, node);
+        let facts = knowledge.of(builder.graph(), &operands);
+        let result = match steered.clone() {
+            Some((at, terms)) => facts[at].plus_by_sign(terms),
+            None => Facts::of_result(op, &facts, node.width),
+        };
         let (end, signed) = common_bits(&[&result]);
         let start = match (op, &facts[..]) {
             (Op::Add, [left, right]) => left.low_zeros().max(right.low_zeros()),
@@ -24,16 +34,37 @@ pub fn by_range(graph: &Graph) -> Graph {
             _ => 0,
         };
         let start = start.min(end - 1);
-        let mut kept = compute(builder, node, operands, start..end)?;
+        let low_operand = usize::from(op == Op::Add && facts[0].low_zeros() >= start);
+        drop(facts);
+        let mut kept = compute(builder, node, &operands, start..end)
+            .unwrap_or_else(|| builder.op(op, &operands, node.width));
+        if let Some(select) = builder.operands_of(kept, Op::Select) {
+            kept = arms::without_common_bits(builder, select[0], [select[1], select[2]]).unwrap_or(kept);
+        }
         if start > 0 {
             let low = match op {
-                Op::Add if facts[0].low_zeros() >= start => builder.slice(operands[1], 0, start),
-                Op::Add | Op::Sub => builder.slice(operands[0], 0, start),
+                Op::Add | Op::Sub => builder.slice(operands[low_operand], 0, start),
                 _ => builder.zero(start),
             };
             kept = builder.concat(&[low, kept]);
         }
-        Some(builder.resize(kept, node.width, signed))
+        let whole = builder.resize(kept, node.width, signed);
+        if steered.is_some() {
+            knowledge.assume(builder.graph(), whole, result.range(signed));
+        }
+        Some(whole)
+    })
+}
+
+/// For `x + (if x < 0 then c else d)`, which can bring `x` toward zero, where `x` is and the two constants.
+fn terms_by_sign(graph: &Graph, builder: &mut Builder, sum: &Node) -> Option<(usize, [IBig; 2])> {
+    let (Some(Op::Add), &[left, right]) = (sum.op(), &sum.operands[..]) else { return None };
+    [(0, left, right), (1, right, left)].into_iter().find_map(|(at, value, term)| {
+        let (Some(Op::Select), &[guard, set, clear]) = (graph[term].op(), &graph[term].operands[..]) else {
+            return None;
+        };
+        let terms = [graph.constant(set)?, graph.constant(clear)?].map(|bits| number((bits, sum.width), true));
+        (builder.sign(builder.moved(value)) == builder.moved(guard)).then_some((at, terms))
     })
 }
 

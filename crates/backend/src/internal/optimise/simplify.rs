@@ -4,6 +4,7 @@ use dashu_int::ops::{BitTest, PowerOfTwo, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use gos_frontend::op::{Op, number, ones};
 
+use super::arms::without_common_bits;
 use super::facts::{Facts, Knowledge, common_bits};
 use crate::internal::dataflow::{Builder, Graph, NodeId, rebuild};
 
@@ -37,6 +38,7 @@ pub fn run(graph: &Graph) -> Graph {
                 let natural = facts.iter().all(|facts| facts.range(signed).0 >= IBig::ZERO);
                 natural.then(|| divide(builder, op, [left, right], &facts))
             }
+            (Op::Select, &[guard, set, clear]) => without_common_bits(builder, guard, [set, clear]),
             (Op::Shl | Op::Shr { .. } | Op::Index, _) => {
                 let at = usize::from(op != Op::Index);
                 let mut operands = operands.to_vec();
@@ -62,7 +64,11 @@ fn less(builder: &mut Builder, [left, right]: [NodeId; 2], facts: &[&Facts], sig
             let at_most = below(builder, right, (bound + UBig::ONE) & ones(width), signed);
             builder.not(at_most)
         }
-        _ => builder.op(Op::Less { signed }, &[left, right], 1),
+        _ => {
+            let start = facts[1].low_zeros().min(width - 1);
+            let sides = [left, right].map(|side| builder.slice(side, start, width - start));
+            builder.op(Op::Less { signed }, &sides, 1)
+        }
     }
 }
 

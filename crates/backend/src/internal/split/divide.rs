@@ -12,6 +12,8 @@ use crate::internal::dataflow::NodeId;
 
 /// A dividend of up to this many bits looks its results up.
 const WIDEST_TABLE: u32 = 6;
+/// So many steps of a long division depend on four bits, which is what one lookup table takes.
+const STEPS_BY_TABLE: u32 = 2;
 /// Beyond this many bits a reciprocal takes too many DSP blocks.
 const WIDEST_RECIPROCAL: u32 = 64;
 /// This many restoring steps are faster than a reciprocal's two products.
@@ -78,22 +80,46 @@ impl Splitter<'_> {
 
     /// Long division. The remainder starts with one bit and grows, and so do the subtractors.
     fn restoring_steps(&mut self, dividend: NodeId, divisor: NodeId) -> Division {
-        let mut borrows = Vec::new();
-        let mut remainder = self.builder.sign(dividend);
-        for at in (0..self.width(dividend)).rev() {
-            let (borrow, rest) = self.try_to_subtract(remainder, divisor);
-            self.builder.name(borrow, Some(&"borrow".into()));
-            borrows.push(borrow);
-            remainder = self.builder.slice(rest, 0, self.width(rest).min(self.width(divisor)));
-            if at > 0 {
-                let next_bit = self.builder.slice(dividend, at - 1, 1);
-                remainder = self.builder.concat(&[next_bit, remainder]);
-                self.builder.name(remainder, Some(&"remainder".into()));
-            }
+        let (width, mut fits) = (self.width(dividend), Vec::new());
+        let mut done = 0;
+        let mut remainder = None;
+        if width.min(self.width(divisor)) > STEPS_BY_TABLE {
+            let top = self.above(dividend, width - STEPS_BY_TABLE);
+            let first = self.first_steps(top, divisor);
+            fits.push(first.quotient);
+            (done, remainder) = (STEPS_BY_TABLE, Some(first.remainder));
         }
-        borrows.reverse();
-        let borrows = self.builder.concat(&borrows);
-        Division { quotient: self.builder.not(borrows), remainder }
+        for at in (0..width - done).rev() {
+            let mut parts = vec![self.builder.slice(dividend, at, 1)];
+            parts.extend(remainder);
+            let value = self.builder.concat(&parts);
+            self.builder.name(value, Some(&"remainder".into()));
+            let (borrow, rest) = self.try_to_subtract(value, divisor);
+            self.builder.name(borrow, Some(&"borrow".into()));
+            fits.push(self.builder.not(borrow));
+            remainder = Some(self.builder.slice(rest, 0, self.width(rest).min(self.width(divisor))));
+        }
+        fits.reverse();
+        Division { quotient: self.builder.concat(&fits), remainder: remainder.expect("a dividend has a bit") }
+    }
+
+    /// The division of a few bits by a wider number, from a table that is much faster than their carry chains.
+    fn first_steps(&mut self, top: NodeId, divisor: NodeId) -> Division {
+        let (low, high) = self.split_at(divisor, STEPS_BY_TABLE);
+        let (index, is_small) = (self.builder.concat(&[top, low]), self.equals_zero(high));
+        let zero = self.builder.zero(STEPS_BY_TABLE);
+        let ways = [(Op::Div { signed: false }, zero), (Op::Rem { signed: false }, top)];
+        let [quotient, remainder] = ways.map(|(op, if_large)| {
+            let result = |row: u32| {
+                let [top, low] = [row % (1 << STEPS_BY_TABLE), row >> STEPS_BY_TABLE].map(UBig::from);
+                op.apply(&[(&top, STEPS_BY_TABLE), (&low, STEPS_BY_TABLE)], STEPS_BY_TABLE)
+            };
+            let rows = 0..1 << (2 * STEPS_BY_TABLE);
+            let table: Vec<_> = rows.map(|row| self.builder.constant(result(row), STEPS_BY_TABLE)).collect();
+            let if_small = self.choose(index, &table);
+            self.builder.select(is_small, if_small, if_large)
+        });
+        Division { quotient, remainder }
     }
 
     /// Whether `value` is less than the divisor, and what is left after subtracting it unless so.

@@ -157,6 +157,9 @@ impl Body<'_, '_> {
                 let pins = ["a", "b"].into_iter().zip(self.wires.each(&inputs));
                 self.helper(id, &module, pins, "result");
             }
+            Kind::Op(_) if circuit[id].kept && let Some(bits) = circuit.bits_before_borrow(id) => {
+                self.subtractor(id, bits, &inputs)
+            }
             Kind::Op(op) => self.operation(id, *op, &inputs),
             Kind::Grant { bit, .. } => self.operation(id, Op::Slice { low: *bit }, &inputs),
             Kind::Register { depth, reset } => self.register(id, *depth, reset.as_ref(), &inputs),
@@ -221,6 +224,25 @@ impl Body<'_, '_> {
         let module = format!("{} #({width})", self.helpers.keep());
         let inner = self.step(id, "d", width, &value);
         self.helper(id, &module, [("d", inner)], "q");
+    }
+
+    /// A comparison of the low `bits` of two wires, or their difference below its borrow.
+    fn subtractor(&mut self, id: CellId, bits: u32, inputs: &[CellId]) {
+        let [difference, fits] = ["difference", "fits"].map(|suffix| self.wires.beside(id, suffix));
+        self.line(&format!("wire {}{difference};", range(bits)));
+        self.line(&format!("wire {fits};"));
+        let [subtrahend, minuend] = [1, 0].map(|at| self.wires.bits(inputs[at], 0, bits));
+        let (module, label) = (self.helpers.subtractor(), format!("u_{}", self.wires.name(id)));
+        let label = self.wires.scope.numbered(&label);
+        let pins = [("subtrahend", &subtrahend), ("minuend", &minuend), ("difference", &difference), ("fits", &fits)];
+        let pins = list(pins.map(|(pin, wire)| format!(".{pin}({wire})")), ",");
+        self.line(&format!("{module} #({bits}) {label} ({pins});"));
+        if self.circuit[id].width == 1 {
+            self.wires.spare.push(difference);
+            self.assign(id, &format!("~{fits}"));
+        } else {
+            self.assign(id, &format!("{{~{fits}, {difference}}}"));
+        }
     }
 
     fn register(&mut self, id: CellId, depth: u32, reset: Option<&UBig>, inputs: &[CellId]) {

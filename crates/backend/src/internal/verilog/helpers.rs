@@ -15,6 +15,7 @@ use crate::internal::dataflow::address_width;
 enum Helper {
     Keep,
     Mux4,
+    Subtractor,
     Divider,
     Router(Router),
     Ram(Ram),
@@ -53,6 +54,10 @@ impl Helpers {
         self.once(Helper::Mux4, "mux4", |name| Mux4 { name, keep }.to_string())
     }
 
+    pub fn subtractor(&mut self) -> String {
+        self.once(Helper::Subtractor, "subtractor", |name| Subtractor { name }.to_string())
+    }
+
     pub fn divider(&mut self) -> String {
         self.once(Helper::Divider, "divider", |name| Divider { name }.to_string())
     }
@@ -80,6 +85,12 @@ struct Keep<'a> {
 struct Mux4<'a> {
     name: &'a str,
     keep: String,
+}
+
+#[derive(Template)]
+#[template(path = "subtractor.v", escape = "none")]
+struct Subtractor<'a> {
+    name: &'a str,
 }
 
 #[derive(Template)]
