@@ -86,7 +86,12 @@ impl Build {
         self.report().ii
     }
 
-    /// Whether it is proved that no smaller II exists.
+    /// Why a smaller II is not ruled out, in a few words; `None` if it is.
+    pub fn doubt_about_ii(&self) -> Option<&'static str> {
+        gos_backend::internal::report::doubt(&self.compiled.design, &self.compiled.schedule)
+    }
+
+    /// Whether it is proved that the program as written has no smaller II.
     pub fn ii_is_least(&self) -> bool {
         self.compiled.report.ii_is_least
     }

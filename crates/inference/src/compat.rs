@@ -87,6 +87,7 @@ pub mod clocked {
             is_register: false,
         };
         let clocking = current::Clocking {
+            distances: Default::default(),
             period,
             lead,
             costs,

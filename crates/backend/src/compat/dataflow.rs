@@ -155,7 +155,7 @@ impl From<&Design> for current::Design {
                 UnitKind::ReadPort(memory) => current::UnitKind::ReadPort(memory),
                 UnitKind::WritePort(memory) => current::UnitKind::WritePort(memory),
             };
-            current::Unit { name, span, kind, copies, inputs, outputs, guard: None }
+            current::Unit { name, span, kind, copies, inputs, outputs, guard: None, is_accumulator: false }
         };
         let state = |State { name, span, width, reset }| current::State { name, span, width, reset };
         current::Design {

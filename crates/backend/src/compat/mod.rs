@@ -151,6 +151,7 @@ pub mod optimise {
     /// If a pass breaks a rule of [`Design::verify`], which is a bug in that pass.
     pub fn run(design: &mut Design, options: &Options) -> bool {
         or_panic(rewrite(design, |design, dumps| internal::optimise::run(design, &options.into(), dumps)))
+            .shared
     }
 }
 

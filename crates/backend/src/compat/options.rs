@@ -42,6 +42,9 @@ impl From<&Options> for internal::Options {
             interface,
             monitors,
             speeds_up_memories: false,
+            loads_early: false,
+            transposes: false,
+            accumulates: false,
             ..Default::default()
         }
     }

@@ -63,6 +63,12 @@ pub struct Options {
     pub latency: Option<u64>,
     /// Whether to tell addresses apart, forward writes and copy RAMs, which the released forms cannot describe.
     pub speeds_up_memories: bool,
+    /// Whether to load the taps of a shift register at their dependence distances.
+    pub loads_early: bool,
+    /// Whether `transpose` may change anything. `plan` tries both ways.
+    pub transposes: bool,
+    /// The same for `accumulate`.
+    pub accumulates: bool,
     /// The optional passes to leave out.
     pub skipped: Vec<Pass>,
 }
@@ -89,6 +95,9 @@ impl Default for Options {
             is_process: false,
             latency: None,
             speeds_up_memories: true,
+            loads_early: true,
+            transposes: true,
+            accumulates: true,
             skipped: Vec::new(),
         }
     }

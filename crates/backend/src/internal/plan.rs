@@ -6,6 +6,7 @@ use gos_frontend::core::Program;
 use gos_frontend::internal::is_float_operator;
 use gos_frontend::{Diagnostic, Limits, Span};
 
+use crate::internal::circuit::{self, Estimate};
 use crate::internal::dataflow::{Design, UnitKind};
 use crate::internal::delay::DelayModel;
 use crate::internal::exclusive::Merger;
@@ -23,6 +24,9 @@ const MOST_ROUNDS_FORWARDED: u32 = 2;
 
 /// How often memories are given more hardware, in search of a smaller II.
 const MOST_REMEDIES: usize = 10;
+
+/// Between two forms of a filter, a cycle of latency counts as one part in so many of the area.
+const AREA_PER_CYCLE: u64 = 64;
 
 /// The hardware that the memories declared at these places get besides one RAM.
 #[derive(Clone, Default, PartialEq)]
@@ -148,7 +152,8 @@ impl Remedies {
     }
 }
 
-/// Automatic sharing lengthens the recurrences and paths that it touches, so it is given up if a figure is then missed.
+/// Automatic sharing and accumulators lengthen the recurrences and paths that they touch, so they are given up if a
+/// figure is then missed. A transposed form is kept only if it is better than the direct one.
 fn best_effort(
     program: &Program,
     options: &Options,
@@ -157,7 +162,7 @@ fn best_effort(
     limits: &Limits,
     dumps: &mut Dumps,
 ) -> Result<(Design, Schedule), Diagnostic> {
-    let mut attempt = |sharing: &Options| {
+    let attempt = |sharing: &Options, dumps: &mut Dumps| {
         let choices = Choices {
             forwarding: options.speeds_up_memories.then_some(&remedies.forwarding),
             float_turns: sharing.ii.filter(|_| options.runs(Pass::SHARE)),
@@ -171,18 +176,49 @@ fn best_effort(
             unit.copies = remedies.read_copies.get(&unit.span).copied().unwrap_or(1);
         }
         merger.run(&mut design, options, dumps)?;
-        let shared = optimise::run(&mut design, sharing, dumps)? || shares_floats;
+        let mut trades = optimise::run(&mut design, sharing, dumps)?;
+        trades.shared |= shares_floats;
         split::run(&mut design, options, limits, dumps)?;
-        schedule::infer(&design, options, limits, dumps).map(|schedule| (design, schedule, shared))
+        schedule::infer(&design, options, limits, dumps).map(|schedule| (design, schedule, trades))
     };
-    let is_late = |schedule: &Schedule| options.latency.is_some_and(|wanted| schedule.run_latency() > wanted);
-    let (design, schedule, _) = match attempt(options)? {
-        (_, schedule, true) if !meets_ii(&schedule, options) || is_late(&schedule) => {
-            attempt(&Options { ii: None, ..options.clone() })?
+    let misses = |schedule: &Schedule| {
+        !meets_ii(schedule, options) || options.latency.is_some_and(|wanted| schedule.run_latency() > wanted)
+    };
+    let settle = |mut choices: Options, dumps: &mut Dumps| loop {
+        let (design, mut schedule, trades) = attempt(&choices, dumps)?;
+        if misses(&schedule) && trades.accumulated {
+            choices.accumulates = false;
+        } else if misses(&schedule) && trades.shared && choices.ii.is_some() {
+            choices.ii = None;
+        } else {
+            // The program as written has no turns to take.
+            schedule.ii_is_least &= !trades.shared || misses(&schedule);
+            return Ok::<_, Diagnostic>((design, schedule, trades.transposed));
         }
-        first => first,
     };
-    Ok((design, schedule))
+    let (design, schedule, is_transposed) = settle(options.clone(), dumps)?;
+    if !is_transposed {
+        return Ok((design, schedule));
+    }
+    let mut texts = dumps.afresh();
+    let direct = settle(Options { transposes: false, ..options.clone() }, &mut texts)?;
+    let cost = |design: &Design, schedule: &Schedule| {
+        let circuit = circuit::build(design, schedule, options, &mut Dumps::default())?;
+        let Estimate { dsps, luts, registers, .. } = Estimate::of(&circuit, options.target);
+        let area = luts + registers;
+        let slowness = options.ii.map_or(schedule.ii, |wanted| wanted.max(schedule.ii));
+        Ok::<_, Diagnostic>((
+            misses(schedule),
+            slowness,
+            dsps,
+            area + area * u64::from(schedule.latency) / AREA_PER_CYCLE,
+        ))
+    };
+    if cost(&design, &schedule)? < cost(&direct.0, &direct.1)? {
+        return Ok((design, schedule));
+    }
+    dumps.replace_with(texts);
+    Ok((direct.0, direct.1))
 }
 
 /// A slower clock at which a recurrence meets the II. The estimate is tried, since operators are cut differently there.

@@ -111,6 +111,7 @@ impl<'a> Source<'a> {
             dumps.record(Pass::ROLL, || core_text(&program));
             let (design, mut schedule) = fastest(&program, options, self.limits, dumps)?;
             let Some(wanted) = options.ii.filter(|&wanted| schedule.ii > wanted) else {
+                schedule.ii_is_least = false;
                 schedule.latency += shortfall::padding(&design, &schedule, options)?;
                 return finish(design, schedule, self.written(), options, dumps).map(Some);
             };

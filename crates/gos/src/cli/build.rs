@@ -91,7 +91,9 @@ fn build_runs(args: &Args, compiler: &Compiler, design: &Design) -> (Result<Prod
     let product = build.and_then(|build| {
         let (module, ii, latency, least) = (build.module(), build.ii(), build.latency(), build.ii_is_least());
         let timing = if build.has_fixed_timing() { "fixed" } else { "variable" };
-        let doubt = if least { "" } else { " (a smaller II is not ruled out; `--max-solver-effort` bounds the search)" };
+        // Whoever asked for an II has got it.
+        let doubt = build.doubt_about_ii().filter(|_| args.build.ii.is_none());
+        let doubt = doubt.map_or(String::new(), |why| format!(" (a smaller II is not ruled out: {why})"));
         Ok(Product {
             verilog: build.verilog().into(),
             report: args.report.as_ref().map(|_| build.report_json()),

@@ -55,7 +55,7 @@ pub struct BuildFlags {
     module: Option<String>,
     /// Accept a run at least every N cycles, and spend the slack on sharing [default: as often as possible]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
-    ii: Option<u32>,
+    pub ii: Option<u32>,
     /// Give each result exactly N cycles after its run [default: as soon as possible]
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
     latency: Option<u64>,

@@ -32,7 +32,7 @@
 //! # Phases
 //!
 //! 1. `top` builds the module with abstract control. `translate` reads each graph as operators and `delay_lines`,
-//!    and `units` joins the clients of each copy through `multiplex` and `router`.
+//!    `states` and `partial_sums` build the store, and `units` joins the clients of each copy through `multiplex` and `router`.
 //!    With loops, `kernel` builds the controller and the registers in place of `top`, and in a process
 //!    `process` builds the ports.
 //! 2. `control` turns pulses into a chain of registers, and phases into a ring or a counter.
@@ -49,10 +49,12 @@ mod kernel;
 mod monitors;
 mod multiplex;
 mod netlist;
+mod partial_sums;
 mod ports;
 mod process;
 mod router;
 mod rules;
+mod states;
 mod sweep;
 mod text;
 mod timing;

@@ -37,6 +37,7 @@ pub fn choose(net: &mut Netlist, sources: &[Source], width: u32, site: &Site) ->
     match wires[..] {
         [] => net.constant(UBig::ZERO, width),
         [only] => only,
+        [_, other] if let Some(register) = cleared_register(net, sources, other, site) => register,
         _ => {
             let select_bit = |bit| {
                 let set: Vec<_> =
@@ -47,6 +48,19 @@ pub fn choose(net: &mut Netlist, sources: &[Source], width: u32, site: &Site) ->
             tree(net, &select, &wires, site)
         }
     }
+}
+
+/// Where the first client sends zero and all others a plain `register`, a copy of that with a reset serves them all.
+fn cleared_register(net: &mut Netlist, sources: &[Source], register: CellId, site: &Site) -> Option<CellId> {
+    let (plain, inputs) = (Kind::Register { depth: 1, reset: None }, net.circuit.inputs(register));
+    let applies = net.circuit.kernel.is_none()
+        && net.circuit[sources[0].wire].kind == Kind::Const(UBig::ZERO)
+        && net.circuit[register].kind == plain
+        && inputs.len() == 1
+        && sources[1..].iter().all(|source| source.wire == register);
+    let before = sources[0].cycle.checked_sub(1).filter(|_| applies)?;
+    let next = net.cleared(inputs[0], before, site);
+    Some(net.cell(plain, &[next], net.width(register), site))
 }
 
 fn any_is_read(net: &mut Netlist, sources: &[&Source], site: &Site) -> CellId {

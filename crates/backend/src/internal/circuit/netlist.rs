@@ -22,6 +22,18 @@ impl Netlist {
         *entry.or_insert_with_key(|(kind, ..)| self.circuit.add(kind.clone(), inputs, width, site))
     }
 
+    /// Has `cell` serve wherever one of this kind on these wires is asked for.
+    pub fn stand_in(&mut self, kind: Kind, inputs: &[CellId], width: u32, cell: CellId) {
+        self.built.insert((kind, Inputs::from_slice(inputs), width), cell);
+    }
+
+    /// `wire`, but zero in one cycle. Before a register, that is its reset and takes no logic.
+    pub fn cleared(&mut self, wire: CellId, cycle: u32, site: &Site) -> CellId {
+        let (width, pulse) = (self.width(wire), self.pulse(cycle));
+        let inputs = [self.strobe(cycle, pulse), self.constant(UBig::ZERO, width), wire];
+        self.op(Op::Select, &inputs, width, &site.suffixed("next"))
+    }
+
     pub fn op(&mut self, op: Op, inputs: &[CellId], width: u32, site: &Site) -> CellId {
         match (op, inputs) {
             (Op::And | Op::Or | Op::Concat, &[only]) => only,

@@ -1,16 +1,17 @@
 //! The module around the top graph: its ports, its states and its calls.
 
-use dashu_int::UBig;
 use gos_frontend::op::Op;
-use index_vec::{IndexVec, index_vec};
+use index_vec::IndexVec;
 use petgraph::graph::DiGraph;
 
 use super::delay_lines::{Activations, Stored, Tap};
 use super::netlist::Netlist;
+use super::partial_sums::{self, PartialSums};
+use super::states::States;
 use super::translate::{self, Boundary};
 use super::units::Units;
 use super::{CellId, Circuit, Kind, Place, Ports, Site, kernel, monitors, process};
-use crate::internal::dataflow::{self, Design, NodeId, Origin, StateId};
+use crate::internal::dataflow::{self, Design, NodeId, Origin};
 use crate::internal::options::Options;
 use crate::internal::schedule::Schedule;
 
@@ -77,46 +78,17 @@ struct Top<'a> {
     design: &'a Design,
     latency: u32,
     units: Units<'a>,
-    states: IndexVec<StateId, Stored>,
-    /// The state that each node is stored in by every run.
-    always_stored: IndexVec<NodeId, Option<StateId>>,
+    states: States,
+    partial_sums: PartialSums,
     results: Vec<(u32, CellId)>,
 }
 
 impl<'a> Top<'a> {
     fn new(net: &mut Netlist, design: &'a Design, schedule: &'a Schedule, options: &Options) -> Self {
-        let register = |state: &dataflow::State| {
-            let site = Site {
-                place: Place::State,
-                origin: Origin { span: state.span, name: Some(state.name.clone()) },
-            };
-            let kind = Kind::Register { depth: 1, reset: Some(state.reset.clone()) };
-            Stored { register: net.circuit.add(kind, &[], state.width, &site), cycle: 0 }
-        };
-        let mut states: IndexVec<StateId, Stored> = design.states.iter().map(register).collect();
-        let mut always_stored = index_vec![None; design.top.nodes.len()];
-        let mut shifts = Vec::new();
-        for (node, time) in design.top.nodes.iter().zip(&schedule.top) {
-            let dataflow::Kind::Store(state) = node.kind else { continue };
-            states[state].cycle = time.cycle;
-            if design.top.constant(node.operands[1]) == Some(&UBig::ONE) {
-                always_stored[node.operands[0]] = Some(state);
-                if let dataflow::Kind::Load(from) = design.top[node.operands[0]].kind {
-                    shifts.push((time.cycle, from, state));
-                }
-            }
-        }
-        // The states of a shift register move in one cycle, so that each old value is found in the next state
-        // and needs no copy. Storing earlier is always safe: later readers of a state get a delay line.
-        shifts.sort_unstable();
-        for (cycle, from, state) in shifts {
-            if (1..schedule.ii).contains(&cycle.saturating_sub(states[from].cycle)) {
-                states[state].cycle = states[from].cycle;
-            }
-        }
-        net.circuit.states = states.iter().map(|state| Some(state.register)).collect();
+        let mut states = States::new(net, design, schedule);
         let units = Units::new(net, design, schedule, options);
-        Top { design, latency: schedule.latency, units, states, always_stored, results: Vec::new() }
+        let partial_sums = partial_sums::build(net, design, schedule, &units, &mut states);
+        Top { design, latency: schedule.latency, units, states, partial_sums, results: Vec::new() }
     }
 }
 
@@ -124,10 +96,10 @@ impl Boundary for Top<'_> {
     fn source(&mut self, net: &mut Netlist, kind: &dataflow::Kind, cycle: u32) -> Tap {
         match *kind {
             dataflow::Kind::Input(at) => parameter(net, self.design, at, cycle),
-            // A state keeps what the run before left until this run stores it.
-            dataflow::Kind::Load(state) => {
-                Tap { wire: self.states[state].register, until: self.states[state].cycle }
-            }
+            dataflow::Kind::Load(state) => match self.partial_sums.states.get(&state) {
+                Some(&wire) => Tap { wire, until: u32::MAX },
+                None => self.states.load(net, state, cycle),
+            },
             dataflow::Kind::Receive(call, at) => Tap { wire: self.units.output(call, at), until: cycle },
             _ => unreachable!("{kind:?} brings no value in"),
         }
@@ -136,14 +108,12 @@ impl Boundary for Top<'_> {
     fn sink(&mut self, net: &mut Netlist, kind: &dataflow::Kind, operands: &[CellId], cycle: u32) {
         match *kind {
             dataflow::Kind::Output(at) => self.results.push((at, operands[0])),
-            dataflow::Kind::Send(call, at) => self.units.send(net, call, at, operands[0]),
-            dataflow::Kind::Store(state) => {
-                let register = self.states[state].register;
-                let site = Site { place: Place::State, origin: net.circuit[register].origin.clone() };
-                let conditions = [net.pulse(cycle), operands[1]];
-                let enable = net.all(&conditions, &site.suffixed("enable"));
-                net.circuit.connect(register, &[operands[0], enable]);
+            dataflow::Kind::Send(call, at) => {
+                let line = self.partial_sums.totals.get(&call).filter(|_| at == 0);
+                self.units.send(net, call, at, *line.unwrap_or(&operands[0]))
             }
+            dataflow::Kind::Store(state) if self.partial_sums.states.contains_key(&state) => {}
+            dataflow::Kind::Store(state) => self.states.store(net, state, operands, cycle),
             _ => unreachable!("{kind:?} is no sink"),
         }
     }
@@ -152,12 +122,12 @@ impl Boundary for Top<'_> {
         match *kind {
             // Reading a result a cycle after it is captured puts it behind a register.
             dataflow::Kind::Output(_) => self.latency,
-            dataflow::Kind::Store(state) => self.states[state].cycle,
+            dataflow::Kind::Store(state) => self.states.stored[state].cycle,
             _ => scheduled,
         }
     }
 
     fn stored(&self, node: NodeId) -> Option<Stored> {
-        self.always_stored[node].map(|state| self.states[state])
+        self.states.always_stored[node].map(|state| self.states.stored[state])
     }
 }

@@ -12,6 +12,7 @@ mod graph;
 mod recurrences;
 #[cfg(test)]
 pub(crate) mod samples;
+mod shifts;
 pub(crate) mod text;
 mod verify;
 
@@ -28,6 +29,7 @@ pub use controller::Controller;
 pub use evaluate::Evaluator;
 pub use graph::{Graph, Kind, Node, NodeId, Operands, Origin};
 pub(crate) use recurrences::Carrier;
+pub(crate) use shifts::ShiftRegister;
 pub(crate) use verify::operation_fits;
 
 define_index_type! {
@@ -98,6 +100,8 @@ pub struct Unit {
     pub outputs: Vec<u32>,
     /// In a kernel, a last input that says whether the transition makes the call at all. It is read as the call starts.
     pub guard: Option<u32>,
+    /// Whether it is an adder that `optimise` has put after a shared circuit. It then works at the end of its cycle.
+    pub is_accumulator: bool,
 }
 
 /// What is inside a [`Unit`].

@@ -71,6 +71,8 @@ pub(super) fn of(target: Target) -> (Delays, Fabric) {
             (include!("ecp5.in"), Fabric { dsp_ports, inside_dsp: 3070, has_paired_carries: true, ..plain })
         }
         Target::Ice40 => (include!("ice40.in"), plain),
-        Target::Xilinx7 => (XILINX7, Fabric { lut_inputs: 6, dsp_ports: Some([(24, 17), (25, 18)]), ..plain }),
+        Target::Xilinx7 => {
+            (XILINX7, Fabric { lut_inputs: 6, dsp_ports: Some([(24, 17), (25, 18)]), ..plain })
+        }
     }
 }

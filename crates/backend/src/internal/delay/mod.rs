@@ -136,6 +136,11 @@ impl DelayModel {
         if clients < 2 { 0 } else { self.steered(self.delays.index * address_width(clients), ROUTED_BITS) }
     }
 
+    /// The same for an accumulator, whose clients mostly use the same wires.
+    pub(crate) fn accumulator_router(&self) -> u32 {
+        self.router(4)
+    }
+
     /// The time from the clock edge to the word at a block RAM's output.
     pub fn memory_read(&self) -> u32 {
         self.delays.memory

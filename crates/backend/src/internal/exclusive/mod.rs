@@ -45,6 +45,8 @@ mod tests;
 mod turns;
 mod verify;
 
+use std::collections::BTreeSet;
+
 use gos_frontend::Diagnostic;
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashSet;
@@ -59,6 +61,14 @@ fn turns_of_each_unit(design: &Design) -> IndexVec<UnitId, u32> {
     let mut calls: IndexVec<UnitId, u32> = index_vec![0; design.units.len()];
     design.calls.iter().for_each(|call| calls[call.unit] += 1);
     calls.iter().zip(&design.units).map(|(calls, unit)| calls.div_ceil(unit.copies)).collect()
+}
+
+/// Whether some two calls of a unit are still needed on opposite sides of a guard.
+pub fn has_calls_that_exclude(design: &Design, unit: UnitId) -> bool {
+    let conditions = conditions::of_calls(design, &Flat::new(design));
+    let own = design.calls.iter().zip(&conditions).filter(|(call, _)| call.unit == unit);
+    let literals: BTreeSet<_> = own.flat_map(|(_, condition)| condition.literals()).copied().collect();
+    literals.iter().any(|&literal| literals.contains(&!literal))
 }
 
 /// The design with calls merged on any guard but the `late` nodes; `None` if there are none to merge.

@@ -189,7 +189,16 @@ impl Folder<'_> {
         if let (Some(guard), UnitKind::Logic(graph)) = (guard, &mut kind) {
             graph.push(Kind::Input(guard), &[], 1, Origin { span, name: Some("asked".into()) });
         }
-        let unit = self.design.units.push(Unit { name, span, kind, copies, inputs, outputs, guard });
+        let unit = self.design.units.push(Unit {
+            name,
+            span,
+            kind,
+            copies,
+            inputs,
+            outputs,
+            guard,
+            is_accumulator: false,
+        });
         self.units.insert(id, unit);
         unit
     }

@@ -13,7 +13,10 @@ use crate::internal::dataflow::{Builder, Graph, NodeId, rebuild};
 enum Number {
     Constant(IBig),
     /// A value without the extension that only makes it as wide as the other.
-    Value { id: NodeId, signed: bool },
+    Value {
+        id: NodeId,
+        signed: bool,
+    },
 }
 
 /// `sides[0] - sides[1]`, exactly.
@@ -89,7 +92,6 @@ fn pair_up(graph: &Graph, recurrences: impl Fn() -> Recurrences) -> FxHashMap<No
             let same: Vec<NodeId> = candidates.filter(|&candidate| difference.is(graph, candidate)).collect();
             // The test for equality adds a level of logic, for which a recurrence may have no time.
             if same.is_empty()
-                || difference.needs_no_chain()
                 || matches!(reading, Reading::Positive)
                     && known.get_or_insert_with(&recurrences).lateness(id, id).is_some()
             {
@@ -141,11 +143,6 @@ impl Difference {
         node.op() == Some(Op::Sub)
             && node.operands.len() == 2
             && self.sides.iter().zip(&node.operands).all(|(side, &operand)| side.is(graph, operand))
-    }
-
-    /// Against a power of two, a comparison only looks at the high bits.
-    fn needs_no_chain(&self) -> bool {
-        matches!(&self.sides[1], Number::Constant(bound) if (bound & (bound - IBig::ONE)).is_zero())
     }
 
     /// The two sides and the difference. The bits below the lowest that is subtracted stay off the chain.

@@ -101,8 +101,9 @@ impl Function {
     fn over(&self, leaves: &[NodeId]) -> impl Iterator<Item = bool> + use<'_> {
         let places: SmallVec<[usize; MOST_LEAVES]> =
             self.leaves.iter().map(|own| leaves.partition_point(|leaf| leaf < own)).collect();
-        (0..1usize << leaves.len())
-            .map(move |row| self.rows[places.iter().rev().fold(0, |own, place| own << 1 | (row >> place & 1))])
+        (0..1usize << leaves.len()).map(move |row| {
+            self.rows[places.iter().rev().fold(0, |own, place| own << 1 | (row >> place & 1))]
+        })
     }
 
     fn drop_if_idle(&mut self, at: usize) {

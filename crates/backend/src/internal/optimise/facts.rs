@@ -95,7 +95,8 @@ impl Facts {
     /// The facts of this value plus one term where it is negative, and another where it is not.
     pub fn plus_by_sign(&self, [if_negative, otherwise]: [IBig; 2]) -> Self {
         let (low, high) = self.range(true);
-        let below = (low.clone().min(IBig::NEG_ONE) + &if_negative, high.clone().min(IBig::NEG_ONE) + if_negative);
+        let below =
+            (low.clone().min(IBig::NEG_ONE) + &if_negative, high.clone().min(IBig::NEG_ONE) + if_negative);
         let above = (low.max(IBig::ZERO) + &otherwise, high.max(IBig::ZERO) + otherwise);
         Facts::new(hull(below, above), ones(self.width), self.width)
     }

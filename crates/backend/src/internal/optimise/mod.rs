@@ -1,5 +1,6 @@
 //! Passes that make a design smaller or faster and keep its results.
 
+mod accumulate;
 pub mod area;
 mod arms;
 mod borrows;
@@ -15,6 +16,7 @@ mod tables;
 #[cfg(test)]
 mod tests;
 mod timing;
+mod transpose;
 mod trees;
 
 use gos_frontend::Diagnostic;
@@ -33,25 +35,45 @@ const PASSES: &[(Pass, Rewrite)] = &[
     (Pass::BORROWS, share_borrows),
     (Pass::SIMPLIFY, |design, _| each_graph(design, |graph| Some(simplify::run(graph)))),
     (Pass::ENABLES, |design, _| states::find_enables(design)),
+    (Pass::TRANSPOSE, transpose::run),
     (Pass::IDLE_STATES, |design, _| states::remove_idle(design)),
     (Pass::POLARITY, |design, _| states::choose_polarity(design)),
     (Pass::SELECTS, |design, options| timed(design, options, selects::run)),
     (Pass::TABLES, |design, _| each_graph(design, tables::run)),
     (Pass::SHARE, |design, options| share::run(design, options.ii.unwrap_or(1))),
+    (Pass::ACCUMULATE, accumulate::run),
     (Pass::TREES, |design, options| timed(design, options, trees::run)),
     (Pass::LINEAR, |design, _| each_graph(design, linear::run)),
     (Pass::RANGES, |design, _| each_graph(design, |graph| Some(narrow::by_range(graph)))),
     (Pass::DEAD_BITS, |design, _| each_graph(design, |graph| Some(narrow::by_demand(graph)))),
 ];
 
-/// Optimises a design, and returns whether it shared any circuit to make use of `options.ii`.
-pub fn run(design: &mut Design, options: &Options, dumps: &mut Dumps) -> Result<bool, Diagnostic> {
-    let units = design.units.len();
+/// The passes that trade one cost for another, and whether each has changed the design.
+#[derive(Clone, Copy, Default)]
+pub struct Trades {
+    /// A filter has its transposed form.
+    pub transposed: bool,
+    /// Operations take turns, to make use of `options.ii`.
+    pub shared: bool,
+    /// A sum has an accumulator.
+    pub accumulated: bool,
+}
+
+/// Optimises a design.
+pub fn run(design: &mut Design, options: &Options, dumps: &mut Dumps) -> Result<Trades, Diagnostic> {
+    let mut trades = Trades::default();
     for &(pass, rewrite) in PASSES.iter().filter(|(pass, _)| options.runs(*pass)) {
+        let (states, units) = (design.states.len(), design.units.len());
         rewrite(design, options);
+        match pass {
+            Pass::TRANSPOSE => trades.transposed = design.states.len() > states,
+            Pass::SHARE => trades.shared = design.units.len() > units,
+            Pass::ACCUMULATE => trades.accumulated = design.units.len() > units,
+            _ => {}
+        }
         design.finish_pass(pass, dumps)?;
     }
-    Ok(design.units.len() > units)
+    Ok(trades)
 }
 
 /// Runs a pass that gives `None` for a graph with nothing to change.

@@ -50,7 +50,7 @@ pub fn by_range(graph: &Graph) -> Graph {
         }
         let whole = builder.resize(kept, node.width, signed);
         if steered.is_some() {
-            knowledge.assume(builder.graph(), whole, result.range(signed));
+            knowledge.assume(builder.graph(), whole, result.range(true));
         }
         Some(whole)
     })
@@ -63,7 +63,8 @@ fn terms_by_sign(graph: &Graph, builder: &mut Builder, sum: &Node) -> Option<(us
         let (Some(Op::Select), &[guard, set, clear]) = (graph[term].op(), &graph[term].operands[..]) else {
             return None;
         };
-        let terms = [graph.constant(set)?, graph.constant(clear)?].map(|bits| number((bits, sum.width), true));
+        let terms =
+            [graph.constant(set)?, graph.constant(clear)?].map(|bits| number((bits, sum.width), true));
         (builder.sign(builder.moved(value)) == builder.moved(guard)).then_some((at, terms))
     })
 }

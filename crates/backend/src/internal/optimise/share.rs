@@ -186,6 +186,7 @@ impl Binding {
             inputs,
             outputs: vec![self.width; self.ops.len()],
             guard: None,
+            is_accumulator: false,
         }
     }
 }

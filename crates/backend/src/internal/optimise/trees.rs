@@ -29,7 +29,7 @@ pub fn run(graph: &Graph, timing: &Timing, recurrences: &Recurrences) -> Graph {
 }
 
 /// The associative operation that a node is part of.
-fn family(node: &Node) -> Option<Op> {
+pub(super) fn family(node: &Node) -> Option<Op> {
     match node.op()? {
         Op::Add | Op::Sub if node.operands.len() == 2 => Some(Op::Add),
         op @ (Op::And | Op::Or | Op::Xor) => Some(op),
@@ -38,7 +38,7 @@ fn family(node: &Node) -> Option<Op> {
 }
 
 /// Whether each node is read by the next node of its tree and by nothing else.
-fn inner_nodes(graph: &Graph) -> IndexVec<NodeId, bool> {
+pub(super) fn inner_nodes(graph: &Graph) -> IndexVec<NodeId, bool> {
     let uses = graph.use_counts();
     let mut inner = index_vec![false; graph.nodes.len()];
     for node in graph.nodes.iter().filter(|node| family(node).is_some()) {
@@ -50,7 +50,7 @@ fn inner_nodes(graph: &Graph) -> IndexVec<NodeId, bool> {
 }
 
 /// The leaves of a tree, each with whether it is subtracted.
-fn leaves(graph: &Graph, inner: &IndexVec<NodeId, bool>, root: NodeId) -> Vec<(NodeId, bool)> {
+pub(super) fn leaves(graph: &Graph, inner: &IndexVec<NodeId, bool>, root: NodeId) -> Vec<(NodeId, bool)> {
     let (mut leaves, mut pending) = (Vec::new(), vec![(root, false)]);
     while let Some((id, negative)) = pending.pop() {
         if id != root && !inner[id] {

@@ -1,6 +1,7 @@
 //! The figures of a build, as `--report` writes them.
 
 mod bus;
+mod least;
 mod loops;
 mod path;
 mod types;
@@ -10,6 +11,7 @@ use serde::Serialize;
 
 pub use crate::internal::circuit::{InputPort, OutputPort};
 pub use bus::{Bus, Field};
+pub use least::doubt;
 pub use loops::LoopFigures;
 pub use path::{CriticalPath, PathStep};
 pub use types::{EnumFigures, FieldFigures};
@@ -120,7 +122,7 @@ impl Report {
             shared: shared.collect(),
             run_length: schedule.run_length.to_string(),
             limit: describe(&schedule.limit, design).filter(|_| schedule.run_ii() > 1),
-            ii_is_least: schedule.ii_is_least,
+            ii_is_least: doubt(design, schedule).is_none(),
             register_bits: circuit.register_bits(),
             critical_path: path::critical_path(design, schedule, sources, options),
         }

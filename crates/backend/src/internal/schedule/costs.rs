@@ -6,6 +6,7 @@ use gos_frontend::core::Extern;
 use gos_inference::internal::clocked::{Cost, Picoseconds, Reservation};
 use index_vec::{IndexVec, index_vec};
 
+use super::distances::Distances;
 use crate::internal::dataflow::controller::RegisterId;
 use crate::internal::dataflow::{Controller, Design, Graph, Kind, NodeId, StateId, Unit, UnitId, UnitKind};
 use crate::internal::delay::DelayModel;
@@ -17,6 +18,8 @@ pub const WIRING_PS: Picoseconds = 32;
 pub struct Costs {
     pub model: DelayModel,
     pub budget: u32,
+    pub distances: Distances,
+    is_accumulator: IndexVec<UnitId, bool>,
     /// The delay of the multiplexer before each unit.
     routers: IndexVec<UnitId, u32>,
     guards: IndexVec<UnitId, Option<u32>>,
@@ -40,14 +43,19 @@ pub struct FixedPorts {
 }
 
 impl Costs {
-    pub fn new(design: &Design, options: &Options) -> Self {
+    pub fn new(design: &Design, options: &Options, distances: Distances) -> Self {
         let model = DelayModel::of(options.target);
         let mut calls: IndexVec<UnitId, u32> = index_vec![0; design.units.len()];
         design.calls.iter().for_each(|call| calls[call.unit] += 1);
-        let router = |(unit, calls): (&Unit, u32)| model.router(calls.div_ceil(unit.copies));
+        let router = |(unit, calls): (&Unit, u32)| {
+            let delay = model.router(calls.div_ceil(unit.copies));
+            if unit.is_accumulator { delay.min(model.accumulator_router()) } else { delay }
+        };
         let routers = design.units.iter().zip(calls).map(router).collect();
         Costs {
             budget: model.budget(options.clock_mhz),
+            distances,
+            is_accumulator: design.units.iter().map(|unit| unit.is_accumulator).collect(),
             routers,
             guards: design.units.iter().map(|unit| unit.guard).collect(),
             stores: design
@@ -82,6 +90,9 @@ impl Costs {
         match (&graph[id].kind, unit) {
             (&Kind::Input(at), Some(unit)) if self.guards[unit] == Some(at) => 0,
             (Kind::Input(_), Some(unit)) => self.routers[unit],
+            (Kind::Load(state), _) if let Some(tap) = self.distances.get(state).filter(|tap| tap.is_read) => {
+                self.model.router(tap.runs)
+            }
             (&Kind::Store(state), _) if let Some(&delay) = self.stores.get(state) => delay,
             (Kind::Input(at), None) if self.stream_inputs.contains(at) => self.model.buffer_port(),
             (&Kind::Output(at), None) if (at as usize) < self.sends.len() => self.model.buffer_port(),
@@ -99,6 +110,8 @@ impl Costs {
             (&Kind::Input(at), None) if at < self.first_late_input => Some(0),
             // A guard steers the other inputs, so it comes straight from a register.
             (&Kind::Input(at), Some(unit)) if self.guards[unit] == Some(at) => Some(WIRING_PS),
+            // That leaves the start of the cycle for adding up the results of one turn.
+            (Kind::Output(_), Some(unit)) if self.is_accumulator[unit] => Some(self.period() - WIRING_PS / 2),
             _ => None,
         };
         let is_setting =

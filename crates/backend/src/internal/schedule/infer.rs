@@ -10,6 +10,7 @@ use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
 use super::costs::Costs;
+use super::distances::{self, Distances};
 use super::term::{Steps, Translation, translate};
 use super::{ControllerTiming, Limit, Placement, Schedule, Time, UnitTiming, arrival};
 use crate::internal::dataflow::{CallId, Design, Kind, NodeId, UnitId, UnitKind};
@@ -23,7 +24,31 @@ pub fn infer(
     limits: &Limits,
     dumps: &mut Dumps,
 ) -> Result<Schedule, Diagnostic> {
-    let costs = Costs::new(design, options);
+    let schedule = infer_at(design, Distances::default(), options, limits, dumps)?;
+    let is_held_up = matches!(schedule.limit, Limit::Recurrence { .. })
+        && options.loads_early
+        && options.ii.is_none_or(|wanted| schedule.ii > wanted);
+    let distances = if is_held_up { distances::on_recurrences(design) } else { Distances::default() };
+    if distances.is_empty() {
+        return Ok(schedule);
+    }
+    let mut texts = dumps.afresh();
+    let early = infer_at(design, distances, options, limits, &mut texts)?;
+    if early.ii >= schedule.ii {
+        return Ok(schedule);
+    }
+    dumps.replace_with(texts);
+    Ok(early)
+}
+
+fn infer_at(
+    design: &Design,
+    distances: Distances,
+    options: &Options,
+    limits: &Limits,
+    dumps: &mut Dumps,
+) -> Result<Schedule, Diagnostic> {
+    let costs = Costs::new(design, options, distances);
     let mut translation = translate(design, &costs);
     translation.clocking.wanted_ii = options.ii;
     translation.clocking.effort = limits.solver_effort;

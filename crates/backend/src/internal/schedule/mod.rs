@@ -3,6 +3,7 @@
 mod arrival;
 mod costs;
 mod cycles;
+mod distances;
 mod infer;
 mod kernel;
 pub(crate) mod shortfall;
@@ -24,7 +25,8 @@ pub use kernel::ControllerTiming;
 ///
 /// A node works in one cycle, and reads an operand of an earlier cycle through registers. An input is there
 /// in one cycle only, which is 0 unless it is a late one of a part. Outputs are captured at the end of cycle `latency - 1`, and a send or receive is in
-/// the cycle of its port. A state is stored at the end of a cycle less than `ii` after that of its load.
+/// the cycle of its port. A state is stored at the end of a cycle less than `ii` after that of its load, or
+/// `k × ii` for the `k`th of a shift register.
 #[derive(Clone, Debug)]
 pub struct Schedule {
     /// Runs start at multiples of this many cycles.

@@ -92,6 +92,8 @@ pub fn translate(design: &Design, costs: &Costs) -> Translation {
             .map(|role| translator.term.binder(state.name.clone(), state.span, role)),
     };
     let states: IndexVec<StateId, [BinderId; 2]> = design.states.iter().map(halves).collect();
+    translator.clocking.distances =
+        costs.distances.iter().map(|(&state, tap)| (states[state][0], tap.runs)).collect();
     let mut ports = Vec::new();
     let (run, top, calls) = translator.run(&units, &states, &mut ports);
     translator.order_memories(&calls);
@@ -240,6 +242,7 @@ impl Translator<'_> {
         };
         let mut calls: IndexVec<CallId, OpenCall> =
             design.calls.iter().map(|call| open(&design.units[call.unit])).collect();
+        let mut distant_stores = Vec::new();
         for (id, node) in graph.nodes.iter_enumerated() {
             let mut port = |ty| {
                 ports.push(self.named(&node.origin, Role::Component(Box::new(ty))));
@@ -255,9 +258,21 @@ impl Translator<'_> {
                 Kind::Input(_) => port(ParameterType::exp()),
                 Kind::Output(_) => port(ParameterType::acceptor()),
                 Kind::Load(state) => Some(states[state][0]),
+                Kind::Store(state) if let Some(tap) = self.costs.distances.get(&state) => {
+                    distant_stores.push((id, states[state][1], tap.input));
+                    continue;
+                }
                 Kind::Store(state) => Some(states[state][1]),
             };
             self.step(&mut block, graph, None, id, name);
+        }
+        for (id, acceptor, input) in distant_stores {
+            let (reader, span) =
+                (block.readers[input].expect("it is on a recurrence"), graph[id].origin.span);
+            let value = self.term.name(reader, &[], span);
+            let step = self.term.name(acceptor, &[value], span);
+            block.steps.push(self.costing(step, self.costs.step(graph, None, id)));
+            block.of_node[id] = Some(step);
         }
         let name = |call: CallId| units[design.calls[call].unit].as_ref().expect("it is called").name;
         let calls = calls

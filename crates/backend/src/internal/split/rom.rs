@@ -74,6 +74,7 @@ fn add_read_port(design: &mut Design, memory: MemoryId, origin: &Origin) -> Call
         inputs: vec![address_width(*depth)],
         outputs: vec![*width],
         guard: None,
+        is_accumulator: false,
     });
     design.calls.push(Call::new(unit, origin.span))
 }

@@ -157,7 +157,10 @@ impl Body<'_, '_> {
                 let pins = ["a", "b"].into_iter().zip(self.wires.each(&inputs));
                 self.helper(id, &module, pins, "result");
             }
-            Kind::Op(_) if circuit[id].kept && let Some(bits) = circuit.bits_before_borrow(id) => {
+            Kind::Op(_)
+                if circuit[id].kept
+                    && let Some(bits) = circuit.bits_before_borrow(id) =>
+            {
                 self.subtractor(id, bits, &inputs)
             }
             Kind::Op(op) => self.operation(id, *op, &inputs),
@@ -234,7 +237,12 @@ impl Body<'_, '_> {
         let [subtrahend, minuend] = [1, 0].map(|at| self.wires.bits(inputs[at], 0, bits));
         let (module, label) = (self.helpers.subtractor(), format!("u_{}", self.wires.name(id)));
         let label = self.wires.scope.numbered(&label);
-        let pins = [("subtrahend", &subtrahend), ("minuend", &minuend), ("difference", &difference), ("fits", &fits)];
+        let pins = [
+            ("subtrahend", &subtrahend),
+            ("minuend", &minuend),
+            ("difference", &difference),
+            ("fits", &fits),
+        ];
         let pins = list(pins.map(|(pin, wire)| format!(".{pin}({wire})")), ",");
         self.line(&format!("{module} #({bits}) {label} ({pins});"));
         if self.circuit[id].width == 1 {

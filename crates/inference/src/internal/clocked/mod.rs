@@ -13,7 +13,8 @@
 //! calls u, v on one copy             cycle(u) ≠ cycle(v)  (mod II)            this is Pipe
 //! ```
 //!
-//! The *distance* is 0 within a run, and 1 from a store to the next run's load. At a call, the times of its ports
+//! The *distance* is 0 within a run, and 1 from a store to the next run's load, or `k` to the `k`th tap of a shift register.
+//! At a call, the times of its ports
 //! stand for its start and its end. A cycle of dependences is a *recurrence*. A copy and a cycle modulo II are a *turn*.
 //!
 //! # Example
@@ -92,6 +93,8 @@ pub struct Clocking {
     pub reservations: FxHashMap<BinderId, Reservation>,
     /// The memories, and the registers of a kernel.
     pub stores: Vec<Store>,
+    /// For the reader of a state, how many runs earlier its value was stored, where that is more than one.
+    pub distances: FxHashMap<BinderId, u32>,
     /// The controller, if the term is a kernel.
     pub automaton: Option<Automaton>,
     /// An II that the search must not skip.

@@ -85,10 +85,16 @@ impl Problem {
                     block.add(reader.flow(first, second));
                 }
                 Condition::StoreOrder { reader: load, acceptor: store, lasting } => {
+                    let distance = clocking.distances.get(&load).copied().unwrap_or(1);
                     let [load, store] = [load, store].map(|name| reader.only_use(name));
                     problem.run.add(Dependence::order(load, store, problem.run.tasks[load].delay, 0));
                     if lasting {
-                        problem.run.add(Dependence::order(store, load, problem.run.tasks[store].delay, 1));
+                        problem.run.add(Dependence::order(
+                            store,
+                            load,
+                            problem.run.tasks[store].delay,
+                            distance,
+                        ));
                     }
                 }
                 // Operands are registers, which are read in an instant at the start of the step.

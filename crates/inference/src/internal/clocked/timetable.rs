@@ -142,8 +142,9 @@ impl<'a> Checker<'a> {
             let Some(reader) = binder.reader else { continue };
             let [load, store] = [reader, acceptor].map(|name| self.cycle(self.uses[&name][0]));
             require(load <= store, "a state is stored before it is loaded")?;
+            let distance = self.clocking.distances.get(&reader).copied().unwrap_or(1);
             require(
-                store < load + i64::from(self.typing.ii),
+                store < load + i64::from(distance) * i64::from(self.typing.ii),
                 "the next run loads a state before it is stored",
             )?;
         }

@@ -50,6 +50,13 @@ impl Activity {
         if let [only] = self.events[..] { only.cycle } else { None }
     }
 
+    /// The cycles in order, if it is nothing but pulses.
+    pub fn pulse_cycles(&self) -> Option<Vec<u32>> {
+        let mut cycles: Vec<u32> = self.events.iter().map(|event| event.cycle).collect::<Option<_>>()?;
+        cycles.sort_unstable();
+        Some(cycles)
+    }
+
     /// Its level in a cycle of a run; `None` where that depends on other runs.
     pub fn level(&self, cycle: u32) -> Option<bool> {
         let phase = cycle % self.ii;
@@ -186,6 +193,19 @@ impl<'a> Control<'a> {
         let phases: FxHashSet<u32> = cycles.iter().map(|cycle| cycle % ii).collect();
         phases.len() == inputs.len()
             && shape.ports.iter().all(|port| shape.depth >= most_within(&cycles, port - 1, ii))
+    }
+
+    /// If a cell is `count := count + pulse @a − pulse @b` from 0, the cycles `a` and `b`.
+    pub fn runs_between(&mut self, count: CellId) -> Option<(u32, u32)> {
+        let circuit = self.circuit;
+        let from_zero = circuit[count].kind == Kind::Register { depth: 1, reset: Some(UBig::ZERO) };
+        let [next] = circuit.inputs(count)[..] else { return None };
+        let [more, leaves] = circuit.operands(next, Op::Sub)[..] else { return None };
+        let [same, enters] = circuit.operands(more, Op::Add)[..] else { return None };
+        let mut cycle = |step| {
+            self.activity(*circuit.operands(step, Op::Extend { signed: false }).first()?)?.only_pulse()
+        };
+        cycle(enters).zip(cycle(leaves)).filter(|_| from_zero && same == count)
     }
 
     fn number(&self, id: CellId) -> Option<u32> {

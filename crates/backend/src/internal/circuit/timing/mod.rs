@@ -21,6 +21,7 @@ mod trace;
 use dashu_int::UBig;
 use gos_frontend::core::Extern;
 use gos_frontend::op::Op;
+use rustc_hash::FxHashSet;
 
 use self::activity::Activity;
 use self::expected::{Expected, Value};
@@ -40,7 +41,13 @@ impl Circuit {
     pub fn verify_timing(&self, design: &Design, schedule: &Schedule) -> Verdict {
         require(self.ii == schedule.ii, || "the circuit has another II than its schedule".into())?;
         let (tracer, expected) = (Tracer::new(self, design, schedule), Expected::new(design, schedule, self));
-        let mut comparison = Comparison { circuit: self, design, schedule, tracer, expected };
+        let stores = design.top.nodes.iter().filter(|node| matches!(node.kind, dataflow::Kind::Store(_)));
+        let loaded = |store: &dataflow::Node| match design.top[store.operands[0]].kind {
+            dataflow::Kind::Load(state) => Some(state),
+            _ => None,
+        };
+        let handed_on = stores.filter_map(loaded).collect();
+        let mut comparison = Comparison { circuit: self, design, schedule, tracer, expected, handed_on };
         for (id, node) in design.top.nodes.iter_enumerated() {
             if let dataflow::Kind::Store(state) = node.kind {
                 comparison.store(state, id)?;
@@ -93,6 +100,8 @@ struct Comparison<'a> {
     schedule: &'a Schedule,
     tracer: Tracer<'a>,
     expected: Expected<'a>,
+    /// The states that another is stored from.
+    handed_on: FxHashSet<StateId>,
 }
 
 impl Comparison<'_> {
@@ -132,20 +141,20 @@ impl Comparison<'_> {
         }
     }
 
-    /// A state that only takes over the value of another may be stored early. Any read that this spoils shows as
-    /// a wrong value further on.
+    /// A state of a shift register may be stored in another cycle, and a partial sum in several. Any read that this
+    /// spoils shows as a wrong value further on.
     fn store(&mut self, state: StateId, store: NodeId) -> Verdict {
         let Some(register) = self.circuit.states[state] else { return Ok(()) };
         let (top, declared) = (&self.design.top, &self.design.states[state]);
         let (value, enable, name) = (top[store].operands[0], top[store].operands[1], &declared.name);
         let as_declared = Kind::Register { depth: 1, reset: Some(declared.reset.clone()) };
         require(self.circuit[register].kind == as_declared, || format!("`{name}` is not reset as declared"))?;
-        let (cycle, condition) =
-            self.tracer.store_of(register).ok_or_else(|| format!("`{name}` is not stored once in a run"))?;
-        let is_shift =
-            matches!(top[value].kind, dataflow::Kind::Load(_)) && top.constant(enable) == Some(&UBig::ONE);
-        let scheduled = self.schedule.top[store].cycle;
-        require(cycle == scheduled || is_shift && cycle < scheduled, || {
+        let (cycles, condition) =
+            self.tracer.stores_of(register).ok_or_else(|| format!("`{name}` is not stored once in a run"))?;
+        let is_shift = matches!(top[value].kind, dataflow::Kind::Load(_)) || self.handed_on.contains(&state);
+        let may_move = top.constant(enable) == Some(&UBig::ONE) && (is_shift || cycles.len() > 1);
+        let (cycle, scheduled) = (cycles[cycles.len() - 1], self.schedule.top[store].cycle);
+        require(cycle == scheduled || may_move, || {
             format!("`{name}` is stored in cycle {cycle}, and not in cycle {scheduled}")
         })?;
         self.carries(self.circuit.inputs(register)[0], cycle, self.expected.of(value), || {

@@ -156,7 +156,7 @@ fn only_a_shift_may_be_stored_early_and_none_late() {
     let mut tracer = super::Tracer::new(&circuit, &design, &schedule);
     let is_early = |(node, time): (&dataflow::Node, &crate::internal::schedule::Time)| {
         matches!(node.kind, dataflow::Kind::Store(state)
-            if tracer.store_of(circuit.states[state].unwrap()).unwrap().0 < time.cycle)
+            if tracer.stores_of(circuit.states[state].unwrap()).unwrap().0[0] < time.cycle)
     };
     assert!(design.top.nodes.iter().zip(&schedule.top).any(is_early), "{}", schedule.text(&design));
 

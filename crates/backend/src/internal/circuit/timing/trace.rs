@@ -70,10 +70,13 @@ impl<'a> Tracer<'a> {
         condition.map_or(Some(Value::of(Leaf::Const(&UBig::ONE, 1))), |wire| self.value(wire, cycle))
     }
 
-    /// The cycle at whose end the register of a state is stored, and under what condition.
-    pub fn store_of(&mut self, register: CellId) -> Option<(u32, Option<CellId>)> {
+    /// The cycles at whose ends the register of a state is stored, and under what condition. They lie within one II,
+    /// and there are several only for a partial sum.
+    pub fn stores_of(&mut self, register: CellId) -> Option<(Vec<u32>, Option<CellId>)> {
         let gate = self.control.gate(*self.circuit.inputs(register).get(1)?)?;
-        Some((gate.activity.only_pulse()?, gate.condition))
+        let cycles = gate.activity.pulse_cycles()?;
+        (cycles.last()? - cycles[0] < self.circuit.ii && (cycles.len() == 1 || gate.condition.is_none()))
+            .then_some((cycles, gate.condition))
     }
 
     fn follow(&mut self, id: CellId, cycle: u32) -> Option<Value> {
@@ -106,6 +109,9 @@ impl<'a> Tracer<'a> {
             (Kind::Op(Op::Index), [index, candidates @ ..]) if self.is_select(*index) => {
                 self.steered(&circuit.inputs(*index), candidates, cycle)
             }
+            (Kind::Op(Op::Index), [count, places @ ..]) if self.control.runs_between(*count).is_some() => {
+                self.due(*count, places, cycle)
+            }
             (&Kind::Op(op), operands) => {
                 let operands: SmallVec<[_; 4]> =
                     operands.iter().map(|&operand| self.value(operand, cycle)).collect();
@@ -115,14 +121,28 @@ impl<'a> Tracer<'a> {
         }
     }
 
-    /// A state has what the run before left from that run's store up to this one's, and then for an II what it was given.
+    /// A state has what the run before left from that run's last store up to this one's first, and then what it was given.
     fn state(&mut self, state: StateId, register: CellId, cycle: u32) -> Option<Value> {
-        let ((stored, condition), ii) = (self.store_of(register)?, self.circuit.ii);
-        if cycle <= stored {
-            return (stored - cycle < ii).then(|| Value::of(Leaf::Load(state)));
-        }
-        (condition.is_none() && cycle - stored <= ii)
+        let ((stores, condition), ii) = (self.stores_of(register)?, self.circuit.ii);
+        let Some(&stored) = stores.iter().rfind(|&&stored| stored < cycle) else {
+            return (stores[stores.len() - 1] - cycle < ii).then(|| Value::of(Leaf::Load(state)));
+        };
+        (condition.is_none() && cycle - stores[0] <= ii)
             .then(|| self.value(self.circuit.inputs(register)[0], stored))?
+    }
+
+    /// With `n` runs yet to shift a register, what they will leave in one state is now `n` states before it.
+    fn due(&mut self, count: CellId, places: &[CellId], cycle: u32) -> Option<Value> {
+        let (circuit, (after, stored)) = (self.circuit, self.control.runs_between(count)?);
+        let most = stored.checked_sub(after)? / circuit.ii;
+        let mut shifts =
+            |place| self.states.contains_key(&place) && self.stores_of(place) == Some((vec![stored], None));
+        let holds = after == cycle
+            && places.len() == most as usize + 1
+            && u64::from(most) >> circuit[count].width == 0
+            && places.iter().all(|&place| shifts(place))
+            && places.windows(2).all(|pair| circuit.inputs(pair[0])[0] == pair[1]);
+        holds.then(|| Value::of(Leaf::Load(self.states[&places[0]])))
     }
 
     fn answer(&self, id: CellId, start: u32) -> Option<Value> {
