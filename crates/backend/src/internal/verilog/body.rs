@@ -9,6 +9,7 @@ use gos_frontend::core::Extern;
 use gos_frontend::op::Op;
 use gos_frontend::{Sources, Span};
 
+use super::clears::{Clear, is_clear};
 use super::expression::{Expression, expression};
 use super::externs::{self, Joint, Port};
 use super::helpers::Helpers;
@@ -26,6 +27,8 @@ struct DelayLine<'a> {
     range: Option<String>,
     next: String,
     enable: Option<String>,
+    /// When it takes its reset value.
+    resets: String,
     reset: Option<String>,
 }
 
@@ -45,8 +48,10 @@ pub fn statements(
     modules: &[&str],
     helpers: &mut Helpers,
 ) -> String {
-    let is_written =
-        |&id: &CellId| !matches!(circuit[id].kind, Kind::Const(_) | Kind::Input(_) | Kind::Monitor(_));
+    let is_written = |&id: &CellId| {
+        !matches!(circuit[id].kind, Kind::Const(_) | Kind::Input(_) | Kind::Monitor(_))
+            && !is_clear(circuit, id)
+    };
     let mut order: Vec<CellId> = circuit.graph.node_indices().filter(is_written).collect();
     order.sort_by_key(|&id| {
         (circuit[id].place, !matches!(circuit[id].kind, Kind::Register { reset: None, .. }))
@@ -97,7 +102,9 @@ fn read_ahead(circuit: &Circuit, order: &[CellId]) -> Vec<bool> {
     let mut ahead = vec![false; circuit.graph.node_count()];
     let mut written = ahead.clone();
     for &id in order {
-        circuit.inputs(id).iter().for_each(|input| ahead[input.index()] |= !written[input.index()]);
+        let mut inputs = circuit.inputs(id);
+        inputs.extend(Clear::of(circuit, id).into_iter().flat_map(|clear| [clear.guard, clear.data]));
+        inputs.iter().for_each(|input| ahead[input.index()] |= !written[input.index()]);
         written[id.index()] = true;
     }
     ahead
@@ -257,11 +264,24 @@ impl Body<'_, '_> {
         let width = self.circuit[id].width;
         let whole = depth * width;
         let register = if depth == 1 { self.wires.name(id).into() } else { self.wires.beside(id, "line") };
+        let enable = inputs.get(1).map(|&enable| self.wires.all(enable));
+        let clear = Clear::of(self.circuit, id);
+        let resets = clear.zip(enable.as_ref()).map_or("rst".into(), |(clear, enable)| {
+            // The select has no statement, so it must not count as unread.
+            self.wires.all(inputs[0]);
+            format!(
+                "rst || {enable} && {}{}",
+                if clear.if_set { "" } else { "!" },
+                self.wires.all(clear.guard)
+            )
+        });
+        let data = clear.map_or(inputs[0], |clear| clear.data);
         let line = DelayLine {
             register: &register,
             range: (depth > 1 || !self.ahead[id.index()]).then(|| range(whole)),
-            next: shifted(&register, whole, &self.wires.all(inputs[0]), width),
-            enable: inputs.get(1).map(|&enable| self.wires.all(enable)),
+            next: shifted(&register, whole, &self.wires.all(data), width),
+            enable,
+            resets,
             reset: reset.map(|bits| if depth == 1 { literal(bits.clone(), width) } else { "0".into() }),
         };
         self.line(line.to_string().trim_start());

@@ -1,6 +1,7 @@
 //! Writes a circuit as one Verilog-2005 file.
 
 mod body;
+mod clears;
 mod expression;
 mod externs;
 mod fifo;

@@ -7,12 +7,12 @@ use gos_frontend::op::Op;
 use index_vec::{IndexVec, index_vec};
 
 use crate::internal::dataflow::{Graph, Node, NodeId};
-use crate::internal::optimise::area::LUT_INPUTS;
+use crate::internal::optimise::area::{self, LUT_INPUTS};
 
 /// Logic with fewer levels than this stays as it is.
 const LEAST_DEPTH: u32 = 4;
-/// How many atoms a flat bit may have, on average, for each level of logic that it replaces.
-const ATOMS_PER_LEVEL: usize = 8;
+/// The levels of logic that an operation which is not linear counts as.
+const OTHER_LEVELS: u32 = 2;
 /// The atoms and bits that the analysis may handle in one graph. The logic beyond that stays as it is.
 const EFFORT: usize = 1 << 24;
 
@@ -32,35 +32,70 @@ pub struct Form {
 /// The bits of a node, lowest first.
 pub type Forms = Vec<Rc<Form>>;
 
-/// The linear nodes that other logic reads, where the flat form is at most half as deep.
+/// What is known of a node without looking at its bits.
+#[derive(Clone, Copy, Default)]
+struct Word {
+    /// The levels of logic before it.
+    arrival: u32,
+    /// The same for the latest of its atoms. No flat form is there before that.
+    sources: u32,
+    /// Whether logic that is not linear reads it, so that it is built in any case.
+    is_needed: bool,
+    /// How many nodes on the way to a deep one read it.
+    readers: u32,
+}
+
+impl Word {
+    fn is_deep(self) -> bool {
+        self.is_needed && self.arrival - self.sources >= LEAST_DEPTH
+    }
+}
+
+/// The linear nodes that other logic reads, where the flat form is at most half as deep, and grows by less than
+/// it saves in depth beyond that.
 pub fn worth_flattening(graph: &Graph) -> Vec<(NodeId, Forms)> {
-    let (is_root, mut readers) = deep_regions(graph);
+    let Some(mut words) = deep_regions(graph) else { return Vec::new() };
     let mut known: IndexVec<NodeId, Option<Forms>> = index_vec![None; graph.nodes.len()];
+    // The lookup tables of the linear logic behind each node, with shared logic divided among its readers.
+    let (mut areas, uses): (IndexVec<NodeId, f64>, _) =
+        (index_vec![0.0; graph.nodes.len()], graph.use_counts());
     let (mut roots, mut effort) = (Vec::new(), 0);
     for (id, node) in graph.nodes.iter_enumerated() {
-        if !(is_root[id] || readers[id] > 0) || effort > EFFORT {
+        let word = words[id];
+        if !(word.is_deep() || word.readers > 0) || effort > EFFORT {
             continue;
         }
         let mut bits = match node.op().filter(|_| is_linear(graph, node)) {
             Some(op) => {
-                let operands: Vec<&Forms> =
-                    node.operands.iter().filter_map(|&id| known[id].as_ref()).collect();
-                let bits = apply(op, &operands, node.width as usize);
-                for &operand in &node.operands {
-                    readers[operand] -= 1;
-                    known[operand].take_if(|_| readers[operand] == 0);
-                }
-                bits
+                areas[id] = area::of(graph, node) as f64;
+                let forms = |&operand: &NodeId| {
+                    if is_atom_of(word, words[operand]) {
+                        return atoms_of(graph, operand);
+                    }
+                    areas[id] += areas[operand] / f64::from(uses[operand]);
+                    words[operand].readers -= 1;
+                    let forms = if words[operand].readers == 0 {
+                        known[operand].take()
+                    } else {
+                        known[operand].clone()
+                    };
+                    forms.expect("an operand comes first")
+                };
+                let operands: Vec<Forms> = node.operands.iter().map(forms).collect();
+                apply(op, &Vec::from_iter(&operands), node.width as usize)
             }
-            None => (0..node.width).map(|at| Rc::new(leaf(graph, (id, at)))).collect(),
+            None => atoms_of(graph, id),
         };
         let atoms: usize = bits.iter().map(|form| form.atoms.len()).sum();
-        effort += bits.len() + if node.op().is_some_and(Op::is_wiring) && !is_root[id] { 0 } else { atoms };
+        effort +=
+            bits.len() + if node.op().is_some_and(Op::is_wiring) && !word.is_deep() { 0 } else { atoms };
         let depth = bits.iter().map(|form| form.depth).fold(0, u32::max);
         let flat = bits.iter().map(|form| levels(form.atoms.len())).fold(0, u32::max);
-        if is_root[id]
+        let joins: usize = bits.iter().map(|form| form.atoms.len().saturating_sub(1)).sum();
+        let flat_area = joins as f64 / (LUT_INPUTS - 1) as f64;
+        if word.is_deep()
             && depth >= LEAST_DEPTH.max(2 * flat)
-            && atoms <= ATOMS_PER_LEVEL * bits.len() * depth as usize
+            && flat_area * f64::from(2 * flat) <= areas[id] * f64::from(depth)
         {
             bits.iter_mut().for_each(|form| Rc::make_mut(form).depth = levels(form.atoms.len()));
             roots.push((id, bits.clone()));
@@ -68,6 +103,15 @@ pub fn worth_flattening(graph: &Graph) -> Vec<(NodeId, Forms)> {
         known[id] = Some(bits);
     }
     roots
+}
+
+/// Looking inside an operand gains nothing if it is built anyway, and is there as soon as the reader's other atoms.
+fn is_atom_of(reader: Word, operand: Word) -> bool {
+    operand.is_needed && operand.sources < reader.sources && operand.arrival <= reader.sources
+}
+
+fn atoms_of(graph: &Graph, id: NodeId) -> Forms {
+    (0..graph[id].width).map(|at| Rc::new(leaf(graph, (id, at)))).collect()
 }
 
 fn is_linear(graph: &Graph, node: &Node) -> bool {
@@ -95,29 +139,36 @@ fn is_linear_table(graph: &Graph, node: &Node) -> bool {
     })
 }
 
-/// Which nodes end a long linear path, and for each node how many nodes on the way to such an end read it.
-fn deep_regions(graph: &Graph) -> (IndexVec<NodeId, bool>, IndexVec<NodeId, u32>) {
-    let mut depths: IndexVec<NodeId, u32> = index_vec![0; graph.nodes.len()];
-    let mut is_root = index_vec![false; graph.nodes.len()];
-    for (id, node) in graph.nodes.iter_enumerated() {
-        if is_linear(graph, node) {
-            let own = match node.op() {
-                Some(Op::Xor | Op::Parity) => 1,
-                Some(Op::Index) => graph[node.operands[0]].width,
-                _ => 0,
-            };
-            depths[id] = own + node.operands.iter().map(|&operand| depths[operand]).fold(0, u32::max);
-        } else {
-            node.operands.iter().for_each(|&operand| is_root[operand] = depths[operand] >= LEAST_DEPTH);
-        }
+/// `None` if no node ends a long linear path. In a cipher of sums and exclusive ors none does: the exclusive ors form
+/// a long chain, but each waits for a sum, so a flat form would be no sooner.
+fn deep_regions(graph: &Graph) -> Option<IndexVec<NodeId, Word>> {
+    let mut words: IndexVec<NodeId, Word> = IndexVec::with_capacity(graph.nodes.len());
+    for node in &graph.nodes {
+        let latest =
+            |time: fn(Word) -> u32| node.operands.iter().map(|&id| time(words[id])).fold(0, u32::max);
+        let (arrival, sources) = (latest(|word| word.arrival), latest(|word| word.sources));
+        let (arrival, sources) = match node.op() {
+            _ if !is_linear(graph, node) => {
+                node.operands.iter().for_each(|&operand| words[operand].is_needed = true);
+                let own = arrival + if node.op().is_some() { OTHER_LEVELS } else { 0 };
+                (own, own)
+            }
+            Some(Op::Xor | Op::Parity) => (arrival + 1, sources),
+            Some(Op::Index) => (arrival + graph[node.operands[0]].width, sources),
+            _ => (arrival, sources),
+        };
+        words.push(Word { arrival, sources, ..Word::default() });
     }
-    let mut readers = index_vec![0; graph.nodes.len()];
+    words.iter().find(|word| word.is_deep())?;
     for (id, node) in graph.nodes.iter_enumerated().rev() {
-        if (is_root[id] || readers[id] > 0) && is_linear(graph, node) {
-            node.operands.iter().for_each(|&operand| readers[operand] += 1);
+        let word = words[id];
+        if (word.is_deep() || word.readers > 0) && is_linear(graph, node) {
+            for &operand in &node.operands {
+                words[operand].readers += u32::from(!is_atom_of(word, words[operand]));
+            }
         }
     }
-    (is_root, readers)
+    Some(words)
 }
 
 /// The levels of lookup tables that join this many bits.
