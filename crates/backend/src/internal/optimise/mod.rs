@@ -49,7 +49,7 @@ const PASSES: &[(Pass, Rewrite)] = &[
 ];
 
 /// The passes that trade one cost for another, and whether each has changed the design.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Trades {
     /// A filter has its transposed form.
     pub transposed: bool,

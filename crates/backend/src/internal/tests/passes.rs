@@ -23,10 +23,22 @@ fn examples() -> Vec<(Pass, &'static str, Options)> {
             usual(),
         ),
         (Pass::CSE, "def main(x: u8, y: u8) = (x + y, y + x, x << 1)", usual()),
+        (
+            Pass::EXTREMES,
+            "def main(a: u8, b: u8) = let high = if b < a then a else b in (if a < high then a else high, if a < b then a else b, high)",
+            usual(),
+        ),
+        (Pass::BORROWS, "def main(a: u8, b: u8) = if a >= b then a - b else a", usual()),
         (Pass::SIMPLIFY, "def main(x: u8) = (x * 7, (x as u16) < 300)", usual()),
         (
             Pass::ENABLES,
             "state s: u8 = 0\ndef main(c: bool, x: u8) = let old = !s in (if c then s := x); old",
+            usual(),
+        ),
+        (
+            Pass::TRANSPOSE,
+            "state past: [u8; 2] = [1, 2]
+def main(x: u8) = let (a, b) = (!past[0], !past[1]) in past := [x, a]; x * 11 + a * 13 + b * 19",
             usual(),
         ),
         (Pass::IDLE_STATES, "state s: u8 = 5\ndef main(x: u8) = x + !s", usual()),
@@ -34,6 +46,11 @@ fn examples() -> Vec<(Pass, &'static str, Options)> {
         (Pass::SELECTS, "def main(c: bool, x: u16, y: u16, z: u16) = if c then x * y else x * z", usual()),
         (Pass::TABLES, "def main(x: u2) = (x as u8) * 37 + 4", usual()),
         (Pass::SHARE, "def main(x: u16, y: u16) = (x * x, y * y)", Options { ii: Some(2), ..usual() }),
+        (
+            Pass::ACCUMULATE,
+            "share square(a: u8): u8 = a * a\ndef main(x: u8, y: u8, z: u8) = square(x) + square(y) + square(z)",
+            usual(),
+        ),
         (Pass::TREES, "def main(a: u8, b: u8, c: u8, d: u8) = a + b + c + d", usual()),
         (
             Pass::LINEAR,

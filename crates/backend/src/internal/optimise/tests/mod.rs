@@ -21,8 +21,8 @@ fn results(design: &Design) -> Vec<Vec<UBig>> {
 #[test]
 fn every_pass_keeps_the_results_of_random_designs() {
     let designs = std::env::var("GOS_RANDOM_DESIGNS").map_or(100, |count| count.parse().unwrap());
-    let options = Options { ii: Some(3), ..Options::default() };
     for seed in 0..designs {
+        let options = Options { ii: (seed % 4 > 0).then_some(3), ..Options::default() };
         let mut design = random::design(seed);
         assert_eq!(design.verify(), Ok(()), "seed {seed}");
         let expected = results(&design);

@@ -38,6 +38,8 @@ pub fn design(seed: u64) -> Design {
         let operands = [maker.update(load, 2), maker.value(1)];
         maker.node(Kind::Store(state), &operands, width);
     }
+    let filtered = maker.filter(&mut states);
+    maker.node(Kind::Output(12), &[filtered], maker.graph[filtered].width);
     Design { states, ..samples::design(maker.graph) }
 }
 
@@ -123,7 +125,7 @@ impl Maker {
     fn idiom(&mut self, width: u32) -> NodeId {
         let (op, value, guard, signed) =
             (self.binary_op(), self.value(width), self.value(1), self.rng.random());
-        let (op, operands) = match self.rng.random_range(0..12) {
+        let (op, operands) = match self.rng.random_range(0..16) {
             0 => {
                 let other_op = self.binary_op();
                 let other_op = self.pick(&[op, other_op]);
@@ -156,9 +158,77 @@ impl Maker {
             }
             9 => (self.pick(&[Op::Add, Op::Sub]), vec![value, self.value(width), guard]),
             10 => (self.pick(&[Op::Shl, Op::Shr { signed }]), vec![value, self.any_value()]),
+            11 => return self.extremes(value, signed),
+            12 | 13 => return self.conditional_difference(value, signed),
+            14 => {
+                let sign = self.op(Op::Slice { low: width - 1 }, &[value], 1);
+                let operands = [sign, self.constant(width), self.constant(width)];
+                (Op::Add, vec![value, self.op(Op::Select, &operands, width)])
+            }
             _ => return self.apply(op, value),
         };
         self.op(op, &operands, width)
+    }
+
+    /// A network of minima and maxima of a few values.
+    fn extremes(&mut self, value: NodeId, signed: bool) -> NodeId {
+        let width = self.graph[value].width;
+        let mut pool = vec![value, self.value(width), self.value(width)];
+        for _ in 0..8 {
+            let (left, right) = (self.pick(&pool), self.pick(&pool));
+            let signed = signed ^ self.rng.random_ratio(1, 10);
+            let less = self.op(Op::Less { signed }, &[left, right], 1);
+            let operands = self.pick(&[[less, left, right], [less, right, left]]);
+            pool.push(self.op(Op::Select, &operands, width));
+        }
+        self.op(Op::Xor, &pool[pool.len() - 3..], width)
+    }
+
+    /// A comparison and a subtraction of the same values, perhaps at other widths.
+    fn conditional_difference(&mut self, value: NodeId, signed: bool) -> NodeId {
+        let width = self.graph[value].width;
+        let sides = [value, self.value(width)];
+        let [compared, subtracted] = [(); 2].map(|()| {
+            let (wide, signed) = (width + self.pick(&[0, 0, 3]), self.rng.random());
+            let mut sides = sides.map(|side| self.op(Op::Extend { signed }, &[side], wide));
+            sides.rotate_left(self.rng.random_range(0..2));
+            (sides, wide)
+        });
+        let less = self.op(Op::Less { signed }, &compared.0, 1);
+        let difference = self.op(Op::Sub, &subtracted.0, subtracted.1);
+        let (low, zero) =
+            (self.pick(&[0, subtracted.1 - width]), self.node(Kind::Const(UBig::ZERO), &[], width));
+        let (difference, other) =
+            (self.op(Op::Slice { low }, &[difference], width), self.pick(&[value, zero]));
+        let operands = self.pick(&[[less, difference, other], [less, other, difference]]);
+        self.op(Op::Select, &operands, width)
+    }
+
+    /// A shift register, and a sum of functions of its taps, which may also be its input.
+    fn filter(&mut self, states: &mut IndexVec<StateId, State>) -> NodeId {
+        let (width, wide, signed) = (self.width(), self.widths[3] + 20, self.rng.random());
+        let (input, always) = (self.value(width), self.node(Kind::Const(UBig::ONE), &[], 1));
+        let sometimes = self.value(1);
+        let (enable, mut sum, mut taps) = (self.pick(&[always, sometimes]), self.value(wide), vec![input]);
+        let first = states.len_idx();
+        for _ in 0..self.rng.random_range(2..9) {
+            let reset = bits(&mut self.rng, width);
+            let state = states.push(State { name: "past".into(), span: Span::default(), width, reset });
+            taps.push(self.node(Kind::Load(state), &[], width));
+        }
+        for &tap in &taps[self.rng.random_range(0..2)..] {
+            let (narrow, op) = (self.constant(width), self.binary_op());
+            let operands = [tap, narrow].map(|value| self.op(Op::Extend { signed }, &[value], wide));
+            let (term, joins) = (self.op(op, &operands, wide), self.pick(&[Op::Add, Op::Sub]));
+            sum = self.op(joins, &[sum, term], wide);
+        }
+        if self.rng.random_ratio(1, 4) {
+            taps[0] = self.op(Op::Slice { low: 0 }, &[sum], width);
+        }
+        for (at, &value) in taps[..taps.len() - 1].iter().enumerate() {
+            self.node(Kind::Store(first + at), &[value, enable], width);
+        }
+        sum
     }
 
     /// A tree of selects between a value and what is computed from it.
