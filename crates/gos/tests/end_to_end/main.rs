@@ -14,6 +14,7 @@ mod fmt;
 mod fuzz;
 mod fuzz_networks;
 mod hardware;
+mod least_ii;
 mod library;
 mod limits;
 mod loops;

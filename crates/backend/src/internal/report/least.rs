@@ -1,7 +1,7 @@
 //! Whether an II is the least for the program as written. The solver proves only that it is the least for the design
 //! that it was given, in which gos may have fixed an order that the program leaves open.
 
-use crate::internal::dataflow::{Design, Kind, NodeId, UnitKind};
+use crate::internal::dataflow::{Design, Kind, NodeId, StateId, UnitKind};
 use crate::internal::exclusive::has_calls_that_exclude;
 use crate::internal::schedule::{Limit, Schedule};
 
@@ -30,11 +30,14 @@ pub fn doubt(design: &Design, schedule: &Schedule) -> Option<&'static str> {
 
 fn imposed_order(design: &Design, id: NodeId) -> Option<&'static str> {
     let node = &design.top[id];
+    let is_history =
+        |state: StateId| design.memories.iter().any(|memory| memory.span == design.states[state].span);
+    let by_memory = "accesses to a memory keep their order unless their addresses are known to differ";
     match node.kind {
+        Kind::Load(state) | Kind::Store(state) if is_history(state) => Some(by_memory),
         Kind::Store(_) if matches!(design.top[node.operands[0]].kind, Kind::Load(_)) => {
             Some("a value waits in each state that it passes through")
         }
-        _ => matches!(design.callee(node.kind.call()?).kind, UnitKind::WritePort(_))
-            .then_some("accesses to a memory keep their order unless their addresses are known to differ"),
+        _ => matches!(design.callee(node.kind.call()?).kind, UnitKind::WritePort(_)).then_some(by_memory),
     }
 }

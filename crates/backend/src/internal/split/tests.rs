@@ -187,7 +187,7 @@ fn quotient_and_remainder_share_their_steps() {
         let results = [Op::Div { signed: false }, Op::Rem { signed: false }].map(|op| builder.op(op, x, 16));
         builder.concat(&results)
     });
-    assert_eq!(count(&split(&both, SETTINGS[0], 50), |op| op == Op::Sub), 16);
+    assert_eq!(count(&split(&both, SETTINGS[0], 50), |op| op == Op::Sub), 14);
 }
 
 #[test]

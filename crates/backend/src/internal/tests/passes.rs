@@ -38,8 +38,8 @@ fn examples() -> Vec<(Pass, &'static str, Options)> {
         (
             Pass::TRANSPOSE,
             "state past: [u8; 2] = [1, 2]
-def main(x: u8) = let (a, b) = (!past[0], !past[1]) in past := [x, a]; x * 11 + a * 13 + b * 19",
-            usual(),
+def main(x: u8) = let (a, b) = (!past[0], !past[1]) in past := [x, a]; x * 91 + a * 107 + b * 173",
+            Options { clock_mhz: 125.0, ..usual() },
         ),
         (Pass::IDLE_STATES, "state s: u8 = 5\ndef main(x: u8) = x + !s", usual()),
         (Pass::POLARITY, "state s: u8 = 3\ndef main(x: u8) = s := !s ^ x; ~!s", usual()),

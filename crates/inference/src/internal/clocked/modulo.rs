@@ -117,6 +117,27 @@ pub fn place(
     fixed: &Assignment,
 ) -> Result<ModuloSchedule, DependenceCycle> {
     let run = &problem.run;
+    let by_height = place_by(problem, ii, packing, fixed, &height_priority(run))?;
+    if !fixed.is_empty() || problem.resources.iter().all(|resource| resource.calls.len() < 2) {
+        return Ok(by_height);
+    }
+    // Turns in program order repeat a pattern, so that the logic around them can be built once for all of them.
+    let latency = |schedule: &ModuloSchedule| {
+        let results = run.tasks.iter().zip(&schedule.times).filter(|(task, _)| task.is_result);
+        results.map(|(_, &start)| run.cycle(start)).max()
+    };
+    let in_order = place_by(problem, ii, packing, fixed, &run.in_order()).ok();
+    Ok(in_order.filter(|in_order| latency(in_order) <= latency(&by_height)).unwrap_or(by_height))
+}
+
+fn place_by(
+    problem: &Problem,
+    ii: u32,
+    packing: Packing,
+    fixed: &Assignment,
+    rank: &IndexVec<TaskId, u32>,
+) -> Result<ModuloSchedule, DependenceCycle> {
+    let run = &problem.run;
     let mut tables: IndexVec<ResourceId, ReservationTable> =
         problem.resources.iter().map(|resource| ReservationTable::new(resource, ii, packing)).collect();
     let mut turns = fixed.clone();
@@ -125,7 +146,7 @@ pub fn place(
     }
     let calls: usize = problem.resources.iter().map(|resource| resource.calls.len()).sum();
     let mut tries = TRIES_PER_CALL * calls + 4 * ii as usize + 64;
-    let times = relax(run, Picoseconds::from(ii) * run.period, &height_priority(run), |task, time| {
+    let times = relax(run, Picoseconds::from(ii) * run.period, rank, |task, time| {
         let start = run.fit_after(task, time);
         let TaskKind::Call(resource) = run.tasks[task].kind else { return Some(start) };
         let (table, residue) = (&mut tables[resource], (run.cycle(start) % i64::from(ii)) as u32);

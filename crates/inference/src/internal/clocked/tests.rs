@@ -251,6 +251,16 @@ fn the_checker_rejects_corrupted_schedules() {
 }
 
 #[test]
+fn a_load_at_a_distance_has_so_many_intervals_and_no_more() {
+    let (term, mut clocking) = beside_a_recurrence(Run::new(&[], 1), 6, 1);
+    let reader = term.binders.iter().find_map(|binder| binder.reader).unwrap();
+    clocking.distances.insert(reader, 3);
+    let design = (term, clocking);
+    assert_eq!(solve(&design).timetable.ii, 2);
+    assert!(verdict(&design, |found| found.schedule.ii = 1).unwrap_err().contains("next run"));
+}
+
+#[test]
 fn accesses_to_a_memory_keep_their_order_against_the_next_run() {
     let mut run = Run::new(&[], 1);
     let loaded = run.load();

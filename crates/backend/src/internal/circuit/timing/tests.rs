@@ -87,6 +87,43 @@ fn a_wrong_operation_or_choice_is_found() {
 }
 
 #[test]
+fn a_wrong_place_in_a_shift_register_is_found() {
+    let text = "state ring: [u32; 6] = 0
+                def main(a: u32): u32 = let v = !ring[5] * a in ring := [v] ++ !ring[0..5]; v";
+    let index = |circuit: &Circuit| {
+        circuit.graph.node_indices().find(|&id| circuit[id].kind == Kind::Op(Op::Index)).unwrap()
+    };
+    refused(text, "scheduled value", |circuit| {
+        let index = index(circuit);
+        rewire(circuit, index, 2, circuit.inputs(index)[1]);
+    });
+    refused(text, "scheduled value", |circuit| {
+        let fewer = circuit.inputs(circuit.inputs(index(circuit))[0])[0];
+        let enters = circuit.inputs(circuit.inputs(fewer)[0])[1];
+        rewire(circuit, fewer, 1, enters);
+    });
+}
+
+#[test]
+fn a_line_of_partial_sums_that_misses_a_step_or_a_clear_is_found() {
+    let text = "state past: [u16; 7] = 0
+                def main(x: u16): u16 =
+                  let window = [x] ++ !past in
+                  past := window[0..7];
+                  reduce(fun(a, b) => a + b, [for i in 0..8 => window[i] * (1234 + 998 * i)])";
+    let Compiled { design, schedule, circuit, .. } =
+        tests::build(text, &Options { ii: Some(4), ..Options::default() }, &mut Dumps::default());
+    let is_named = |&id: &CellId| circuit[id].origin.name.as_deref() == Some("past sum1");
+    let end = circuit.states.iter().flatten().copied().find(is_named).unwrap();
+    let [cleared, steps] = circuit.inputs(end)[..] else { panic!("{circuit}") };
+    for (cell, pin, driver) in [(end, 0, circuit.inputs(cleared)[2]), (steps, 1, circuit.inputs(steps)[0])] {
+        let mut spoilt = circuit.clone();
+        rewire(&mut spoilt, cell, pin, driver);
+        assert!(spoilt.verify_timing(&design, &schedule).is_err());
+    }
+}
+
+#[test]
 fn a_wrong_ram_is_found() {
     let ram = |circuit: &Circuit| {
         circuit.graph.node_indices().find(|&id| matches!(circuit[id].kind, Kind::Ram(_))).unwrap()
@@ -151,7 +188,7 @@ fn move_stores(cycles: i32) -> impl Fn(&dataflow::Design, &mut Schedule) {
 }
 
 #[test]
-fn only_a_shift_may_be_stored_early_and_none_late() {
+fn only_a_shift_may_be_stored_in_another_cycle() {
     let Compiled { design, schedule, circuit, .. } = build(FILTER, Control::Handshake);
     let mut tracer = super::Tracer::new(&circuit, &design, &schedule);
     let is_early = |(node, time): (&dataflow::Node, &crate::internal::schedule::Time)| {
@@ -160,9 +197,11 @@ fn only_a_shift_may_be_stored_early_and_none_late() {
     };
     assert!(design.top.nodes.iter().zip(&schedule.top).any(is_early), "{}", schedule.text(&design));
 
-    assert!(built_from(FILTER, move_stores(1)).unwrap_err().contains("is stored in cycle"));
+    assert!(built_from(FILTER, move_stores(4 * schedule.ii as i32)).is_err());
     let late_sum = "state s: u16 = 0  def main(x: u16) = s := !s + x * x * x; !s";
-    assert!(built_from(late_sum, move_stores(-1)).unwrap_err().contains("is stored in cycle"));
+    for cycles in [-1, 1] {
+        assert!(built_from(late_sum, move_stores(cycles)).unwrap_err().contains("is stored in cycle"));
+    }
 }
 
 #[test]
@@ -177,7 +216,7 @@ fn a_shift_that_is_stored_before_its_value_is_there_is_found() {
             }
         }
     };
-    assert!(built_from(text, too_early).unwrap_err().contains("the store to `b`"));
+    assert!(built_from(text, too_early).unwrap_err().contains("does not have its scheduled value"));
 }
 
 #[test]

@@ -181,11 +181,47 @@ fn a_slack_ii_shares_costly_circuits() {
     let dot = "def main(a: [s16; 8], b: [s16; 8]): s32 = \
                reduce(fun(x, y) => x + y, [for i in 0..8 => (a[i] as s32) * (b[i] as s32)])";
     for (ii, expected) in [(3, 3), (4, 2), (8, 1), (20, 1)] {
-        assert_eq!(copies(&optimised_for(ii, dot)), [("multiplier", expected)]);
+        assert_eq!(copies(&optimised_for(ii, dot)), [("multiplier", expected), ("accumulator", 1)]);
     }
     let taps = "def main(a: [u16; 3]): u16 = a[0] * 213 + a[1] * 467 + a[2] * 1129";
-    assert_eq!(copies(&optimised_for(3, taps)), [("multiplier", 1)]);
+    assert_eq!(copies(&optimised_for(3, taps)), [("multiplier", 1), ("accumulator", 1)]);
     let divisions = optimised_for(2, "def main(a: u8, b: u8): (u8, u8, u8) = (a / b, a % b, b / a)");
     assert_eq!((copies(&divisions), divisions.calls.len()), (vec![("divider", 1)], 2));
     assert_eq!(copies(&optimised_for(2, "def main(a: u8, b: u8): (u8, u8) = (a + b, a + 9)")), []);
+}
+
+#[test]
+fn a_comparison_is_the_borrow_of_the_same_subtraction() {
+    for (body, chains) in [
+        ("if a >= b then a - b else a", 1),
+        ("if a > b then a - b else 0", 1),
+        ("if a > b then a - b else b - a", 2),
+        ("if a > 9 then a - 10 else a", 1),
+        ("(a > b, a - b)", 1),
+        ("(a < b, (a as s20) - (b as s20))", 1),
+        ("((a as s16) < (b as s16), a - b)", 1),
+    ] {
+        let mut ops = logic(&optimised(&format!("def main(a: u16, b: u16) = {body}")));
+        ops.retain(|(op, _)| matches!(op, Op::Sub | Op::Less { .. }));
+        assert_eq!(ops.len(), chains, "{body}: {ops:?}");
+    }
+}
+
+#[test]
+fn a_network_of_extremes_builds_each_function_once() {
+    let median = "def low(a: u8, b: u8) = if a < b then a else b
+                  def high(a: u8, b: u8) = if b < a then a else b
+                  def main(a: u8, b: u8, c: u8) =
+                    (low(high(a, b), high(low(a, b), c)), high(low(a, b), low(high(a, b), c)))";
+    let ops = logic(&optimised(median));
+    assert_eq!((ops.iter().filter(|op| op.0 == Op::Select).count(), ops.len()), (4, 7), "{ops:?}");
+}
+
+#[test]
+fn sums_rotations_and_exclusive_ors_stay_words() {
+    let cipher = "def rotl(x: u32, n) = x[0..32 - n] ++ x[32 - n..32]
+                  def main(a: u32, b: u32) =
+                    for i in 0..20 with (a, b) = (a, b) do (rotl(a, 24) + b, rotl(b, 3) ^ (rotl(a, 24) + b))";
+    let ops = logic(&optimised(cipher));
+    assert!(ops.len() == 40 && ops.iter().all(|&(_, width)| width == 32), "{ops:?}");
 }
