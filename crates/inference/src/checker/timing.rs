@@ -1,6 +1,7 @@
 //! What schedules must satisfy beyond the typing rules.
 
 use index_vec::{IndexVec, index_vec};
+use smallvec::{SmallVec, smallvec};
 
 use super::{Rule, Violation, require};
 use crate::derivation::Derivation;
@@ -66,7 +67,7 @@ impl<'a> Timing<'a> {
             Role::Parameter if self.has_port_per_use[name] => (usize::MAX, usize::MAX),
             _ => (1, 1),
         };
-        let mut pending = vec![(&self.derivation.binders[name], pipelines)];
+        let mut pending: SmallVec<[_; 2]> = smallvec![(&self.derivation.binders[name], pipelines)];
         while let Some((ty, pipelines)) = pending.pop() {
             let broken = |rule| Err(Violation { rule, node, span: binder.span });
             if !is_contractive(&ty.bound) {
@@ -112,12 +113,19 @@ impl<'a> Timing<'a> {
                 .map(|&argument| &self.derivation.arguments[argument]),
             Source::Acceptor(acceptor) => Some(bound(acceptor)).filter(|_| self.writes[acceptor] == 1),
         };
+        let reads = bound(register.reader);
+        if let Some(([write], [])) = written.map(|writes| (writes.stages(), writes.repeated()))
+            && reads.repeated().is_empty()
+            && reads.stages().iter().all(|read| write.precedes(read))
+        {
+            return Ok(());
+        }
         let writes = written.map_or(Vec::new(), Schedule::uses);
         let follows = |read: &Series, write: &Series| {
             write.latest(common_length(&write.loops, &read.loops)).precedes(&read.first)
         };
         let is_written = |read| !writes.is_empty() && writes.iter().all(|write| follows(read, write));
-        if bound(register.reader).uses().iter().all(is_written) {
+        if reads.uses().iter().all(is_written) {
             return Ok(());
         }
         Err(Violation { rule: Rule::Register, node: id, span: self.term.binders[register.reader].span })

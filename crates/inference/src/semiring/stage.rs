@@ -27,12 +27,20 @@ impl Stage {
         if *self == Stage::WHOLE {
             return inner.clone();
         }
-        Stage { scale: &self.scale * &inner.scale, phase: &self.phase + &self.scale * &inner.phase }
+        let phase =
+            if inner.phase.is_zero() { self.phase.clone() } else { &self.phase + &self.scale * &inner.phase };
+        Stage {
+            scale: if inner.scale.is_one() { self.scale.clone() } else { &self.scale * &inner.scale },
+            phase,
+        }
     }
 
     /// Whether it takes some time, and all of it within the unit interval.
     pub fn is_contractive(&self) -> bool {
-        self.scale > RBig::ZERO && self.phase >= RBig::ZERO && self.end() <= RBig::ONE
+        match self.in_words() {
+            Some((start, end, whole)) => 0 <= start && start < end && end <= whole,
+            None => self.scale > RBig::ZERO && self.phase >= RBig::ZERO && self.end() <= RBig::ONE,
+        }
     }
 
     pub(crate) fn contains(&self, inner: &Stage) -> bool {
@@ -46,7 +54,23 @@ impl Stage {
 
     /// The paper's `<`: it ends before `later` starts.
     pub fn precedes(&self, later: &Stage) -> bool {
-        self.end() < later.phase
+        match self.in_words().zip(later.in_words()) {
+            Some(((_, end, whole), (start, _, other))) => {
+                i128::from(end) * i128::from(other) < i128::from(start) * i128::from(whole)
+            }
+            None => self.end() < later.phase,
+        }
+    }
+
+    /// Its start and its end over one denominator, if they are small. That is as exact, and needs no common divisor.
+    fn in_words(&self) -> Option<(i64, i64, i64)> {
+        let parts = |fraction: &RBig| {
+            let (numerator, denominator) =
+                (i32::try_from(fraction.numerator()).ok()?, i32::try_from(fraction.denominator()).ok()?);
+            Some((i64::from(numerator), i64::from(denominator)))
+        };
+        let ((length, lengths), (start, starts)) = (parts(&self.scale)?, parts(&self.phase)?);
+        Some((start * lengths, start * lengths + length * starts, lengths * starts))
     }
 }
 

@@ -19,6 +19,8 @@ pub struct Facts {
     /// The bits that may be set.
     pub possible: UBig,
     width: u32,
+    /// Whether it may be anything, as most values of most programs may.
+    is_unknown: bool,
 }
 
 /// The facts of a graph that is still growing.
@@ -54,22 +56,26 @@ impl Knowledge {
 
 impl Facts {
     fn nothing(width: u32) -> Self {
-        Facts { modular: whole(width, false), possible: ones(width), width }
+        Facts { modular: whole(width, false), possible: ones(width), width, is_unknown: true }
     }
 
     /// Tightens the range and the possible bits by each other.
     fn new(modular: Range, possible: UBig, width: u32) -> Self {
-        let mut facts = Facts { modular, possible, width };
+        let mut facts = Facts { modular, possible, width, is_unknown: false };
         let (low, high) = facts.range(false);
         facts.possible &= ones(high.bit_len() as u32);
         let unsigned = (low, high.min(facts.possible.clone().into()));
         facts.modular = narrower(unsigned, facts.range(true));
+        facts.is_unknown = facts.modular == whole(width, false);
         facts
     }
 
     /// The numbers that the value may stand for.
     pub fn range(&self, signed: bool) -> Range {
         let (least, greatest) = whole(self.width, signed);
+        if self.is_unknown {
+            return (least, greatest);
+        }
         let low = wrap(&self.modular.0 - &least, self.width) + &least;
         let high = &low + span(&self.modular);
         if high <= greatest { (low, high) } else { (least, greatest) }
@@ -77,6 +83,9 @@ impl Facts {
 
     /// The fewest low bits that give the value back when they are extended.
     pub fn bits(&self, signed: bool) -> u32 {
+        if self.is_unknown {
+            return self.width;
+        }
         let (low, high) = self.range(signed);
         let magnitude = |end: IBig| if end < IBig::ZERO { !end } else { end }.bit_len() as u32;
         (magnitude(low).max(magnitude(high)) + u32::from(signed)).max(1)
@@ -103,6 +112,16 @@ impl Facts {
 
     /// The facts of an operation's result.
     pub fn of_result(op: Op, operands: &[&Facts], width: u32) -> Self {
+        let stays_unknown = match op {
+            Op::Add | Op::Sub => operands[..2].iter().any(|facts| facts.is_unknown),
+            Op::Xor | Op::Or | Op::Not | Op::Slice { .. } => operands.iter().any(|facts| facts.is_unknown),
+            Op::And | Op::Concat => operands.iter().all(|facts| facts.is_unknown),
+            Op::Select => operands[1..].iter().any(|facts| facts.is_unknown),
+            _ => false,
+        };
+        if stays_unknown {
+            return Facts::nothing(width);
+        }
         Facts::new(result_range(op, operands, width), possible_bits(op, operands, width), width)
     }
 }

@@ -45,7 +45,7 @@ const PASSES: &[(Pass, Rewrite)] = &[
     (Pass::TREES, |design, options| timed(design, options, trees::run)),
     (Pass::LINEAR, |design, _| each_graph(design, linear::run)),
     (Pass::RANGES, |design, _| each_graph(design, |graph| Some(narrow::by_range(graph)))),
-    (Pass::DEAD_BITS, |design, _| each_graph(design, |graph| Some(narrow::by_demand(graph)))),
+    (Pass::DEAD_BITS, |design, _| each_graph(design, narrow::by_demand)),
 ];
 
 /// The passes that trade one cost for another, and whether each has changed the design.
@@ -95,11 +95,13 @@ fn share_borrows(design: &mut Design, options: &Options) {
     }
 }
 
-fn timed(design: &mut Design, options: &Options, pass: fn(&Graph, &Timing, &Recurrences) -> Graph) {
+fn timed(design: &mut Design, options: &Options, pass: fn(&Graph, &Timing, &Recurrences) -> Option<Graph>) {
     let timing = Timing::new(design, options);
     // The top graph comes first, and a unit has no store to make a recurrence through.
     let mut recurrences = Recurrences::new(design, &timing);
     for graph in design.graphs_mut() {
-        *graph = pass(graph, &timing, &std::mem::take(&mut recurrences));
+        if let Some(changed) = pass(graph, &timing, &std::mem::take(&mut recurrences)) {
+            *graph = changed;
+        }
     }
 }

@@ -70,9 +70,14 @@ fn terms_by_sign(graph: &Graph, builder: &mut Builder, sum: &Node) -> Option<(us
 }
 
 /// Leaves out the bits above and below those that reach a sink.
-pub fn by_demand(graph: &Graph) -> Graph {
+pub fn by_demand(graph: &Graph) -> Option<Graph> {
     let demands = demands(graph);
-    rebuild(graph, |builder, id, operands| {
+    graph
+        .nodes
+        .iter()
+        .zip(&demands)
+        .find(|(node, bits)| node.op().is_some() && **bits != Some(0..node.width))?;
+    Some(rebuild(graph, |builder, id, operands| {
         let node = &graph[id];
         let op = node.op()?;
         let Some(mut bits) = demands[id].clone() else { return Some(builder.zero(node.width)) };
@@ -83,7 +88,7 @@ pub fn by_demand(graph: &Graph) -> Graph {
         }
         let kept = compute(builder, node, operands, bits.clone())?;
         Some(builder.shift_up(kept, bits.start, node.width))
-    })
+    }))
 }
 
 /// Whether each bit of the result depends on the same bit of the data operands only.

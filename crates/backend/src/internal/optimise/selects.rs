@@ -7,10 +7,11 @@ use super::area;
 use super::timing::{Arrivals, Recurrences, Timing};
 use crate::internal::dataflow::{Builder, Graph, Node, NodeId, Operands, rebuild};
 
-pub fn run(graph: &Graph, timing: &Timing, recurrences: &Recurrences) -> Graph {
+pub fn run(graph: &Graph, timing: &Timing, recurrences: &Recurrences) -> Option<Graph> {
+    graph.nodes.iter().find(|node| node.op() == Some(Op::Select))?;
     let uses = graph.use_counts();
     let mut arrivals = Arrivals::new(timing);
-    rebuild(graph, |builder, id, operands| {
+    Some(rebuild(graph, |builder, id, operands| {
         let (Some(Op::Select), &[guard, set, clear]) = (graph[id].op(), &graph[id].operands[..]) else {
             return None;
         };
@@ -33,7 +34,7 @@ pub fn run(graph: &Graph, timing: &Timing, recurrences: &Recurrences) -> Graph {
             let nested = on_time.then(|| merger.nested(arm, other, if_set)).flatten();
             nested.or_else(|| merger.optional(arm, other, if_set, on_time && early))
         })
-    })
+    }))
 }
 
 struct Merger<'a> {

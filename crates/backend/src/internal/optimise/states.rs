@@ -8,6 +8,9 @@ use crate::internal::dataflow::{Builder, Design, Graph, Kind, Node, NodeId, Stat
 
 /// Where a store would write back what was loaded, clears its enable instead.
 pub fn find_enables(design: &mut Design) {
+    if design.states.is_empty() {
+        return;
+    }
     let (old, graph) = (&*design, &design.top);
     let uses = graph.use_counts();
     design.top = rebuild(graph, |builder, id, operands| {

@@ -10,10 +10,10 @@ use super::area::LUT_INPUTS;
 use super::timing::{Arrivals, Recurrences, Timing};
 use crate::internal::dataflow::{Builder, Graph, Kind, Node, NodeId, Operands, rebuild};
 
-pub fn run(graph: &Graph, timing: &Timing, recurrences: &Recurrences) -> Graph {
-    let inner = inner_nodes(graph);
+pub fn run(graph: &Graph, timing: &Timing, recurrences: &Recurrences) -> Option<Graph> {
+    let inner = Some(inner_nodes(graph)).filter(|inner| inner.iter().any(|&is_inner| is_inner))?;
     let mut arrivals = Arrivals::new(timing);
-    rebuild(graph, |builder, id, _| {
+    Some(rebuild(graph, |builder, id, _| {
         let op = family(&graph[id])?;
         if inner[id] || !graph[id].operands.iter().any(|&operand| inner[operand]) {
             return None;
@@ -25,7 +25,7 @@ pub fn run(graph: &Graph, timing: &Timing, recurrences: &Recurrences) -> Graph {
         });
         let terms = terms.collect();
         Some(tree.build(terms))
-    })
+    }))
 }
 
 /// The associative operation that a node is part of.

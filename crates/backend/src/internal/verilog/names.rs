@@ -59,7 +59,8 @@ impl<'a> FromIterator<&'a str> for Namespace {
 
 /// `text` with `_` for each character that an identifier cannot hold, and in front of a digit.
 fn legalise(text: &str) -> String {
-    let name = text.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_");
+    let name: String =
+        text.chars().map(|letter| if letter.is_ascii_alphanumeric() { letter } else { '_' }).collect();
     if name.starts_with(|first: char| !first.is_ascii_digit()) { name } else { format!("_{name}") }
 }
 
@@ -95,7 +96,10 @@ pub fn escaped(name: &str) -> String {
 
 /// `text` with nothing that could end a comment or a string, or that a tool would act on.
 pub fn inert(text: &str) -> String {
-    text.replace('`', "").replace(|letter| !is_plain(letter), "?")
+    text.chars()
+        .filter(|&letter| letter != '`')
+        .map(|letter| if is_plain(letter) { letter } else { '?' })
+        .collect()
 }
 
 /// What `$display` needs between its quotes to print `text`, without any backticks. It is as harmless as [`inert`].

@@ -48,9 +48,13 @@ impl Interval {
         Interval { start: self.start + 1, end: self.end - 1 }
     }
 
-    fn stage_in(self, whole: Interval) -> Stage {
-        let fraction =
-            |ticks: i64| RBig::from_parts(IBig::from(ticks), UBig::from((whole.end - whole.start) as u64));
+    /// Few fractions differ, and reducing one is slow, so `reduced` keeps them.
+    fn stage_in(self, whole: Interval, reduced: &mut FxHashMap<(i64, i64), RBig>) -> Stage {
+        let length = whole.end - whole.start;
+        let mut fraction = |ticks: i64| {
+            let reduce = || RBig::from_parts(IBig::from(ticks), UBig::from(length as u64));
+            reduced.entry((ticks, length)).or_insert_with(reduce).clone()
+        };
         Stage { scale: fraction(self.end - self.start), phase: fraction(self.start - whole.start) }
     }
 }
@@ -63,16 +67,16 @@ pub fn derive(term: &Term, system: &System, found: &Found) -> Typing {
         spread.block(&resource.body, &resource.times, resource.duration());
     }
     spread.block(&problem.run, times, end);
-    let intervals = spread.intervals;
+    let (intervals, reduced) = (spread.intervals, &mut FxHashMap::default());
 
     let mut model: IndexVec<BoundId, Schedule> = index_vec![Schedule::default(); system.bounds.len()];
     for (node, position) in system.positions.iter_enumerated() {
         let is_whole = matches!(system.bounds[position.bound].extent, Extent::Whole);
         let parent = position.parent.filter(|_| !is_whole).unwrap_or(node);
-        model[position.bound] = Schedule::from_iter([intervals[node].stage_in(intervals[parent])]);
+        model[position.bound] = Schedule::from_iter([intervals[node].stage_in(intervals[parent], reduced)]);
     }
     for entry in system.entries.iter().filter(|entry| !entry.uses.is_empty()) {
-        let stages = entry.uses.iter().map(|&node| intervals[node].stage_in(intervals[entry.home]));
+        let stages = entry.uses.iter().map(|&node| intervals[node].stage_in(intervals[entry.home], reduced));
         model[entry.ty.bound] = stages.collect();
     }
     let turns = found.schedule.turns.iter();

@@ -33,6 +33,8 @@ pub fn rebuild(
 ) -> Graph {
     let mut builder = Builder::default();
     builder.existing.reserve(old.nodes.len());
+    builder.graph.nodes.raw.reserve(old.nodes.len());
+    builder.moved.reserve(old.nodes.len());
     for (id, node) in old.nodes.iter_enumerated() {
         let operands: Operands = node.operands.iter().map(|&operand| builder.moved(operand)).collect();
         builder.origin = Origin { span: node.origin.span, name: None };
