@@ -165,6 +165,13 @@ impl Compiler {
         self
     }
 
+    /// The most DSP blocks, apart from those inside externs; `None` sets no bound. Products beyond it take turns, as far
+    /// as [`Compiler::ii`] allows, or are built from adders.
+    pub fn max_dsps(mut self, blocks: impl Into<Option<u32>>) -> Self {
+        self.options.max_dsps = blocks.into();
+        self
+    }
+
     /// The clock to aim for.
     pub fn clock_mhz(mut self, mhz: f64) -> Self {
         self.options.clock_mhz = mhz;

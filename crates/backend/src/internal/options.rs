@@ -61,6 +61,8 @@ pub struct Options {
     pub is_process: bool,
     /// The latency to give; `None` asks for the least.
     pub latency: Option<u64>,
+    /// The most DSP blocks, not counting those of externs.
+    pub max_dsps: Option<u32>,
     /// Whether to tell addresses apart, forward writes and copy RAMs, which the released forms cannot describe.
     pub speeds_up_memories: bool,
     /// The optional passes to leave out.
@@ -88,6 +90,7 @@ impl Default for Options {
             settings: 0,
             is_process: false,
             latency: None,
+            max_dsps: None,
             speeds_up_memories: true,
             skipped: Vec::new(),
         }

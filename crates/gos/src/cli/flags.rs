@@ -78,6 +78,9 @@ pub struct StyleFlags {
     /// The FPGA family whose delays are assumed
     #[arg(long, default_value = TARGETS[0].0, value_parser = choice(TARGETS))]
     target: Target,
+    /// Use at most N DSP blocks: other products take turns, as far as --ii allows, or are built from adders
+    #[arg(long, value_name = "N")]
+    max_dsps: Option<u32>,
     /// How shared circuits learn whose turn it is
     #[arg(long, default_value = CONTROLS[0].0, value_parser = choice(CONTROLS))]
     control: Control,
@@ -173,6 +176,7 @@ impl StyleFlags {
     pub fn apply(&self, compiler: Compiler) -> Compiler {
         compiler
             .target(self.target)
+            .max_dsps(self.max_dsps)
             .control(self.control)
             .interface(self.interface.unwrap_or_default())
             .part(self.interface.is_none())

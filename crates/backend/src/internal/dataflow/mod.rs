@@ -191,6 +191,11 @@ impl Design {
     }
 
     /// The top graph, then the graph of each logic unit.
+    pub fn graphs(&self) -> impl Iterator<Item = &Graph> {
+        std::iter::once(&self.top).chain(self.units.iter().filter_map(|unit| unit.kind.graph()))
+    }
+
+    /// The same, to change.
     pub fn graphs_mut(&mut self) -> impl Iterator<Item = &mut Graph> {
         let inside = self.units.iter_mut().filter_map(|unit| match &mut unit.kind {
             UnitKind::Logic(graph) => Some(graph),

@@ -108,6 +108,12 @@ impl DelayModel {
         Some(self.fabric.dsp_ports?[usize::from(signed)])
     }
 
+    /// The same family, if any product fitted a DSP block.
+    pub(crate) fn with_endless_dsp_ports(&self) -> Self {
+        let dsp_ports = Some([(u32::MAX, u32::MAX); 2]);
+        DelayModel { delays: self.delays.clone(), fabric: Fabric { dsp_ports, ..self.fabric } }
+    }
+
     /// The time through an adder.
     pub fn adder(&self, width: u32) -> u32 {
         self.delays.carry + self.delays.ripple * width

@@ -1,6 +1,7 @@
 //! A network as hardware: a module for each process, and a buffer on each stream that a process sends on.
 
 mod buffers;
+mod dsps;
 mod pace;
 mod report;
 
@@ -43,15 +44,30 @@ pub fn compile_network(
             .label(network.processes[0].program.span, "this makes the design a network")
             .help("leave out `--latency`"));
     }
-    let mut processes = Vec::new();
-    for (number, Process { program, surface }) in network.processes.iter().enumerate() {
+    let compile_process = |number: usize, max_dsps: Option<u32>, dumps: &mut Dumps| {
+        let Process { program, surface } = &network.processes[number];
         // With the number, no module of one process can have the name of a helper of another.
         let module = format!("{}_p{number}_{}", options.module, stem(&program.name));
-        let (own, mut texts) = (
-            Options { module, ii: None, interface: Interface::Valid, is_process: true, ..options.clone() },
-            dumps.afresh(),
-        );
-        let compiled = compile(program, (sources, surface), &own, limits, &mut texts);
+        let own = Options {
+            module,
+            ii: None,
+            interface: Interface::Valid,
+            is_process: true,
+            max_dsps,
+            ..options.clone()
+        };
+        compile(program, (sources, surface), &own, limits, dumps)
+    };
+    let mut bounds = vec![options.max_dsps; network.processes.len()];
+    if let Some(most @ 1..) = options.max_dsps.filter(|_| bounds.len() > 1) {
+        let alone = |number| Ok(compile_process(number, Some(most), &mut Dumps::default())?.design);
+        let designs = (0..bounds.len()).map(alone).collect::<Result<Vec<_>, Diagnostic>>()?;
+        bounds = dsps::bounds(&designs, most).into_iter().map(Some).collect();
+    }
+    let mut processes = Vec::new();
+    for (number, Process { program, .. }) in network.processes.iter().enumerate() {
+        let mut texts = dumps.afresh();
+        let compiled = compile_process(number, bounds[number], &mut texts);
         dumps.append(&program.name, texts);
         let compiled = compiled?;
         crate::internal::verilog::check_names(&compiled.design, options)?;

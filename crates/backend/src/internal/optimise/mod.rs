@@ -4,6 +4,7 @@ pub mod area;
 mod facts;
 mod linear;
 mod narrow;
+mod products;
 mod selects;
 mod share;
 mod simplify;
@@ -31,6 +32,7 @@ const PASSES: &[(Pass, Rewrite)] = &[
     (Pass::IDLE_STATES, |design, _| states::remove_idle(design)),
     (Pass::POLARITY, |design, _| states::choose_polarity(design)),
     (Pass::SELECTS, |design, options| timed(design, options, selects::run)),
+    (Pass::PRODUCTS, products::run),
     (Pass::TABLES, |design, _| each_graph(design, tables::run)),
     (Pass::SHARE, |design, options| share::run(design, options.ii.unwrap_or(1))),
     (Pass::TREES, |design, options| timed(design, options, trees::run)),

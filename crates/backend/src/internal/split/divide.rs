@@ -13,7 +13,7 @@ use crate::internal::dataflow::NodeId;
 /// A dividend of up to this many bits looks its results up.
 const WIDEST_TABLE: u32 = 6;
 /// Beyond this many bits a reciprocal takes too many DSP blocks.
-const WIDEST_RECIPROCAL: u32 = 64;
+pub(super) const WIDEST_RECIPROCAL: u32 = 64;
 /// This many restoring steps are faster than a reciprocal's two products.
 const FEW_STEPS: u32 = 3;
 

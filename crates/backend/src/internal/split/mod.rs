@@ -3,16 +3,19 @@
 mod carry;
 mod choose;
 mod divide;
+pub(crate) mod dsps;
 mod multiply;
 mod rom;
 #[cfg(test)]
 mod tests;
+pub(crate) mod tiles;
 
 use dashu_int::IBig;
 use dashu_int::ops::BitTest;
 use gos_frontend::op::{Op, number};
 use gos_frontend::{Diagnostic, Limits, Span};
 
+pub(crate) use self::multiply::sparse_digits;
 use crate::internal::dataflow::{Builder, Design, Graph, Kind, NodeId, rebuild};
 use crate::internal::delay::DelayModel;
 use crate::internal::options::Options;
@@ -42,6 +45,9 @@ pub fn run(
     for graph in design.graphs_mut() {
         split_graph(graph, &model, budget, room).map_err(|span| too_large(span, limits))?;
         room -= graph.nodes.len();
+    }
+    if let Some(most) = options.max_dsps {
+        dsps::bound(design, most, &model, budget, room).map_err(|span| too_large(span, limits))?;
     }
     design.finish_pass(Pass::SPLIT, dumps)
 }

@@ -35,6 +35,11 @@ impl Splitter<'_> {
         Some(self.sum(diagonals, width))
     }
 
+    pub(super) fn multiply_in_logic(&mut self, factors: [NodeId; 2], signed: bool, width: u32) -> NodeId {
+        let ([long, short], signed) = self.narrowest_factors(factors, signed, width);
+        self.rows(long, short, signed, width)
+    }
+
     /// The factors without their extensions, the longer first, and whether they are then signed.
     fn narrowest_factors(&mut self, factors: [NodeId; 2], signed: bool, width: u32) -> ([NodeId; 2], bool) {
         let whole = factors.map(|factor| self.builder.resize(factor, width, signed));
@@ -157,7 +162,7 @@ impl Splitter<'_> {
 }
 
 /// The fewest powers of two that add up to a number, each as its exponent and whether it is subtracted.
-fn sparse_digits(mut rest: IBig) -> impl Iterator<Item = (u32, bool)> {
+pub fn sparse_digits(mut rest: IBig) -> impl Iterator<Item = (u32, bool)> {
     std::iter::from_fn(move || {
         let low = rest.trailing_zeros()?;
         let negative = (&rest >> low).bit(1);
