@@ -33,7 +33,7 @@ fn examples() -> Vec<(Pass, &'static str, Options)> {
         (Pass::POLARITY, "state s: u8 = 3\ndef main(x: u8) = s := !s ^ x; ~!s", usual()),
         (Pass::SELECTS, "def main(c: bool, x: u16, y: u16, z: u16) = if c then x * y else x * z", usual()),
         (Pass::PRODUCTS, "def main(x: u16, y: u16) = (x * 11 + y * 5, x * 5 - y * 5)", usual()),
-        (Pass::TABLES, "def main(x: u2) = (x as u8) * 37 + 4", usual()),
+        (Pass::TABLES, "def main(x: u2) = (x as u8) * (x as u8) + 37", usual()),
         (Pass::SHARE, "def main(x: u16, y: u16) = (x * x, y * y)", Options { ii: Some(2), ..usual() }),
         (Pass::TREES, "def main(a: u8, b: u8, c: u8, d: u8) = a + b + c + d", usual()),
         (

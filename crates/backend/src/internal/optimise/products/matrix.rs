@@ -6,6 +6,7 @@ use dashu_int::IBig;
 use dashu_int::ops::Abs;
 use gos_frontend::op::Op;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::adders::bits_of;
 use super::plan::Plan;
@@ -58,8 +59,19 @@ pub struct Use {
     pub negative: bool,
 }
 
+/// The canonical signed digits, each as its shift and whether it is negative. A leading `4 - 1` becomes `2 + 1`,
+/// which takes narrower adders.
 pub fn digits(coefficient: &IBig, width: u32) -> impl Iterator<Item = (u32, bool)> {
-    sparse_digits(coefficient.clone()).take_while(move |&(shift, _)| shift < width)
+    let digits = sparse_digits(coefficient.clone()).take_while(|&(shift, _)| shift < width);
+    let mut digits: SmallVec<[_; 8]> = digits.collect();
+    for at in (1..digits.len()).rev() {
+        let (shift, negative) = digits[at];
+        if shift < 2 || digits[at - 1] != (shift - 2, !negative) {
+            break;
+        }
+        (digits[at], digits[at - 1]) = ((shift - 1, negative), (shift - 2, negative));
+    }
+    digits.into_iter()
 }
 
 impl Product {
