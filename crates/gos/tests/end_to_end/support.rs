@@ -5,6 +5,9 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{fs, thread};
 
+use gos_backend::internal::Compiled;
+use gos_backend::internal::circuit::Kind;
+use gos_frontend::op::Op;
 use tempfile::TempDir;
 
 /// The binary under test.
@@ -131,4 +134,10 @@ impl Ran {
         }
         self.stderr
     }
+}
+
+/// The multipliers among the cells of a module.
+pub fn multipliers(compiled: &Compiled) -> u32 {
+    let cells = compiled.circuit.graph.node_weights();
+    cells.filter(|cell| matches!(cell.kind, Kind::Op(Op::Mul { .. }))).count() as u32
 }

@@ -60,6 +60,7 @@ impl Case {
             assertions: rng.random_bool(0.7),
             skipped: Vec::from_iter(rng.random_bool(0.25).then(|| *optional.choose(rng).unwrap())),
             latency: rng.random_bool(0.1).then(|| *[3, 10, 30, 70].choose(rng).unwrap()),
+            max_dsps: rng.random_bool(0.25).then(|| *[0, 0, 1, 2, 5].choose(rng).unwrap()),
             ..Options::default()
         };
         // With one demand at a time, it is plain whether a refusal is right.
@@ -95,12 +96,13 @@ impl Case {
 
     /// The program as a file test, which is built with every control and interface.
     pub fn file_test(&self) -> String {
-        let Options { ii, latency, clock_mhz, target, skipped, .. } = &self.options;
+        let Options { ii, latency, max_dsps, clock_mhz, target, skipped, .. } = &self.options;
         let target = TARGETS.iter().find(|known| known.1 == *target).expect("every target has a name").0;
         let ii = ii.map_or(String::new(), |ii| format!(" --ii {ii}"));
         let latency = latency.map_or(String::new(), |latency| format!(" --latency {latency}"));
+        let dsps = max_dsps.map_or(String::new(), |most| format!(" --max-dsps {most}"));
         let skipped: String = skipped.iter().map(|pass| format!(" --skip-pass {}", pass.name())).collect();
-        format!("// build: --clock {clock_mhz} --target {target}{ii}{latency}{skipped}\n{}", self.text)
+        format!("// build: --clock {clock_mhz} --target {target}{ii}{latency}{dsps}{skipped}\n{}", self.text)
     }
 
     /// Writes the file test, with the naive evaluator's runs and the externs. Gives its path.

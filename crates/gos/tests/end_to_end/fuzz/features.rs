@@ -7,6 +7,7 @@ use gos_backend::internal::schedule::Limit;
 use gos_frontend::core::{Action, Argument, Block, Program};
 use gos_frontend::internal::{Assertion, Loop};
 
+use super::generate::is_matrix;
 use super::trial::Built;
 
 pub type Features = BTreeSet<&'static str>;
@@ -20,6 +21,8 @@ pub fn features(built: &Built) -> Features {
         ("an II or a latency that was refused", built.options != built.case.options),
         ("a pass skipped", !built.options.skipped.is_empty()),
         ("a latency asked for", built.options.latency.is_some()),
+        ("a bound on DSP blocks", built.options.max_dsps.is_some()),
+        ("sums of constant products", is_matrix(built.case.seed)),
         ("a shared circuit", calls(|kind| matches!(kind, UnitKind::Logic(_)))),
         ("an extern", calls(|kind| matches!(kind, UnitKind::Extern(_)))),
         ("a RAM or a ROM", calls(|kind| matches!(kind, UnitKind::ReadPort(_)))),

@@ -35,6 +35,8 @@ fn a_seeded_batch_is_clean_and_covers_every_feature() {
         "state",
         "an II set by a recurrence",
         "a pass skipped",
+        "a bound on DSP blocks",
+        "sums of constant products",
         "variable timing",
         "a `while`",
         "constant bounds",

@@ -15,7 +15,7 @@ use gos_frontend::internal::{Cut, Cuts, Roller, is_bug};
 use super::case::{Case, Expectation};
 use super::features::Features;
 use super::naive::Stuck;
-use crate::support::with_undefined_collisions;
+use crate::support::{multipliers, with_undefined_collisions};
 
 const RESETS: usize = 2;
 /// Beyond these cells times latency, a design makes only so many of the runs, and has one reset.
@@ -125,6 +125,9 @@ fn interpret_and_build(case: &Case) -> Result<Verdict, Failure> {
         Err(error) if is_reentrant(&error) => return Ok(Verdict::Reentrant),
         Err(error) => build_slower(&design, &case.options, error)?,
     };
+    if options.max_dsps.is_some_and(|most| multipliers(build.internal()) > most) {
+        return Err(Stage::Refusal.failure("a build has more multipliers than `--max-dsps` allows"));
+    }
     check_in_every_resource(case)?;
     let evaluated = expectation.features;
     Ok(Verdict::Built(Box::new(Built {
@@ -143,6 +146,7 @@ fn build_with(design: &Design, options: &Options) -> Result<Build, Error> {
         .module(&options.module)
         .ii(options.ii)
         .latency(options.latency)
+        .max_dsps(options.max_dsps)
         .clock_mhz(options.clock_mhz)
         .target(options.target)
         .control(options.control)

@@ -12,7 +12,7 @@ use rand::{RngExt, SeedableRng};
 use super::generate;
 use super::naive::Histories;
 use super::syntax::{Kind, Network};
-use crate::support::{Sandbox, with_undefined_collisions};
+use crate::support::{Sandbox, multipliers, with_undefined_collisions};
 
 /// A network that the interpreter has run and the back end has built.
 pub struct Built {
@@ -71,14 +71,23 @@ pub fn build(seed: u64) -> Result<Result<Built, &'static str>, String> {
         view.check(Some(if seed.is_multiple_of(8) { Resource::Schedule } else { Resource::Count }), true)
             .map_err(failed)?;
         let build = compiler.build_network(view).map_err(failed)?;
+        let used: u32 = build.internal().processes.iter().map(multipliers).sum();
+        if let Some(most) = max_dsps(seed).filter(|&most| used > most) {
+            return Err(format!("{used} multipliers are more than `--max-dsps {most}`\n{network}"));
+        }
         return Ok(Ok(Built { seed, network, build, options: compiler, design, items, was_cured }));
     }
     unreachable!("a second deadlock is a failure")
 }
 
+fn max_dsps(seed: u64) -> Option<u32> {
+    (seed % 3 == 1).then_some((seed / 3 % 3) as u32)
+}
+
 fn compiler(seed: u64, rng: &mut Xoshiro256PlusPlus) -> Compiler {
     let compiler = Compiler::new()
         .module(&format!("n{seed}"))
+        .max_dsps(max_dsps(seed))
         .max_items(2_000)
         .max_iterations(20_000)
         .max_solver_effort(20_000)

@@ -22,7 +22,12 @@ struct Emitter<'a> {
 pub fn replace<'a>(old: &'a Graph, plans: impl Iterator<Item = &'a Plan>) -> Graph {
     let (mut emitters, mut totals) = (Vec::new(), FxHashMap::default());
     for (at, plan) in plans.enumerate() {
-        emitters.push(Emitter { old, plan, nodes: index_vec![None; plan.widths.len()], root: NodeId::new(0) });
+        emitters.push(Emitter {
+            old,
+            plan,
+            nodes: index_vec![None; plan.widths.len()],
+            root: NodeId::new(0),
+        });
         totals.extend(plan.totals.iter().map(|total| (total.root, (at, total))));
     }
     rebuild(old, |builder, id, _| totals.get(&id).map(|&(at, total)| emitters[at].total(builder, total)))

@@ -181,7 +181,8 @@ impl Reader<'_> {
             }
             (Op::Slice { low }, &[value]) => {
                 let widest = self.widest_slices[&(value, low)];
-                (widest != id && graph[widest].width <= WIDEST_SUM).then(|| smallvec![(widest, IBig::ONE, None)])?
+                (widest != id && graph[widest].width <= WIDEST_SUM)
+                    .then(|| smallvec![(widest, IBig::ONE, None)])?
             }
             _ => return None,
         })

@@ -22,7 +22,8 @@ fn results(design: &Design) -> Vec<Vec<UBig>> {
 /// A program after `split`, checked against the program as it is written.
 fn built(text: &str, options: &Options) -> Design {
     let (limits, dumps) = (&Limits::default(), &mut Dumps::default());
-    let program = compile_text(text, "main", Mode::Closed).1.unwrap_or_else(|error| panic!("{error:?} in\n{text}"));
+    let program =
+        compile_text(text, "main", Mode::Closed).1.unwrap_or_else(|error| panic!("{error:?} in\n{text}"));
     let mut design = lower(&program, Default::default(), limits, dumps).unwrap();
     let expected = results(&design);
     optimise::run(&mut design, options, dumps).unwrap();
@@ -32,7 +33,8 @@ fn built(text: &str, options: &Options) -> Design {
 }
 
 fn count(design: &Design, is_counted: fn(Op) -> bool) -> u32 {
-    let in_graph = |graph: &Graph| graph.nodes.iter().filter(|node| node.op().is_some_and(is_counted)).count() as u32;
+    let in_graph =
+        |graph: &Graph| graph.nodes.iter().filter(|node| node.op().is_some_and(is_counted)).count() as u32;
     design.graphs().zip(dsps::copies(design)).map(|(graph, copies)| in_graph(graph) * copies).sum()
 }
 
@@ -76,10 +78,16 @@ fn random_program(rng: &mut SmallRng) -> String {
                 3 => format!("({value} as {ty}) * ({other} as {ty})"),
                 4 => format!("((({value} as u12) / {}) as {ty})", rng.random_range(3..100)),
                 5 | 6 => format!("((({value} as {narrow}) * ({constant} as {narrow})) as {ty})"),
-                7 => format!("((({value} as {narrow}) - ({other} as {narrow})) as {ty}) * ({constant} as {ty})"),
+                7 => format!(
+                    "((({value} as {narrow}) - ({other} as {narrow})) as {ty}) * ({constant} as {ty})"
+                ),
                 _ => format!("({value} as {ty}) * ({} as {ty})", constant << rng.random_range(0..2)),
             };
-            sum += &if sum.is_empty() { term } else { format!(" {} {term}", ["+", "+", "-"].choose(rng).unwrap()) };
+            sum += &if sum.is_empty() {
+                term
+            } else {
+                format!(" {} {term}", ["+", "+", "-"].choose(rng).unwrap())
+            };
         }
         lets += &format!("  let r{row} = {sum} in\n");
         values.extend(rng.random_bool(0.4).then(|| format!("r{row}")));
@@ -102,7 +110,10 @@ fn random_matrices_keep_their_results_and_their_bound() {
             max_dsps: *[None, Some(0), Some(0), Some(1), Some(3)].choose(rng).unwrap(),
             ii: *[None, None, Some(2), Some(5)].choose(rng).unwrap(),
             target: *[Target::Ecp5, Target::Ecp5, Target::Xilinx7, Target::Ice40].choose(rng).unwrap(),
-            skipped: [Pass::SIMPLIFY, Pass::PRODUCTS].into_iter().filter(|_| rng.random_ratio(1, 10)).collect(),
+            skipped: [Pass::SIMPLIFY, Pass::PRODUCTS]
+                .into_iter()
+                .filter(|_| rng.random_ratio(1, 10))
+                .collect(),
             ..Options::default()
         };
         let used = multipliers(&built(&random_program(rng), &options));
@@ -142,7 +153,8 @@ fn coefficients_of_one_size_share_a_dsp_block() {
 
 #[test]
 fn the_dearest_products_keep_the_dsp_blocks() {
-    let three = "def main(x: u16, y: u16, z: u16) = ((x as u32) * 11, (y as u32) * 0x5a37, (z as u32) * (x as u32))";
+    let three =
+        "def main(x: u16, y: u16, z: u16) = ((x as u32) * 11, (y as u32) * 0x5a37, (z as u32) * (x as u32))";
     assert_eq!(size(three, &with_dsps(2)), (2, 2));
 }
 

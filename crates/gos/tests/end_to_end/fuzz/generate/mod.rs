@@ -8,6 +8,7 @@ mod externs;
 mod forms;
 mod literals;
 mod loops;
+mod matrices;
 mod scope;
 mod sort;
 mod terms;
@@ -35,8 +36,15 @@ pub fn program(seed: u64) -> (String, String) {
     drafts.find(|(text, _)| text.len() <= LONGEST_PROGRAM).expect("most programs are short")
 }
 
+/// Whether a seed gives sums of constant products.
+pub fn is_matrix(seed: u64) -> bool {
+    seed % 16 == 11
+}
+
 fn draft(mut generator: Generator) -> (String, String) {
-    let text = if generator.chance(20) {
+    let text = if is_matrix(generator.seed) {
+        generator.matrix()
+    } else if generator.chance(20) {
         generator.formulas()
     } else {
         generator.loops_left = generator.pick(&[0, 0, 0, 1, 2, 2, 3, 4]);
