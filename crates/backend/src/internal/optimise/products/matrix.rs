@@ -6,15 +6,15 @@ use dashu_int::IBig;
 use dashu_int::ops::Abs;
 use gos_frontend::op::Op;
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
 use super::adders::bits_of;
+use super::digits::{self, Recoding};
 use super::plan::Plan;
 use super::sums::{Addend, Sum};
 use crate::internal::dataflow::{Graph, Kind, NodeId};
 use crate::internal::delay::DelayModel;
 use crate::internal::optimise::facts::Range;
-use crate::internal::split::{sparse_digits, tiles};
+use crate::internal::split::tiles;
 
 /// The exchange rate. A chip has far more LUTs for each block, but a block that is left idle saves nothing.
 const LUTS_PER_DSP: u64 = 20;
@@ -24,6 +24,9 @@ const DIGITS_OF_ONE_ADDER: usize = 2;
 
 /// Two levels of adders are about as fast as a DSP block.
 const MOST_DIGITS_ON_RECURRENCE: usize = 4;
+
+/// A larger matrix is tried with one recoding only.
+const MOST_DIGITS_RECODED: usize = 2048;
 
 pub struct Matrix {
     pub sums: Vec<Sum>,
@@ -59,21 +62,6 @@ pub struct Use {
     pub negative: bool,
 }
 
-/// The canonical signed digits, each as its shift and whether it is negative. A leading `4 - 1` becomes `2 + 1`,
-/// which takes narrower adders.
-pub fn digits(coefficient: &IBig, width: u32) -> impl Iterator<Item = (u32, bool)> {
-    let digits = sparse_digits(coefficient.clone()).take_while(|&(shift, _)| shift < width);
-    let mut digits: SmallVec<[_; 8]> = digits.collect();
-    for at in (1..digits.len()).rev() {
-        let (shift, negative) = digits[at];
-        if shift < 2 || digits[at - 1] != (shift - 2, !negative) {
-            break;
-        }
-        (digits[at], digits[at - 1]) = ((shift - 1, negative), (shift - 2, negative));
-    }
-    digits.into_iter()
-}
-
 impl Product {
     /// How much it needs each of its DSP blocks.
     pub fn need(&self) -> (bool, u64) {
@@ -105,7 +93,7 @@ impl Matrix {
 
     pub fn digits(&self) -> usize {
         let of_sum = |sum: &Sum| {
-            sum.addends.iter().map(|addend| digits(&addend.coefficient, sum.width).count()).sum::<usize>()
+            sum.addends.iter().map(|addend| digits::count(&addend.coefficient, sum.width)).sum::<usize>()
         };
         self.sums.iter().map(of_sum).sum()
     }
@@ -124,7 +112,11 @@ impl Matrix {
         };
         let mut ways = ways.map(kept).to_vec();
         ways.dedup();
-        let plans = ways.into_iter().map(|kept| Plan::new(self, kept));
+        let recodings =
+            &Recoding::ALL[..if self.digits() <= MOST_DIGITS_RECODED { Recoding::ALL.len() } else { 1 }];
+        let plans = ways
+            .iter()
+            .flat_map(|kept| recodings.iter().map(|&recoding| Plan::new(self, kept.clone(), recoding)));
         plans.min_by_key(|plan| self.price(plan)).expect("there is a way")
     }
 
@@ -177,7 +169,7 @@ fn products(sums: &[Sum], model: &DelayModel, turns: u32) -> Vec<Product> {
                     is_urgent: false,
                 });
             }
-            let (product, digits) = (&mut products[place], digits(&factor, width).count());
+            let (product, digits) = (&mut products[place], digits::count(&factor, width));
             product.tiles = product.tiles.max(tiles_of(&range, &product.factor, width, model));
             product.luts = product.luts.max((digits as u64 - 1) * u64::from(product.bits + 1));
             product.is_urgent |= first.on_recurrence && digits > MOST_DIGITS_ON_RECURRENCE;
@@ -192,7 +184,7 @@ fn groups(sum: &Sum, model: &DelayModel) -> Vec<(Vec<(usize, bool)>, Range)> {
     let mut groups: Vec<(Vec<(usize, bool)>, Range)> = Vec::new();
     let mut open: BTreeMap<IBig, usize> = BTreeMap::new();
     for (at, addend) in sum.addends.iter().enumerate() {
-        if !addend.is_product || digits(&addend.coefficient, sum.width).count() <= DIGITS_OF_ONE_ADDER {
+        if !addend.is_product || digits::count(&addend.coefficient, sum.width) <= DIGITS_OF_ONE_ADDER {
             continue;
         }
         let size = (&addend.coefficient).abs();

@@ -14,10 +14,12 @@
 //!
 //! 1. `sums` reads the sums off a graph, and groups them into matrices.
 //! 2. `matrix` finds the products that could have a DSP block, and decides which do.
-//! 3. `plan` turns the others into terms. `subexpressions` shares their pairs, and `adders` joins what is left.
+//! 3. `plan` turns the others into terms, by their `digits`. `subexpressions` shares their pairs, and `adders` joins
+//!    what is left.
 //! 4. `emit` replaces each sum.
 
 mod adders;
+mod digits;
 mod emit;
 mod matrix;
 mod plan;

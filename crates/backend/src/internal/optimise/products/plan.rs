@@ -8,7 +8,8 @@ use dashu_int::ops::BitTest;
 use index_vec::IndexVec;
 
 use super::adders::{Adders, Source, Term, ValueId};
-use super::matrix::{Matrix, Product, digits};
+use super::digits::Recoding;
+use super::matrix::{Matrix, Product};
 use super::subexpressions::{self, Row};
 use super::sums::{Addend, Sum};
 use crate::internal::dataflow::NodeId;
@@ -50,7 +51,7 @@ struct Digits {
 }
 
 impl Plan {
-    pub fn new(matrix: &Matrix, kept: Vec<bool>) -> Plan {
+    pub fn new(matrix: &Matrix, kept: Vec<bool>, recoding: Recoding) -> Plan {
         let mut adders = Adders::default();
         let total = |sum: &Sum| Total { root: sum.root, width: sum.width, terms: Vec::new() };
         let mut totals = Vec::from_iter(matrix.sums.iter().map(total));
@@ -73,7 +74,7 @@ impl Plan {
                     (false, true) => &mut late.terms,
                     (false, false) => &mut early.terms,
                 };
-                let digits = digits(&addend.coefficient, sum.width);
+                let digits = recoding.digits(&addend.coefficient, sum.width);
                 terms.extend(digits.map(|(shift, negative)| Term { value, shift, negative }));
             }
             early.terms.extend(bias(&mut adders, &sum.bias));
