@@ -13,6 +13,7 @@ use super::plan::Plan;
 use super::sums::{Addend, Sum};
 use crate::internal::dataflow::{Graph, Kind, NodeId};
 use crate::internal::delay::DelayModel;
+use crate::internal::optimise::area;
 use crate::internal::optimise::facts::Range;
 use crate::internal::split::tiles;
 
@@ -38,6 +39,8 @@ pub struct Matrix {
     pub is_plain: Vec<Vec<bool>>,
     /// How many products can take turns on a multiplier.
     turns: u32,
+    /// If not, a multiplier is made of logic, and can pay only by taking turns.
+    has_dsps: bool,
 }
 
 /// What one multiplier could compute: `factor` times some leaves that are added or subtracted.
@@ -63,6 +66,11 @@ pub struct Use {
 }
 
 impl Product {
+    fn luts_of_multiplier(&self) -> u64 {
+        let factor_bits = bits_of(&(self.factor.clone(), self.factor.clone()));
+        area::luts(Op::Mul { signed: true }, &[self.bits, factor_bits], self.bits + factor_bits)
+    }
+
     /// How much it needs each of its DSP blocks.
     pub fn need(&self) -> (bool, u64) {
         (self.is_urgent, self.luts / self.tiles.max(1))
@@ -70,7 +78,7 @@ impl Product {
 }
 
 impl Matrix {
-    pub fn new(graph: &Graph, sums: Vec<Sum>, model: &DelayModel, turns: u32) -> Matrix {
+    pub fn new(graph: &Graph, sums: Vec<Sum>, model: &DelayModel, turns: u32, has_dsps: bool) -> Matrix {
         let mut written: Vec<NodeId> = sums.iter().flat_map(|sum| sum.operations.iter().copied()).collect();
         written.sort_unstable();
         written.dedup();
@@ -88,7 +96,7 @@ impl Matrix {
         };
         let is_plain = sums.iter().map(|sum| sum.addends.iter().map(is_plain).collect()).collect();
         let products = products(&sums, model, turns);
-        Matrix { sums, products, written_tiles, written_adders, is_plain, turns }
+        Matrix { sums, products, written_tiles, written_adders, is_plain, turns, has_dsps }
     }
 
     pub fn digits(&self) -> usize {
@@ -112,6 +120,11 @@ impl Matrix {
         };
         let mut ways = ways.map(kept).to_vec();
         ways.dedup();
+        if !self.has_dsps {
+            // Adders are no slower than a multiplier of logic.
+            ways = vec![vec![false; allowed.len()]];
+            ways.extend((self.turns > 1).then(|| allowed.to_vec()));
+        }
         let recodings =
             &Recoding::ALL[..if self.digits() <= MOST_DIGITS_RECODED { Recoding::ALL.len() } else { 1 }];
         let plans = ways
@@ -130,15 +143,16 @@ impl Matrix {
 
     /// In LUTs. Products that take turns need multiplexers, and about half the adders for their results.
     fn price(&self, plan: &Plan) -> u64 {
-        let turns = u64::from(self.turns).min(self.kept(plan).count() as u64);
-        if turns <= 1 {
-            return plan.shared_luts + plan.outer_luts + self.tiles(plan) * LUTS_PER_DSP;
-        }
+        let count = self.kept(plan).count() as u64;
+        let turns = u64::from(self.turns).min(count).max(1);
+        let multipliers = if self.has_dsps {
+            self.tiles(plan).div_ceil(turns) * LUTS_PER_DSP
+        } else {
+            count.div_ceil(turns) * self.kept(plan).map(Product::luts_of_multiplier).max().unwrap_or(0)
+        };
         let multiplexers: u64 = self.kept(plan).map(|product| u64::from(product.bits / 2)).sum();
-        plan.shared_luts
-            + plan.outer_luts / 2
-            + multiplexers
-            + self.tiles(plan).div_ceil(turns) * LUTS_PER_DSP
+        let around = if turns > 1 { plan.outer_luts / 2 + multiplexers } else { plan.outer_luts };
+        plan.shared_luts + multipliers + around
     }
 
     /// If it is not, the sums stay as they are written.

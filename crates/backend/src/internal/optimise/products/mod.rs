@@ -71,7 +71,9 @@ pub fn run(design: &mut Design, options: &Options) {
     let demand = Demand { model, weights, capacity: u64::from(most) * u64::from(turns) };
     demand.expose_reciprocals(design);
     let mut choices = choose(design, options, turns);
-    demand.ration(design, &mut choices);
+    if most > 0 {
+        demand.ration(design, &mut choices);
+    }
     apply(design, choices);
     let in_units = demand.of(design.graphs()) - tiles::in_graph(&design.top, model);
     let left = demand.capacity.saturating_sub(in_units) / u64::from(turns);
@@ -91,10 +93,10 @@ fn choose(design: &Design, options: &Options, turns: u32) -> Vec<Choice> {
             _ => (Recurrences::default(), 1),
         };
         for sums in sums::matrices(graph, &recurrences) {
-            let matrix = Matrix::new(graph, sums, &model, turns);
+            let matrix = Matrix::new(graph, sums, &model, turns, has_dsps);
             let Some(left) = digits_left.checked_sub(matrix.digits()) else { continue };
             digits_left = left;
-            let plan = matrix.cheapest(&vec![has_dsps; matrix.products.len()]);
+            let plan = matrix.cheapest(&vec![true; matrix.products.len()]);
             choices.push(Choice { graph: at, matrix, plan });
         }
     }

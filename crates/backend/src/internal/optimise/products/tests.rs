@@ -166,6 +166,14 @@ fn the_tiles_of_a_product_take_turns_before_they_become_adders() {
 }
 
 #[test]
+fn without_dsp_blocks_many_products_take_turns_on_a_multiplier_of_logic() {
+    let taps = "def main(x: [s12; 32]) =
+      reduce(fun(a, b) => a + b, [for i in 0..32 => (x[i] as s32) * (i * i * 977 % 4001 - 2000)])";
+    let units = |ii| built(taps, &Options { ii: Some(ii), ..with_dsps(0) }).units.len();
+    assert_eq!([units(2), units(32)], [0, 1]);
+}
+
+#[test]
 fn only_the_copies_beyond_the_bound_are_adders() {
     let products = "def main(x: [u16; 8], y: [u16; 8]) = [for i in 0..8 => x[i] * y[i]]";
     let design = built(products, &Options { ii: Some(2), ..with_dsps(3) });
