@@ -108,23 +108,20 @@ impl Matrix {
 
     /// Tries DSP blocks for all the `allowed` products, for those that are dear by themselves, and for none.
     pub fn cheapest(&self, allowed: &[bool]) -> Plan {
-        let ways: [fn(&Product) -> bool; 3] = [
-            |_| true,
-            |product| product.is_urgent || product.luts > product.tiles * LUTS_PER_DSP,
-            |product| product.is_urgent,
-        ];
-        let kept = |way: fn(&Product) -> bool| {
+        let is_dear = |product: &Product| product.is_urgent || product.luts > product.tiles * LUTS_PER_DSP;
+        // Adders are no slower than a multiplier of logic, so without DSP blocks nothing is urgent.
+        let ways: &[fn(&Product) -> bool] = match (self.has_dsps, self.turns) {
+            (true, _) => &[|_| true, is_dear, |product| product.is_urgent],
+            (false, 1) => &[|_| false],
+            (false, _) => &[|_| false, |_| true],
+        };
+        let kept = |way: &fn(&Product) -> bool| {
             Vec::from_iter(
                 self.products.iter().zip(allowed).map(|(product, &allowed)| allowed && way(product)),
             )
         };
-        let mut ways = ways.map(kept).to_vec();
+        let mut ways = Vec::from_iter(ways.iter().map(kept));
         ways.dedup();
-        if !self.has_dsps {
-            // Adders are no slower than a multiplier of logic.
-            ways = vec![vec![false; allowed.len()]];
-            ways.extend((self.turns > 1).then(|| allowed.to_vec()));
-        }
         let recodings =
             &Recoding::ALL[..if self.digits() <= MOST_DIGITS_RECODED { Recoding::ALL.len() } else { 1 }];
         let plans = ways
