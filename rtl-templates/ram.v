@@ -8,6 +8,9 @@ module {{ name }} (
   input  wire write,
   input  wire {{ self.address() }}write_address,
   input  wire {{ self.word() }}write_word,
+{%- if !lanes.is_empty() %}
+  input  wire [{{ lanes.len() - 1 }}:0] write_lanes,
+{%- endif %}
 {%- endif %}
   output reg  {{ self.word() }}word
 );
@@ -16,19 +19,12 @@ module {{ name }} (
   always @(posedge clk) begin
     word <= words[address];
 {%- if ram.is_writable %}
+{%- for bits in lanes %}
+    if (write && write_lanes[{{ loop.index0 }}]) words[write_address]{{ bits }} <= write_word{{ bits }};
+{%- else %}
     if (write) words[write_address] <= write_word;
+{%- endfor %}
 {%- endif %}
   end
-{% for word in self.contents() %}
-  initial words[{{ loop.index0 }}] = {{ word }};
-{%- endfor %}
-{%- if memory.contents.len() < memory.depth as usize %}
-  genvar first;
-  generate
-    for (first = {{ memory.contents.len() }}; first < {{ memory.depth }}; first = first + {{ self.block() }}) begin : clear
-      integer at;
-      initial for (at = first; at < first + {{ self.block() }} && at < {{ memory.depth }}; at = at + 1) words[at] = {{ self.zero() }};
-    end
-  endgenerate
-{%- endif %}
-endmodule
+
+{{ contents }}

@@ -7,19 +7,21 @@ use std::sync::Arc;
 
 use gos_backend::internal::pass::{Dumps, Pass};
 use gos_backend::internal::report::{LoopFigures, Report, Timing};
+use gos_backend::internal::verilog::with_memory_files;
 use gos_backend::internal::{Compiled, Options};
 use gos_frontend::{Diagnostic, Sources};
 
 use crate::part::Origin;
 use crate::show::{self, Format};
 use crate::vectors::{Row, Schema};
-use crate::{Design, Error, Interface};
+use crate::{Design, Error, Interface, Target};
 
 /// A design as Verilog, with its figures.
 #[derive(Clone)]
 pub struct Build {
     pub(crate) compiled: Compiled,
     pub(crate) interface: Interface,
+    target: Target,
     pub(crate) ports: Schema,
     pub(crate) has_memory: bool,
     /// Whether its one extern is a part whose text is in its own.
@@ -38,6 +40,7 @@ impl Build {
             variable: (compiled.report.timing == Timing::Variable).then(|| Arc::new(design.duplicate())),
             compiled,
             interface: options.interface,
+            target: options.target,
             ports: design.schema(),
             has_memory: design.has_memory(),
             has_part_inside: false,
@@ -64,6 +67,12 @@ impl Build {
     /// One self-contained Verilog-2005 file.
     pub fn verilog(&self) -> &str {
         &self.compiled.verilog
+    }
+
+    /// The same Verilog, but with `$readmemh` for the first contents of each large RAM. Also gives the name and the text
+    /// of each file that it then reads.
+    pub fn verilog_with_memory_files(&self) -> (String, Vec<(String, String)>) {
+        with_memory_files(self.verilog(), [&self.compiled.circuit], (self.module(), self.target))
     }
 
     /// The name of its top module.

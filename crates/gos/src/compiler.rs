@@ -202,6 +202,13 @@ impl Compiler {
         self
     }
 
+    /// For the fuzzer: reshapes storage however small it is. It is no part of the API.
+    #[doc(hidden)]
+    pub fn stores_eagerly(mut self, on: bool) -> Self {
+        self.options.stores_eagerly = on;
+        self
+    }
+
     /// Whether each `assert` is a monitor too. Its logic is then scheduled with the rest, which may change the timing.
     pub fn assertions(mut self, on: bool) -> Self {
         self.options.assertions = on;

@@ -214,6 +214,7 @@ impl From<&Circuit> for current::Circuit {
             instances: old.instances.clone(),
             states: IndexVec::new(),
             memories: old.memories.clone(),
+            lanes: Default::default(),
             externs: old.externs.clone(),
         }
     }
@@ -233,6 +234,9 @@ impl From<current::Circuit> for Circuit {
                 current::Kind::Mux4 => Kind::Mux4,
                 current::Kind::Register { depth, reset } => Kind::Register { depth, reset },
                 current::Kind::Variable { .. } => unreachable!("a design with loops is refused"),
+                current::Kind::LongLine(_) => {
+                    unreachable!("the released options leave registers as they are")
+                }
                 current::Kind::Router(router) => Kind::Router(router),
                 current::Kind::Grant { bit, cycle } => Kind::Turn { bit, cycle },
                 current::Kind::Ram(ram) => {

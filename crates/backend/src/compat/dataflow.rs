@@ -168,6 +168,7 @@ impl From<&Design> for current::Design {
             calls: calls.into_iter().map(|Call { unit, span }| current::Call::new(unit, span)).collect(),
             states: states.into_iter().map(state).collect(),
             memories,
+            lanes: Default::default(),
             controller: None,
         }
     }

@@ -74,10 +74,12 @@ pub(super) fn finish(
     let is_slow = !warnings.is_empty();
     warnings.extend(side_signals_as_data(&design, options));
     verilog::check_names(&design, options)?;
-    let circuit = circuit::build(&design, &schedule, options, dumps)?;
+    let mut circuit = circuit::build(&design, &schedule, options, dumps)?;
     if design.controller.is_none() {
         circuit.verify_timing(&design, &schedule).map_err(|fault| Pass::CIRCUIT.broke(fault, design.span))?;
     }
+    circuit::store_long_lines(&mut circuit, options, dumps)
+        .map_err(|fault| Pass::LONG_LINES.broke(fault, design.span))?;
     let report = Report::new(&design, &schedule, &circuit, sources, options);
     let report = if options.is_process { report } else { report.with_types(surface) };
     let verilog = verilog::emit(&circuit, &report, Some(sources), options);

@@ -16,8 +16,9 @@ pub mod report;
 mod roll;
 pub mod schedule;
 pub mod split;
+mod storage;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 pub mod verilog;
 
 pub use compile::{Compiled, compile};

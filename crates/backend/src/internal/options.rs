@@ -63,8 +63,11 @@ pub struct Options {
     pub latency: Option<u64>,
     /// The most DSP blocks, not counting those of externs.
     pub max_dsps: Option<u32>,
-    /// Whether to tell addresses apart, forward writes and copy RAMs, which the released forms cannot describe.
+    /// Whether to tell addresses apart, forward writes, copy RAMs and reshape storage, which the released forms cannot
+    /// all describe.
     pub speeds_up_memories: bool,
+    /// For the fuzzer: reshapes storage wherever that can be done, and not only where it pays.
+    pub stores_eagerly: bool,
     /// The optional passes to leave out.
     pub skipped: Vec<Pass>,
 }
@@ -92,6 +95,7 @@ impl Default for Options {
             latency: None,
             max_dsps: None,
             speeds_up_memories: true,
+            stores_eagerly: false,
             skipped: Vec::new(),
         }
     }

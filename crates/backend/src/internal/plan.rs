@@ -13,7 +13,7 @@ use crate::internal::lower::{Choices, Forwarding};
 use crate::internal::options::Options;
 use crate::internal::pass::{Dumps, Pass};
 use crate::internal::schedule::{self, Limit, Schedule, shortfall};
-use crate::internal::{exclusive, lower, optimise, split};
+use crate::internal::{exclusive, lower, optimise, split, storage};
 
 /// How many slower clocks are tried for the advice in an error.
 const CLOCKS_TRIED: usize = 6;
@@ -63,6 +63,7 @@ pub(super) fn fastest(
     limits: &Limits,
     dumps: &mut Dumps,
 ) -> Result<(Design, Schedule), Diagnostic> {
+    let program = &*storage::reshape(program, options, dumps)?;
     exclusive::best_plan(options, dumps, |merger, dumps| {
         with_remedies(program, options, merger, limits, dumps)
     })

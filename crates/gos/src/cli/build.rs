@@ -35,6 +35,9 @@ pub struct Args {
     /// With `--interface extern`, also write the `extern` declaration that other designs import
     #[arg(long, value_name = "FILE")]
     signature: Option<PathBuf>,
+    /// Write the first contents of each large RAM to a file beside the Verilog, which Yosys reads much faster
+    #[arg(long)]
+    memory_files: bool,
     /// Also write a Make rule that lists the source files
     #[arg(long, value_name = "FILE")]
     depfile: Option<PathBuf>,
@@ -46,6 +49,9 @@ pub struct Args {
 pub fn run(args: &Args, console: &Console) -> Outcome {
     if args.depfile.is_some() && is_stdout(&args.output) {
         return Err(Failure::Usage("`--depfile` needs `-o` to name a file, as the target of the rule"));
+    }
+    if args.memory_files && is_stdout(&args.output) {
+        return Err(Failure::Usage("`--memory-files` needs `-o` to name a file, beside which they go"));
     }
     if args.signature.is_some() && !args.build.is_part() {
         return Err(Failure::Usage("`--signature` needs `--interface extern`"));
@@ -60,10 +66,13 @@ pub fn run(args: &Args, console: &Console) -> Outcome {
     if product.as_ref().is_err_and(Error::is_bug) {
         write(args, &design, &[], &dumps)?;
     }
-    let Product { verilog, report, signature, warnings, summary, json } = product?;
+    let Product { verilog: (verilog, memories), report, signature, warnings, summary, json } = product?;
     console.report(&warnings, &design.sources);
 
+    let beside = |(name, text): (String, String)| (args.output.with_file_name(name), text);
+    let (paths, texts): (Vec<PathBuf>, Vec<String>) = memories.into_iter().map(beside).unzip();
     let mut files = vec![(&args.output, verilog)];
+    files.extend(paths.iter().zip(texts));
     files.extend(args.report.as_ref().zip(report).into_iter().chain(args.signature.as_ref().zip(signature)));
     if let Some(path) = &args.depfile {
         files.push((path, depfile(&args.output, &design.paths)?));
@@ -74,7 +83,8 @@ pub fn run(args: &Args, console: &Console) -> Outcome {
 
 /// What there is to write and to say of a build.
 struct Product {
-    verilog: String,
+    /// With the name and the text of each file that it reads.
+    verilog: (String, Vec<(String, String)>),
     report: Option<String>,
     signature: Option<String>,
     warnings: Vec<Diagnostic>,
@@ -93,7 +103,7 @@ fn build_runs(args: &Args, compiler: &Compiler, design: &Design) -> (Result<Prod
         let timing = if build.has_fixed_timing() { "fixed" } else { "variable" };
         let doubt = if least { "" } else { " (a smaller II is not ruled out; `--max-solver-effort` bounds the search)" };
         Ok(Product {
-            verilog: build.verilog().into(),
+            verilog: if args.memory_files { build.verilog_with_memory_files() } else { (build.verilog().into(), Vec::new()) },
             report: args.report.as_ref().map(|_| build.report_json()),
             signature: args.signature.as_ref().map(|path| build.signature(path)).transpose()?,
             warnings: build.warnings().into(),
@@ -110,7 +120,7 @@ fn build_network(args: &Args, compiler: &Compiler, network: Network) -> (Result<
         None => (compiler.build_network(network), Vec::new()),
     };
     let product = build.map(|build| Product {
-        verilog: build.verilog().into(),
+        verilog: if args.memory_files { build.verilog_with_memory_files() } else { (build.verilog().into(), Vec::new()) },
         report: args.report.as_ref().map(|_| build.report_json()),
         signature: None,
         warnings: build.warnings().into(),

@@ -6,18 +6,20 @@ use std::sync::Arc;
 
 use gos_backend::internal::network::{CompiledNetwork, compile_network};
 use gos_backend::internal::pass::Dumps;
+use gos_backend::internal::verilog::with_memory_files;
 use gos_frontend::{Diagnostic, Sources, Span};
 
 use super::Network;
 use crate::build::{loop_summaries, require_externs};
 use crate::show::{self, Format};
-use crate::{Compiler, Dump, Error};
+use crate::{Compiler, Dump, Error, Target};
 
 /// A network as Verilog, with its figures.
 #[derive(Clone)]
 pub struct NetworkBuild {
     pub(crate) compiled: CompiledNetwork,
     pub(crate) has_monitors: bool,
+    target: Target,
     pub(crate) sources: Arc<Sources>,
     /// The place of each process, and then of each stream.
     declared: Vec<Span>,
@@ -50,6 +52,7 @@ impl Compiler {
             declared: processes.chain(parts.streams.iter().map(|stream| stream.span)).collect(),
             compiled: compiled.map_err(|error| design.error(error))?,
             has_monitors: self.options.monitors,
+            target: self.options.target,
             sources: Arc::clone(&design.sources),
         })
     }
@@ -59,6 +62,12 @@ impl NetworkBuild {
     /// One self-contained Verilog-2005 file.
     pub fn verilog(&self) -> &str {
         &self.compiled.verilog
+    }
+
+    /// As [`crate::Build::verilog_with_memory_files`].
+    pub fn verilog_with_memory_files(&self) -> (String, Vec<(String, String)>) {
+        let circuits = self.compiled.processes.iter().map(|process| &process.circuit);
+        with_memory_files(self.verilog(), circuits, (self.module(), self.target))
     }
 
     /// The name of its top module.

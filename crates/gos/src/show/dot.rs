@@ -128,6 +128,7 @@ fn attributes(circuit: &Circuit, id: CellId) -> String {
         Kind::Mux4 => ("select".into(), ", shape=ellipse"),
         Kind::Register { depth: 1, .. } | Kind::Variable { .. } => ("register".into(), ", style=filled"),
         Kind::Register { depth, .. } => (format!("{depth} registers"), ", style=filled"),
+        Kind::LongLine(line) => (format!("{} registers in {}", line.depth, line.medium), ", shape=box3d"),
         Kind::Router(router) => (
             format!("δ router: tags of {} clients, FIFO of {}", router.clients, router.depth.max(1)),
             ", shape=trapezium, style=filled, fillcolor=lightblue",

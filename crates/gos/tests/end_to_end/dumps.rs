@@ -27,7 +27,7 @@ fn each_pass_leaves_a_file_and_the_verilog_stays_as_it_is() {
     sandbox.gos("build crc.pia -o new/passes/top.v --dump new/passes").succeeds();
     assert_eq!(sandbox.read("top.v"), sandbox.read("new/passes/top.v"));
     let names = files(&sandbox, "new/passes");
-    assert_eq!(names[..3], ["00-elaborate.txt", "02-lower.txt", "03-exclusive.txt"]);
+    assert_eq!(names[..3], ["00-elaborate.txt", "05-lower.txt", "06-exclusive.txt"]);
     for (pass, text) in [
         ("elaborate", "share scale"),
         ("split", "receive c1.0"),

@@ -43,16 +43,21 @@ pub fn on_every_core(work: impl Fn() + Sync) {
 
 /// `verilog`, in which a RAM marked `no_rw_check` gives X wherever synthesis may take the mark at its word.
 pub fn with_undefined_collisions(verilog: &str) -> String {
-    const READ: &str = "word <= words[address];";
-    const QUEUE_READ: &str = "word <= items[read_at];";
-    let mut pieces = verilog.split(", no_rw_check");
-    let first = pieces.next().unwrap_or_default().to_owned();
-    pieces.fold(first, |text, ram| {
-        assert!(ram.contains(READ) || ram.contains(QUEUE_READ), "{ram}");
-        let ram = ram.replacen(QUEUE_READ, "word <= push && write_at == read_at ? 'bx : items[read_at];", 1);
-        text + ", no_rw_check"
-            + &ram.replacen(READ, "word <= write && write_address == address ? 'bx : words[address];", 1)
-    })
+    // The read of a memory, of a queue and of a long line, each with when it collides.
+    let reads = [
+        ("words[address];", "write && write_address == address"),
+        ("items[read_at];", "push && write_at == read_at"),
+        ("words[ahead];", "place == ahead"),
+    ];
+    let spoil = |module: &str| {
+        if !module.contains(", no_rw_check") {
+            return module.to_owned();
+        }
+        let (read, collides) =
+            reads.iter().find(|(read, _)| module.contains(&format!("word <= {read}"))).expect(module);
+        module.replace(&format!("word <= {read}"), &format!("word <= {collides} ? 'bx : {read}"))
+    };
+    verilog.split_inclusive("endmodule").map(spoil).collect()
 }
 
 /// A temporary folder in which to run `gos`.

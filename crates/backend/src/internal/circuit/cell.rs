@@ -7,7 +7,7 @@ use gos_frontend::core::{Extern, MemoryId};
 use gos_frontend::op::Op;
 use petgraph::graph::NodeIndex;
 
-use super::{Inputs, Monitor};
+use super::{Inputs, LongLine, Monitor};
 use crate::internal::dataflow::Origin;
 
 /// A [`Cell`], and so the wire that it drives.
@@ -73,6 +73,8 @@ pub enum Kind {
         /// What a reset leaves in it; `None` if it is written before it is read.
         reset: Option<UBig>,
     },
+    /// What a row of registers does, with their inputs, but in other cells than flip-flops.
+    LongLine(Box<LongLine>),
     /// A δ router. Its inputs are its clients' questions, and its wire has a bit for each [`Kind::Grant`].
     Router(Box<Router>),
     /// High when a client's call has reached a port. Its input is the router.
@@ -128,13 +130,17 @@ pub struct WritePort {
     pub word: CellId,
     /// Whether.
     pub enable: CellId,
+    /// Which lanes, if the memory has them.
+    pub lanes: Option<CellId>,
 }
 
 impl RamPorts {
     /// The ports of a verified RAM with these inputs.
     pub fn of(inputs: &[CellId]) -> Self {
         let write = match *inputs {
-            [_, address, word, enable] => Some(WritePort { address, word, enable }),
+            [_, address, word, enable, ..] => {
+                Some(WritePort { address, word, enable, lanes: inputs.get(4).copied() })
+            }
             _ => None,
         };
         RamPorts { read_address: inputs[0], write }
@@ -143,7 +149,7 @@ impl RamPorts {
     /// The inputs of a RAM with these ports.
     pub fn inputs(self) -> Inputs {
         let write = self.write.into_iter().flat_map(|port| [port.address, port.word, port.enable]);
-        [self.read_address].into_iter().chain(write).collect()
+        [self.read_address].into_iter().chain(write).chain(self.write.and_then(|port| port.lanes)).collect()
     }
 }
 

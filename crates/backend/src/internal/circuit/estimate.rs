@@ -37,6 +37,10 @@ impl Estimate {
                     let stores = circuit.inputs(id).len() as u64 / 2;
                     area.luts += stores.saturating_sub(1) * u64::from(cell.width);
                 }
+                Kind::LongLine(line) => {
+                    area.luts += line.luts(cell.width);
+                    area.registers += line.flip_flops(cell.width);
+                }
                 Kind::Router(router) => {
                     let queue = u64::from(router.depth * router.clients.next_power_of_two().ilog2());
                     area.registers += u64::from(cell.width) + queue;

@@ -38,7 +38,8 @@
 //! 2. `control` turns pulses into a chain of registers, and phases into a ring or a counter.
 //! 3. `sweep` drops what nothing reads, and `keep` marks what synthesis must not merge.
 //!
-//! `verify` checks the structure after each of these. `timing` compares the result with the schedule.
+//! `verify` checks the structure after each of these. `timing` compares the result with the schedule. Only then does
+//! `long_lines` move long rows of registers into RAM, with a check of its own.
 
 mod cell;
 mod control;
@@ -46,6 +47,7 @@ mod delay_lines;
 mod estimate;
 mod keep;
 mod kernel;
+mod long_lines;
 mod monitors;
 mod multiplex;
 mod netlist;
@@ -73,11 +75,12 @@ use smallvec::SmallVec;
 
 pub use cell::{Cell, CellId, Kind, Place, Ram, RamPorts, Router, WritePort, has_go};
 pub use estimate::Estimate;
+pub use long_lines::{LongLine, Medium, store_long_lines};
 pub use ports::{InputPort, OutputPort, Ports};
 pub use rules::{Delay, Monitor, Relation, Rule};
 
 use crate::internal::dataflow::controller::RegisterId;
-use crate::internal::dataflow::{CallId, Design, Origin, StateId, UnitId};
+use crate::internal::dataflow::{CallId, Design, Lanes, Origin, StateId, UnitId};
 use crate::internal::options::{Control, Options};
 use crate::internal::pass::{Dumps, Pass};
 use crate::internal::schedule::Schedule;
@@ -102,6 +105,8 @@ pub struct Circuit {
     pub states: IndexVec<StateId, Option<CellId>>,
     /// The block RAMs.
     pub memories: IndexVec<MemoryId, Memory>,
+    /// Their lanes.
+    pub lanes: Lanes,
     /// The module of each [`Kind::Extern`].
     pub externs: Vec<Arc<Extern>>,
 }
@@ -188,7 +193,7 @@ impl Circuit {
         }
     }
 
-    /// The bits in all registers, apart from those inside routers, memories and externs.
+    /// The bits in all registers, apart from those inside routers, memories, long lines and externs.
     pub fn register_bits(&self) -> u64 {
         let bits = |cell: &Cell| match cell.kind {
             Kind::Register { depth, .. } => u64::from(depth) * u64::from(cell.width),

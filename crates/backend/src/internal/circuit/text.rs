@@ -59,6 +59,14 @@ impl Circuit {
                 };
                 return format!("variable{reset} {}", list(self.inputs(id).chunks_exact(2).map(store)));
             }
+            Kind::LongLine(line) => {
+                let reset = if line.resets.is_empty() {
+                    String::new()
+                } else {
+                    format!(" (reset {})", list(&line.resets))
+                };
+                (format!("line[{}] in {}{reset}", line.depth, line.medium), &["", "enable "])
+            }
             Kind::Router(router) => {
                 let Router { ports, depth, .. } = &**router;
                 (format!("router (ports after {}; queue of {depth})", list(ports)), &[])
@@ -67,7 +75,7 @@ impl Circuit {
             &Kind::Ram(Ram { memory, is_writable, reads_during_write }) => {
                 let flag = if reads_during_write { " (reads during a write)" } else { "" };
                 let verb = format!("{} m{}{flag}", if is_writable { "ram" } else { "rom" }, memory.index());
-                (verb, &["read at ", "write at ", "word ", "enable "])
+                (verb, &["read at ", "write at ", "word ", "enable ", "lanes "])
             }
             Kind::Extern(module) => (format!("extern {}", self.externs[*module].name), &[]),
             Kind::Monitor(monitor) => (format!("monitor {:?}", monitor.rule), &[]),

@@ -24,6 +24,7 @@ pub fn build(design: &Design, schedule: &Schedule, options: &Options) -> Circuit
         instances: Vec::new(),
         states: IndexVec::new(),
         memories: design.memories.clone(),
+        lanes: design.lanes.clone(),
         externs: Vec::new(),
     });
     if let Some(controller) = &design.controller {

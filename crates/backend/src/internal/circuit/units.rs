@@ -193,7 +193,8 @@ impl<'a> UnitCopy<'a> {
     fn write_port(&self, net: &mut Netlist) -> WritePort {
         let conditions = [self.go(net), self.pins[2].wire, net.running()];
         let enable = net.all(&conditions, &self.site.suffixed("now"));
-        WritePort { address: self.pins[0].wire, word: self.pins[1].wire, enable }
+        let lanes = self.pins.get(3).map(|pin| pin.wire);
+        WritePort { address: self.pins[0].wire, word: self.pins[1].wire, enable, lanes }
     }
 
     fn build_inside(&mut self, net: &mut Netlist, at: usize, write_ports: &WritePorts) {
@@ -260,7 +261,9 @@ fn pin_names(unit: &Unit) -> Vec<(String, usize)> {
     let single = |names: &[&str]| names.iter().map(|&name| (name.into(), 1)).collect();
     match &unit.kind {
         UnitKind::ReadPort(_) => single(&["address"]),
-        UnitKind::WritePort(_) => single(&["address", "word", "enable"]),
+        UnitKind::WritePort(_) => single(
+            &["address", "word", "enable", "lanes"][..unit.inputs.len() - usize::from(unit.guard.is_some())],
+        ),
         UnitKind::Assertion(_) => single(&["fails"]),
         UnitKind::Extern(module) => {
             let parameters = module.parameters.iter();

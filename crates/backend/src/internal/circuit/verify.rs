@@ -41,6 +41,7 @@ impl Circuit {
     fn is_clocked(&self, id: CellId) -> bool {
         match self[id].kind {
             Kind::Register { .. } | Kind::Variable { .. } | Kind::Router(_) | Kind::Ram(_) => true,
+            Kind::LongLine(_) => true,
             Kind::Extern(module) => self.externs[module].latency > 0,
             _ => false,
         }
@@ -55,6 +56,7 @@ impl Circuit {
             Kind::Op(op) => operation_fits(*op, inputs, width),
             Kind::Mux4 => inputs == [1, 1, width, width, width, width],
             Kind::Register { depth, .. } => *depth > 0 && (inputs == [width] || inputs == [width, 1]),
+            Kind::LongLine(line) => line.is_well_formed() && (inputs == [width] || inputs == [width, 1]),
             Kind::Variable { .. } => inputs.chunks(2).all(|store| store == [width, 1]),
             Kind::Router(router) => {
                 inputs == vec![1; router.clients as usize]
@@ -64,8 +66,9 @@ impl Circuit {
             Kind::Ram(Ram { memory, is_writable, .. }) => {
                 let (address, word) =
                     (address_width(self.memories[*memory].depth), self.memories[*memory].width);
-                width == word
-                    && if *is_writable { inputs == [address, address, word, 1] } else { inputs == [address] }
+                let lanes = self.lanes.get(memory).map(|lanes| lanes.len() as u32);
+                let write = [address, word, 1].into_iter().chain(lanes).filter(|_| *is_writable);
+                width == word && [address].into_iter().chain(write).eq(inputs.iter().copied())
             }
             Kind::Extern(module) => {
                 let module = &self.externs[*module];

@@ -1,6 +1,7 @@
 //! Runs a design, so that tests can compare it before and after a pass.
 
 use dashu_int::UBig;
+use dashu_int::ops::BitTest;
 use gos_frontend::core::MemoryId;
 use gos_frontend::op::ones;
 use index_vec::IndexVec;
@@ -36,7 +37,7 @@ impl Evaluator {
                 Kind::Store(state) if operands[1].is_one() => self.states[state] = operands[0].clone(),
                 Kind::Send(call, at) => {
                     sent[call][at as usize] = Some(operands[0].clone());
-                    self.write(design.callee(call), &sent[call]);
+                    self.write(design, design.callee(call), &sent[call]);
                 }
                 _ => {}
             }
@@ -44,12 +45,19 @@ impl Evaluator {
         })
     }
 
-    fn write(&mut self, unit: &Unit, sent: &[Option<UBig>]) {
+    fn write(&mut self, design: &Design, unit: &Unit, sent: &[Option<UBig>]) {
         if let UnitKind::WritePort(memory) = unit.kind
-            && let [Some(address), Some(word), Some(enable)] = sent
+            && let [Some(address), Some(word), Some(enable), lanes @ ..] = sent
+            && let Some(enables) = lanes.first().map_or(Some(&UBig::ONE), Option::as_ref)
             && enable.is_one()
         {
-            self.written.insert((memory, address.clone()), word.clone());
+            let whole = vec![design.memories[memory].width];
+            let lanes = design.lanes.get(&memory).unwrap_or(&whole).iter().enumerate();
+            let mask = lanes.rev().fold(UBig::ZERO, |above, (lane, &width)| {
+                above << width as usize | if enables.bit(lane) { ones(width) } else { UBig::ZERO }
+            });
+            let old = self.read(design, memory, address);
+            self.written.insert((memory, address.clone()), ((&old ^ word) & mask) ^ old);
         }
     }
 

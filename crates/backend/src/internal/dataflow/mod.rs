@@ -15,6 +15,7 @@ pub(crate) mod samples;
 pub(crate) mod text;
 mod verify;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use dashu_int::UBig;
@@ -43,6 +44,9 @@ define_index_type! {
     pub struct StateId = u32;
 }
 
+/// For each memory whose words are written in parts: the width of each part that has its own write enable, lowest first.
+pub type Lanes = BTreeMap<MemoryId, Vec<u32>>;
+
 /// A whole design, without timing.
 #[derive(Clone, Debug)]
 pub struct Design {
@@ -64,6 +68,8 @@ pub struct Design {
     pub states: IndexVec<StateId, State>,
     /// The block RAMs. One with no write port is a ROM, and may have several read ports.
     pub memories: IndexVec<MemoryId, Memory>,
+    /// Their lanes.
+    pub lanes: Lanes,
     /// What runs the top graph again and again, if the design has loops. It changes the meaning of its ports and states.
     pub controller: Option<Controller>,
 }
@@ -112,7 +118,7 @@ pub enum UnitKind {
     /// The word is undefined where the address is out of range.
     ReadPort(MemoryId),
     /// Takes an address, a word and an enable, in one cycle. The enable is clear where the address is out
-    /// of range.
+    /// of range. With [`Lanes`], a fourth input has a bit for each lane that is to be written.
     WritePort(MemoryId),
     /// A monitor with this message. It takes one bit, which is set if the assertion fails.
     Assertion(Arc<str>),
@@ -173,6 +179,15 @@ impl Design {
     /// The unit that a call runs on.
     pub fn callee(&self, call: CallId) -> &Unit {
         &self.units[self.calls[call].unit]
+    }
+
+    /// Whether a read may take some lanes of a word from a forwarded write. It needs the others from the RAM, even in the
+    /// cycle of that write.
+    pub fn forwards_lanes(&self, memory: MemoryId) -> bool {
+        let reads_it =
+            |call: &Call| matches!(self.units[call.unit].kind, UnitKind::ReadPort(read) if read == memory);
+        self.lanes.contains_key(&memory)
+            && self.calls.iter().any(|call| call.history.is_some() && reads_it(call))
     }
 
     /// Whether every run takes equally long.

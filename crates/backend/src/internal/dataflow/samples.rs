@@ -28,6 +28,7 @@ pub fn design(top: Graph) -> Design {
         calls: IndexVec::new(),
         states: IndexVec::new(),
         memories: IndexVec::new(),
+        lanes: Default::default(),
         controller: None,
     }
 }

@@ -51,6 +51,10 @@ impl Design {
                 id.index(),
                 list(&memory.contents)
             )?;
+            self.lanes
+                .get(&id)
+                .iter()
+                .try_for_each(|lanes| writeln!(out, "  in lanes of {}", list(*lanes)))?;
         }
         for (id, unit) in self.units.iter_enumerated() {
             let calls = self.calls.iter_enumerated().filter(|(_, call)| call.unit == id);

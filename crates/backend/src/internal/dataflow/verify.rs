@@ -55,7 +55,23 @@ impl Design {
             verify_graph(graph, &required, |kind| boundary_width(kind, &unit.inputs, &unit.outputs))
                 .map_err(|fault| format!("in `{}`, {fault}", unit.name))?;
         }
+        self.verify_lanes()?;
         self.verify_calls()
+    }
+
+    /// The lanes of a memory fill its words, and its write port has a bit for each.
+    fn verify_lanes(&self) -> Result<(), String> {
+        for unit in &self.units {
+            let UnitKind::WritePort(memory) = unit.kind else { continue };
+            let (lanes, width) = (self.lanes.get(&memory), self.memories[memory].width);
+            let enables = nth(&unit.inputs, 3).filter(|_| unit.guard != Some(3));
+            if enables != lanes.map(|lanes| lanes.len() as u32)
+                || lanes.is_some_and(|lanes| lanes.iter().sum::<u32>() != width)
+            {
+                return Err(format!("the lanes of `{}` do not fit its write port", unit.name));
+            }
+        }
+        Ok(())
     }
 
     /// Each receive comes after the sends that it depends on, and a write has all its sends.

@@ -10,7 +10,7 @@ use crate::internal::dataflow::{CallId, Design, Graph, Kind, Node, NodeId, Opera
 const MOST_CONJUNCTS: usize = 16;
 
 /// There are no sends. A receive has what it is made from as its operands, and a write to a memory is one
-/// [`Kind::Send`] of the address, the word and the enable.
+/// [`Kind::Send`] of the address, the word, the enable and any lanes.
 pub struct Flat {
     pub graph: Graph,
     pub homes: IndexVec<NodeId, Home>,
@@ -149,7 +149,7 @@ impl Flat {
                 operands[..position].iter().map(|&operand| self.literal(operand)).collect()
             }
             (Kind::Store(_), 0) => self.implied_by(operands[1]),
-            (Kind::Send(..), 0 | 1) => self.implied_by(operands[2]),
+            (Kind::Send(..), 0 | 1 | 3) => self.implied_by(operands[2]),
             _ => Vec::new(),
         })
     }

@@ -12,8 +12,8 @@ use super::liveness::live_nodes;
 use super::trace::{Body, CalleeId, Owner, Trace};
 use crate::internal::dataflow::controller::{Port, StreamPort};
 use crate::internal::dataflow::{
-    Call, CallId, Controller, Design, Graph, Kind, NodeId, Operands, Origin, StateId, Unit, UnitId, UnitKind,
-    address_width,
+    Call, CallId, Controller, Design, Graph, Kind, Lanes, NodeId, Operands, Origin, StateId, Unit, UnitId,
+    UnitKind, address_width,
 };
 
 pub fn fold(
@@ -33,6 +33,7 @@ pub fn fold(
         calls: IndexVec::new(),
         states: IndexVec::new(),
         memories: IndexVec::new(),
+        lanes: Lanes::new(),
         controller,
     };
     let mut folder = Folder {
@@ -130,10 +131,11 @@ impl Folder<'_> {
     }
 
     fn memory(&mut self, id: MemoryId) -> MemoryId {
-        *self
-            .memories
-            .entry(id)
-            .or_insert_with(|| self.design.memories.push(self.program.memories[id].clone()))
+        *self.memories.entry(id).or_insert_with(|| {
+            let memory = self.design.memories.push(self.program.memories[id].clone());
+            self.design.lanes.extend(self.trace.lanes.get(&id).map(|lanes| (memory, lanes.clone())));
+            memory
+        })
     }
 
     fn call(&mut self, id: CallId) -> CallId {
@@ -178,7 +180,9 @@ impl Folder<'_> {
             }
             Body::WritePort(memory) => {
                 let (address, word) = widths(memory);
-                (UnitKind::WritePort(self.memory(memory)), vec![address, word, 1], Vec::new())
+                let lanes = self.trace.lanes.get(&memory).map(|lanes| lanes.len() as u32);
+                let inputs = [address, word, 1].into_iter().chain(lanes).collect();
+                (UnitKind::WritePort(self.memory(memory)), inputs, Vec::new())
             }
             Body::Assertion => (UnitKind::Assertion(callee.name.clone()), vec![1], Vec::new()),
         };

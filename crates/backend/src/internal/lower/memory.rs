@@ -22,6 +22,17 @@ pub struct MemoryPorts<'a> {
     calls: usize,
 }
 
+/// What a write does to a word.
+#[derive(Clone, Copy)]
+pub struct Update {
+    /// The whole word afterwards.
+    pub merged: NodeId,
+    /// What the RAM is given.
+    pub word: NodeId,
+    /// In a memory with lanes, a bit for each that is written.
+    pub lanes: Option<NodeId>,
+}
+
 impl<'a> MemoryPorts<'a> {
     pub fn new(trace: &mut Trace, id: MemoryId, memory: &'a Memory, histories: Vec<Option<History>>) -> Self {
         let mut port = |body| {
@@ -65,13 +76,13 @@ impl<'a> MemoryPorts<'a> {
         trace.select(cursor, in_range, word, zero)
     }
 
-    /// Writes `word` where every one of `guards` is set. Gives the address as the RAM takes it, and the enable.
+    /// Writes where every one of `guards` is set. Gives the address as the RAM takes it, and the enable.
     pub fn write(
         &mut self,
         trace: &mut Trace,
         cursor: &mut Cursor,
         address: NodeId,
-        word: NodeId,
+        Update { merged, word, lanes }: Update,
         mut guards: Vec<NodeId>,
     ) -> (NodeId, NodeId) {
         guards.extend(self.in_range(trace, cursor, address));
@@ -81,9 +92,10 @@ impl<'a> MemoryPorts<'a> {
             _ => trace.op(cursor, Op::And, &guards, 1),
         };
         let fitted = self.fit(trace, cursor, address);
-        trace.call_fixed(self.write, &[fitted, word, enable], None, cursor.origin.clone());
+        let inputs = Vec::from_iter([fitted, word, enable].into_iter().chain(lanes));
+        trace.call_fixed(self.write, &inputs, None, cursor.origin.clone());
         self.count_call(trace);
-        self.known = FxHashMap::from_iter([(address, word)]);
+        self.known = FxHashMap::from_iter([(address, merged)]);
         self.written = true;
         (fitted, enable)
     }

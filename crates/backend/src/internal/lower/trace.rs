@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 
 use super::positions::StepId;
 use crate::internal::dataflow::controller::{Flow, Region, RegionId, Register};
-use crate::internal::dataflow::{CallId, Graph, Kind, NodeId, Origin, StateId};
+use crate::internal::dataflow::{CallId, Graph, Kind, Lanes, NodeId, Origin, StateId};
 
 define_index_type! {
     /// A [`Callee`].
@@ -78,6 +78,7 @@ pub struct Trace {
     /// What is known of the accesses to memories.
     pub addresses: FxHashMap<CallId, Address>,
     pub histories: FxHashMap<CallId, History>,
+    pub lanes: Lanes,
     /// In a kernel, whether the transition passes each region, and the region of each call.
     pub predicates: IndexVec<RegionId, NodeId>,
     pub regions: FxHashMap<CallId, RegionId>,
@@ -143,6 +144,7 @@ impl Trace {
             calls: self.calls.clone(),
             addresses: self.addresses.clone(),
             histories: self.histories.clone(),
+            lanes: self.lanes.clone(),
             operators: self.operators.clone(),
             ..Trace::default()
         }

@@ -47,7 +47,9 @@ pub fn infer(
     };
     let mut schedule = Schedule {
         controller: design.controller.as_ref().map(timing).transpose()?,
-        collisions: solution.collisions[..design.memories.len()].iter().copied().collect(),
+        collisions: (design.memories.indices().zip(&solution.collisions))
+            .map(|(memory, &collides)| collides || design.forwards_lanes(memory))
+            .collect(),
         ii: solution.timetable.ii,
         latency: top.indices().filter(is_result).map(|id| top[id].cycle + 1).max().unwrap_or(1),
         budget_ps: costs.budget,

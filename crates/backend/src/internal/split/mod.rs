@@ -16,6 +16,7 @@ use gos_frontend::op::{Op, number};
 use gos_frontend::{Diagnostic, Limits, Span};
 
 pub(crate) use self::multiply::sparse_digits;
+pub(crate) use self::rom::is_rom_sized;
 use crate::internal::dataflow::{Builder, Design, Graph, Kind, NodeId, rebuild};
 use crate::internal::delay::DelayModel;
 use crate::internal::options::Options;
@@ -39,7 +40,7 @@ pub fn run(
     let model = DelayModel::of(options.target);
     let budget = model.budget(options.clock_mhz).max(model.adder(NARROWEST_ADDER));
     if options.runs(Pass::ROM) {
-        rom::extract(design, &model, budget);
+        rom::extract(design, &model, budget, options);
         design.finish_pass(Pass::ROM, dumps)?;
     }
     for graph in design.graphs_mut() {

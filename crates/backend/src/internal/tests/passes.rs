@@ -16,6 +16,21 @@ fn examples() -> Vec<(Pass, &'static str, Options)> {
             "def main(x: u32) = for i in 1..9 with h = x do (h + i) ^ (h - (h >> 3))",
             Options { ii: Some(8), ..usual() },
         ),
+        (
+            Pass::ROWS,
+            "memory m: [[u8; 2]; 3] = [[1, 2], [3, 4], [5, 6]]\ndef main(r: u2, c: u1) = let v = !m[r][c] in m[r][c] := v + 1; v",
+            usual(),
+        ),
+        (
+            Pass::LANES,
+            "memory m: [[u8; 2]; 4] = 0\ndef main(a: u2, b: u2, x: u8) = m[a][1] := x; !m[b]",
+            usual(),
+        ),
+        (
+            Pass::FLATTEN,
+            "const T: [[u8; 3]; 2] = [[11, 20, 37], [46, 55, 69]]\ndef main(r: u1, c: u2) = T[r][c]",
+            Options { stores_eagerly: true, ..usual() },
+        ),
         (Pass::LOWER, SCALE, usual()),
         (
             Pass::EXCLUSIVE,
@@ -53,6 +68,11 @@ fn examples() -> Vec<(Pass, &'static str, Options)> {
         (Pass::PHASE, SCALE, usual()),
         (Pass::SWEEP, SCALE, usual()),
         (Pass::KEEP, "def main(a: u8, b: u8, c: u8) = a + b + c", usual()),
+        (
+            Pass::LONG_LINES,
+            "state s: [u8; 5] = 0\ndef main(x: u8) = let old = !s in s := [x] ++ old[0..4]; old[4]",
+            Options { stores_eagerly: true, ..usual() },
+        ),
     ]
 }
 

@@ -116,3 +116,38 @@ fn building_a_broken_circuit_reports_a_bug() {
     let error = circuit::build(&design, &schedule, &Options::default(), &mut Dumps::default()).unwrap_err();
     assert!(is_bug(&error) && error.message.contains("after the pass `circuit`"), "{error:?}");
 }
+
+/// A read takes some lanes of a word from the write before it.
+const LANES: &str = "memory m: [[u8; 2]; 16] = 0
+                     def main(from: u4, to: u4, lane: u1) = let word = !m[from] in m[to][lane] := word[0] + 1; word";
+
+#[test]
+fn lanes_must_fit_their_write_port() {
+    for lanes in [None, Some(vec![8, 7]), Some(vec![8, 4, 4])] {
+        let mut design = build(LANES, &Options::default(), &mut Dumps::default()).design;
+        let (memory, _) = design.lanes.pop_first().unwrap();
+        design.lanes.extend(lanes.map(|lanes| (memory, lanes)));
+        assert!(design.verify().unwrap_err().contains("do not fit its write port"));
+    }
+}
+
+#[test]
+fn a_ram_must_get_its_lanes_and_keep_the_others_readable() {
+    let Compiled { design, mut schedule, circuit, .. } =
+        build(LANES, &Options::default(), &mut Dumps::default());
+    let ram =
+        circuit.graph.node_indices().find(|&id| matches!(circuit[id].kind, circuit::Kind::Ram(_))).unwrap();
+    let mut all_lanes = circuit.clone();
+    let (lanes, mut constant) = (circuit.inputs(ram)[4], circuit[ram].clone());
+    (constant.kind, constant.width) = (circuit::Kind::Const(3u8.into()), 2);
+    let constant = all_lanes.graph.add_node(constant);
+    all_lanes.graph.remove_edge(all_lanes.graph.find_edge(lanes, ram).unwrap());
+    all_lanes.graph.add_edge(constant, ram, 4);
+    assert!(all_lanes.verify_timing(&design, &schedule).unwrap_err().contains("a write to `m`"));
+
+    let right = schedule.clone();
+    schedule.collisions.raw[0] = false;
+    let unguarded = circuit::build(&design, &schedule, &Options::default(), &mut Dumps::default()).unwrap();
+    assert_eq!(circuit.verify_timing(&design, &right), Ok(()));
+    assert!(unguarded.verify_timing(&design, &schedule).unwrap_err().contains("is read while it is written"));
+}

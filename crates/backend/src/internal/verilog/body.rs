@@ -17,6 +17,7 @@ use super::names::{escaped, inert};
 use super::syntax::{concat, list, literal, part, range, shifted};
 use super::wires::Wires;
 use crate::internal::circuit::{CellId, Circuit, Kind, RamPorts, WritePort};
+use crate::internal::options::Target;
 
 #[derive(Template)]
 #[template(path = "delay_line.v", escape = "none")]
@@ -33,6 +34,7 @@ struct Body<'a, 'h> {
     circuit: &'a Circuit,
     wires: Wires<'a>,
     helpers: &'h mut Helpers,
+    target: Target,
     /// Whether a cell is read above the statement that drives it, and so is declared at the top.
     ahead: Vec<bool>,
     text: String,
@@ -44,6 +46,7 @@ pub fn statements(
     sources: Option<&Sources>,
     modules: &[&str],
     helpers: &mut Helpers,
+    target: Target,
 ) -> String {
     let is_written =
         |&id: &CellId| !matches!(circuit[id].kind, Kind::Const(_) | Kind::Input(_) | Kind::Monitor(_));
@@ -52,7 +55,8 @@ pub fn statements(
         (circuit[id].place, !matches!(circuit[id].kind, Kind::Register { reset: None, .. }))
     });
     let ahead = read_ahead(circuit, &order);
-    let mut body = Body { circuit, wires: Wires::new(circuit, modules), helpers, ahead, text: String::new() };
+    let mut body =
+        Body { circuit, wires: Wires::new(circuit, modules), helpers, target, ahead, text: String::new() };
     body.declare_ahead(&order);
     for group in order.chunk_by(|&one, &other| circuit[one].place == circuit[other].place) {
         body.heading(&inert(&circuit.title(circuit[group[0]].place)));
@@ -176,14 +180,22 @@ impl Body<'_, '_> {
                 self.helper(id, &module, pins, "turn");
             }
             &Kind::Ram(ram) => {
-                let module = self.helpers.ram(ram, &circuit.memories[ram.memory]);
+                let module = self.helpers.ram(ram, circuit, self.target);
                 let RamPorts { read_address, write } = RamPorts::of(&inputs);
-                let write = write.into_iter().flat_map(|WritePort { address, word, enable }| {
-                    [("write_address", address), ("write_word", word), ("write", enable)]
+                let write = write.into_iter().flat_map(|WritePort { address, word, enable, lanes }| {
+                    let pins = [("write_address", address), ("write_word", word), ("write", enable)];
+                    pins.into_iter().chain(lanes.map(|lanes| ("write_lanes", lanes)))
                 });
                 let pins = [("address", read_address)].into_iter().chain(write);
                 let pins: Vec<_> = pins.map(|(pin, wire)| (pin, self.wires.all(wire))).collect();
                 self.helper(id, &module, [("clk", "clk".into())].into_iter().chain(pins), "word");
+            }
+            Kind::LongLine(line) => {
+                let module = self.helpers.long_line(line, circuit[id].width);
+                let shift = inputs.get(1).map_or_else(|| literal(true, 1), |&enable| self.wires.all(enable));
+                let reset = line.has_counter().then(|| ("rst", "rst".into()));
+                let pins = [("shift", shift), ("d", self.wires.all(inputs[0]))];
+                self.helper(id, &module, [("clk", "clk".into())].into_iter().chain(reset).chain(pins), "q");
             }
             Kind::Extern(module) => self.outside(id, &circuit.externs[*module], &inputs),
             kind => unreachable!("{kind:?} is no statement"),

@@ -2,14 +2,16 @@
 
 use askama::Template;
 use dashu_int::UBig;
-use gos_frontend::core::Memory;
 use rustc_hash::FxHashMap;
 
+use super::long_line::LongLineModule;
 use super::monitors::Monitors;
-use super::names::{Namespace, inert, stem};
-use super::syntax::{Ring, concat, literal, part, range, shifted, zero};
-use crate::internal::circuit::{Ram, Router};
+use super::names::{Namespace, stem};
+use super::ram::RamModule;
+use super::syntax::{Ring, concat, part, range, shifted};
+use crate::internal::circuit::{Circuit, LongLine, Ram, Router};
 use crate::internal::dataflow::address_width;
+use crate::internal::options::Target;
 
 #[derive(PartialEq, Eq, Hash)]
 enum Helper {
@@ -18,6 +20,7 @@ enum Helper {
     Divider,
     Router(Router),
     Ram(Ram),
+    LongLine(LongLine, u32),
 }
 
 pub struct Helpers {
@@ -64,8 +67,15 @@ impl Helpers {
         })
     }
 
-    pub fn ram(&mut self, ram: Ram, memory: &Memory) -> String {
-        self.once(Helper::Ram(ram), &stem(&memory.name), |name| RamModule { name, memory, ram }.to_string())
+    pub fn ram(&mut self, ram: Ram, circuit: &Circuit, target: Target) -> String {
+        let stem = stem(&circuit.memories[ram.memory].name);
+        self.once(Helper::Ram(ram), &stem, |name| RamModule::new(name, ram, circuit, target).to_string())
+    }
+
+    pub fn long_line(&mut self, line: &LongLine, width: u32) -> String {
+        self.once(Helper::LongLine(line.clone(), width), "line", |name| {
+            LongLineModule { name, line, width }.to_string()
+        })
     }
 }
 
@@ -129,41 +139,5 @@ impl<'a> RouterModule<'a> {
 
     fn turns(&self) -> String {
         concat(self.router.ports.iter().map(|port| format!("turn_{port}")).collect())
-    }
-}
-
-#[derive(Template)]
-#[template(path = "ram.v", escape = "none")]
-struct RamModule<'a> {
-    name: &'a str,
-    memory: &'a Memory,
-    ram: Ram,
-}
-
-impl RamModule<'_> {
-    fn title(&self) -> String {
-        inert(&self.memory.name)
-    }
-
-    fn address(&self) -> String {
-        range(address_width(self.memory.depth))
-    }
-
-    fn word(&self) -> String {
-        range(self.memory.width)
-    }
-
-    fn contents(&self) -> impl Iterator<Item = String> {
-        self.memory.contents.iter().map(|word| literal(word.clone(), self.memory.width))
-    }
-
-    fn zero(&self) -> String {
-        zero(self.memory.width)
-    }
-
-    /// The words that one loop clears. Yosys takes quadratic time over a long loop, and Verilator unrolls only
-    /// about a thousand blocks.
-    fn block(&self) -> u32 {
-        self.memory.depth.div_ceil(512).max(64)
     }
 }

@@ -1,14 +1,17 @@
 //! Writes a circuit as one Verilog-2005 file.
 
 mod body;
+mod contents;
 mod expression;
 mod externs;
 mod fifo;
 mod helpers;
+mod long_line;
 mod monitors;
 pub(crate) mod names;
 mod network;
 mod part;
+mod ram;
 mod relations;
 mod reserved;
 mod stems;
@@ -24,6 +27,7 @@ pub use externs::{black_boxes, check_names};
 pub use names::module_name;
 pub(crate) use network::emit_network;
 pub(crate) use part::emit_part;
+pub use ram::with_memory_files;
 pub use stream::Adapter;
 
 use crate::internal::circuit::Circuit;
@@ -63,7 +67,7 @@ pub fn emit(circuit: &Circuit, report: &Report, sources: Option<&Sources>, optio
     let label = ports.numbered("u_core");
     taken.extend([&*core, &*label]);
     let mut helpers = Helpers::new(&options.module, modules, options.monitors);
-    let body = body::statements(circuit, sources, &taken, &mut helpers);
+    let body = body::statements(circuit, sources, &taken, &mut helpers, options.target);
     let adapter = is_stream.then(|| Adapter::new(report, &core, &label));
     format!(
         "{}\n",

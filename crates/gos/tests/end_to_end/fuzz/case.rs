@@ -61,6 +61,7 @@ impl Case {
             skipped: Vec::from_iter(rng.random_bool(0.25).then(|| *optional.choose(rng).unwrap())),
             latency: rng.random_bool(0.1).then(|| *[3, 10, 30, 70].choose(rng).unwrap()),
             max_dsps: rng.random_bool(0.25).then(|| *[0, 0, 1, 2, 5].choose(rng).unwrap()),
+            stores_eagerly: seed >= generate::FIRST_WITH_STORAGE && !seed.is_multiple_of(3),
             ..Options::default()
         };
         // With one demand at a time, it is plain whether a refusal is right.
@@ -102,7 +103,15 @@ impl Case {
         let latency = latency.map_or(String::new(), |latency| format!(" --latency {latency}"));
         let dsps = max_dsps.map_or(String::new(), |most| format!(" --max-dsps {most}"));
         let skipped: String = skipped.iter().map(|pass| format!(" --skip-pass {}", pass.name())).collect();
-        format!("// build: --clock {clock_mhz} --target {target}{ii}{latency}{dsps}{skipped}\n{}", self.text)
+        let note = if self.options.stores_eagerly {
+            "// It may need larger storage, as it was built with `stores_eagerly`.\n"
+        } else {
+            ""
+        };
+        format!(
+            "// build: --clock {clock_mhz} --target {target}{ii}{latency}{dsps}{skipped}\n{note}{}",
+            self.text
+        )
     }
 
     /// Writes the file test, with the naive evaluator's runs and the externs. Gives its path.

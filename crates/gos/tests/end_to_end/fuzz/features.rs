@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use gos_backend::internal::circuit::{Kind, LongLine, Medium};
 use gos_backend::internal::dataflow::UnitKind;
 use gos_backend::internal::schedule::Limit;
 use gos_frontend::core::{Action, Argument, Block, Program};
@@ -17,7 +18,27 @@ pub fn features(built: &Built) -> Features {
     let (design, schedule) = (&built.compiled().design, &built.compiled().schedule);
     let calls =
         |wanted: fn(&UnitKind) -> bool| design.calls.iter().any(|call| wanted(&design.units[call.unit].kind));
+    let is_declared = |span| built.design.program.memories.iter().find(|memory| memory.span == span);
+    let is_narrowed = design
+        .memories
+        .iter()
+        .any(|ram| is_declared(ram.span).is_some_and(|memory| ram.width < memory.width));
+    let lines = |wanted: fn(&LongLine) -> bool| {
+        built
+            .compiled()
+            .circuit
+            .graph
+            .node_weights()
+            .any(|cell| matches!(&cell.kind, Kind::LongLine(line) if wanted(line)))
+    };
     let in_hardware = [
+        ("a narrowed RAM", is_narrowed),
+        ("a RAM with lanes", !design.lanes.is_empty()),
+        ("forwarded lanes", design.memories.indices().any(|memory| design.forwards_lanes(memory))),
+        ("a table in a ROM", design.memories.iter().any(|rom| is_declared(rom.span).is_none())),
+        ("a long line in block RAM", lines(|line| line.medium == Medium::Block)),
+        ("a long line in LUTs", lines(|line| line.medium != Medium::Block)),
+        ("a long line that is reset", lines(|line| !line.resets.is_empty())),
         ("an II or a latency that was refused", built.options != built.case.options),
         ("a pass skipped", !built.options.skipped.is_empty()),
         ("a latency asked for", built.options.latency.is_some()),

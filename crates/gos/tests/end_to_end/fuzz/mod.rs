@@ -89,7 +89,7 @@ fn programs_with_the_rarest_features_are_clean() {
     let wanted =
         Features::from_iter(operations.into_iter().chain(others).chain(Format::ALL.map(Format::name)));
     let (mut missing, mut seeds) = (wanted.clone(), Vec::new());
-    for case in (BATCH_SEEDS.end..3000).map(Case::new) {
+    for case in (BATCH_SEEDS.end..generate::FIRST_WITH_STORAGE).map(Case::new) {
         let found = case.expectation(&case.analyse()).map(|found| found.features).unwrap_or_default();
         if !missing.is_disjoint(&found) {
             missing = &missing - &found;
@@ -102,6 +102,15 @@ fn programs_with_the_rarest_features_are_clean() {
     let campaign = Campaign::run(seeds.into_iter());
     campaign.assert_clean();
     wanted.iter().for_each(|feature| assert!(campaign.features.contains_key(feature), "{feature}"));
+}
+
+#[test]
+fn storage_of_every_shape_is_clean() {
+    let campaign = Campaign::run((generate::FIRST_WITH_STORAGE..).step_by(5).take(10));
+    campaign.assert_clean();
+    for feature in ["a narrowed RAM", "a RAM with lanes", "a table in a ROM", "a long line that is reset"] {
+        assert!(campaign.features.contains_key(feature), "{feature}: {:#?}", campaign.features);
+    }
 }
 
 #[test]

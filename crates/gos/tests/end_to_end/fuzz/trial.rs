@@ -152,6 +152,7 @@ fn build_with(design: &Design, options: &Options) -> Result<Build, Error> {
         .control(options.control)
         .interface(options.interface)
         .monitors(options.monitors)
+        .stores_eagerly(options.stores_eagerly)
         .assertions(options.assertions);
     options.skipped.iter().try_fold(compiler, |compiler, pass| compiler.skip_pass(pass.name()))?.build(design)
 }
@@ -277,8 +278,9 @@ impl Built {
 
     /// Does the last steps of the build again, from a design and its schedule. `None` if the circuit's verifier refuses.
     pub fn emit(&self, compiled: &Compiled, options: &Options) -> Option<String> {
-        let circuit =
+        let mut circuit =
             circuit::build(&compiled.design, &compiled.schedule, options, &mut Dumps::default()).ok()?;
+        circuit::store_long_lines(&mut circuit, options, &mut Dumps::default()).ok()?;
         Some(verilog::emit(&circuit, &compiled.report, Some(&self.design.sources), options))
     }
 

@@ -88,6 +88,7 @@ fn compiler(seed: u64, rng: &mut Xoshiro256PlusPlus) -> Compiler {
     let compiler = Compiler::new()
         .module(&format!("n{seed}"))
         .max_dsps(max_dsps(seed))
+        .stores_eagerly(seed.is_multiple_of(2))
         .max_items(2_000)
         .max_iterations(20_000)
         .max_solver_effort(20_000)

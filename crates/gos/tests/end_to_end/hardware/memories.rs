@@ -37,10 +37,17 @@ const TABLE: &str = "
     memory table: [u8; 256] = [for i in 0..256 => i * i * i / 7 % 256]
     def main(at: u8): u8 = !table[at]";
 
-fn synthesize(verilog: &str, script: &str) -> Sandbox {
+pub fn synthesize(verilog: &str, script: &str) -> Sandbox {
     let sandbox = Sandbox::new(&[("design.v", verilog)]);
     sandbox.shell(&format!("yosys -q -p '{script}' design.v")).succeeds();
     sandbox
+}
+
+/// Of the three families, Yosys has a model of the block RAM for iCE40 only.
+pub fn ice40_cells() -> String {
+    let cells = Sandbox::new(&[])
+        .shell(r#"cat "$(dirname "$(realpath "$(which yosys)")")/../share/yosys/ice40/cells_sim.v""#);
+    format!("`define NO_ICE40_DEFAULT_ASSIGNMENTS\n{}", cells.succeeds())
 }
 
 #[test]
@@ -66,10 +73,7 @@ fn memories_become_block_ram_on_every_family() {
 
 #[test]
 fn a_read_of_an_address_just_written_is_right_before_and_after_synthesis() {
-    // Of the three families, Yosys has a model of the block RAM for iCE40 only.
-    let cells = Sandbox::new(&[])
-        .shell(r#"cat "$(dirname "$(realpath "$(which yosys)")")/../share/yosys/ice40/cells_sim.v""#);
-    let cells = format!("`define NO_ICE40_DEFAULT_ASSIGNMENTS\n{}", cells.succeeds());
+    let cells = ice40_cells();
     let compiler = Compiler::new().target(Target::Ice40).clock_mhz(50.0);
     for text in [ECHO, SWAP, TALLY, SCATTER, TABLE] {
         let design = compiler.read_text("design.pia", text).unwrap();

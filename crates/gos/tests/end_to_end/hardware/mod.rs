@@ -5,6 +5,7 @@ mod memories;
 mod monitors;
 mod names;
 mod operations;
+mod storage;
 mod structure;
 
 use gos::backend::report::Report;

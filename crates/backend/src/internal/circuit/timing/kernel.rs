@@ -291,7 +291,10 @@ impl Comparison<'_> {
                     (Some(writer), Some(port)) => {
                         let (pins, turns) = (&self.pins[writer], self.turns(&circuit.instances[writer], 0));
                         pins[..2] == [port.address, port.word]
-                            && (ram.reads_during_write || !self.schedule.collisions[ram.memory])
+                            && pins.get(3) == port.lanes.as_ref()
+                            && (ram.reads_during_write
+                                || !self.schedule.collisions[ram.memory]
+                                    && !self.design.forwards_lanes(ram.memory))
                             && matches!(circuit.operands(port.enable, Op::And)[..], [go, enable, running]
                                 if enable == pins[2] && circuit.is_negated_port(running, "rst") && self.is_any_of(go, &turns))
                     }

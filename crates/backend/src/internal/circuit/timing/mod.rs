@@ -164,19 +164,19 @@ impl Comparison<'_> {
         }
         let writes_it = |instance: &&Instance| matches!(self.design.units[instance.unit].kind, UnitKind::WritePort(memory) if memory == ram.memory);
         let writer = self.circuit.instances.iter().find(writes_it);
-        let (writes, WritePort { address, word, enable }) = match (writer, ports.write) {
+        let (writes, WritePort { address, word, enable, lanes }) = match (writer, ports.write) {
             (None, None) => return Ok(()),
             (Some(writer), Some(port)) => (self.starts(writer), port),
             _ => return Err(format!("the ports of `{name}` are not those that are called")),
         };
         let pulses = self.pulses(&writes);
-        let collides = self.schedule.collisions[ram.memory];
+        let collides = self.schedule.collisions[ram.memory] || self.design.forwards_lanes(ram.memory);
         require(ram.reads_during_write || !collides, || format!("`{name}` is read while it is written"))?;
         let gate =
             self.tracer.control.gate(enable).filter(|gate| *gate.activity == pulses && gate.is_low_in_reset);
         let condition = gate.ok_or_else(|| format!("`{name}` is written outside its schedule"))?.condition;
         for (call, cycle) in writes {
-            for (port, wire) in [(0, address), (1, word)] {
+            for (port, wire) in [(0, address), (1, word)].into_iter().chain(lanes.map(|lanes| (3, lanes))) {
                 self.carries(wire, cycle, self.expected.sent(call, port), || format!("a write to `{name}`"))?;
             }
             let agrees = self.tracer.condition(condition, cycle) == self.expected.sent(call, 2);

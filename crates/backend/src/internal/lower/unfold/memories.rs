@@ -1,16 +1,18 @@
 //! Reads and writes of a memory, with the registers from which recent writes are forwarded.
 
 use dashu_int::UBig;
+use gos_frontend::Span;
 use gos_frontend::core::MemoryId;
-use gos_frontend::op::Op;
+use gos_frontend::op::{Op, ones};
 use gos_inference::internal::clocked::History;
 
 use super::Unfolder;
 use crate::internal::dataflow::controller::Register;
 use crate::internal::dataflow::{NodeId, Origin, State, StateId, address_width};
+use crate::internal::lower::memory::Update;
 use crate::internal::lower::trace::Cursor;
 
-/// One write of a history: whether there has been one, its address and its word.
+/// One write of a history: which lanes it wrote if there has been one, its address and its word.
 pub type Entry = [StateId; 3];
 
 impl Unfolder<'_> {
@@ -23,7 +25,7 @@ impl Unfolder<'_> {
                     continue;
                 }
                 let parts = [
-                    ("was_written", 1),
+                    ("was_written", self.lanes(id).len() as u32),
                     ("last_address", address_width(memory.depth)),
                     ("last_word", memory.width),
                 ];
@@ -44,6 +46,25 @@ impl Unfolder<'_> {
         declared
     }
 
+    /// The width of each lane. A word that is always written whole has one.
+    fn lanes(&self, memory: MemoryId) -> Vec<u32> {
+        self.trace.lanes.get(&memory).cloned().unwrap_or_else(|| vec![self.program.memories[memory].width])
+    }
+
+    /// The [`Update::lanes`] of a write of a whole word.
+    pub(super) fn all_lanes(&mut self, memory: MemoryId, span: Span) -> Option<NodeId> {
+        let count = self.trace.lanes.get(&memory)?.len() as u32;
+        Some(self.trace.constant(ones(count), count, span))
+    }
+
+    fn bits(&mut self, cursor: &mut Cursor, whole: NodeId, low: u32, width: u32) -> NodeId {
+        if width == self.trace.width(whole) {
+            whole
+        } else {
+            self.trace.op(cursor, Op::Slice { low }, &[whole], width)
+        }
+    }
+
     /// The history of a memory's next access.
     fn next_entries(&self, memory: MemoryId) -> Vec<Entry> {
         self.memories[memory]
@@ -57,25 +78,45 @@ impl Unfolder<'_> {
             let entries = self.next_entries(memory);
             let (fitted, mut word) = self.memories[memory].read(&mut self.trace, &mut cursor, address);
             for entry in entries.into_iter().rev() {
-                let [is_valid, written_at, written] = entry.map(|variable| self.read(variable));
-                let is_same = self.trace.op(&mut cursor, Op::Eq, &[fitted, written_at], 1);
-                let is_stale = self.trace.op(&mut cursor, Op::And, &[is_valid, is_same], 1);
-                word = self.trace.select(&mut cursor, is_stale, written, word);
+                word = self.bypass(&mut cursor, memory, entry, fitted, word);
             }
             word
         });
         self.memories[memory].found(&mut self.trace, &mut cursor, address, word)
     }
 
-    pub(super) fn put(&mut self, memory: MemoryId, address: NodeId, word: NodeId, origin: Origin) {
+    /// `word`, with the lanes of a later write if that was to the same address.
+    fn bypass(
+        &mut self,
+        cursor: &mut Cursor,
+        memory: MemoryId,
+        entry: Entry,
+        address: NodeId,
+        word: NodeId,
+    ) -> NodeId {
+        let [was_written, written_at, written] = entry.map(|variable| self.read(variable));
+        let is_same = self.trace.op(cursor, Op::Eq, &[address, written_at], 1);
+        let (mut parts, mut low) = (Vec::new(), 0);
+        for (lane, width) in (0..).zip(self.lanes(memory)) {
+            let is_valid = self.bits(cursor, was_written, lane, 1);
+            let is_stale = self.trace.op(cursor, Op::And, &[is_valid, is_same], 1);
+            let [new, old] = [written, word].map(|whole| self.bits(cursor, whole, low, width));
+            parts.push(self.trace.select(cursor, is_stale, new, old));
+            low += width;
+        }
+        if let [only] = parts[..] { only } else { self.trace.op(cursor, Op::Concat, &parts, low) }
+    }
+
+    pub(super) fn put(&mut self, memory: MemoryId, address: NodeId, update: Update, origin: Origin) {
         let (guards, entries) = (self.guards(origin.span), self.next_entries(memory));
         let mut cursor = Cursor::top(origin);
         let (fitted, enable) =
-            self.memories[memory].write(&mut self.trace, &mut cursor, address, word, guards);
+            self.memories[memory].write(&mut self.trace, &mut cursor, address, update, guards);
         if entries.is_empty() {
             return;
         }
-        let mut incoming = [self.trace.constant(UBig::ONE, 1, cursor.origin.span), fitted, word];
+        let lanes = update.lanes.unwrap_or_else(|| self.trace.constant(UBig::ONE, 1, cursor.origin.span));
+        let mut incoming = [lanes, fitted, update.word];
         for entry in entries {
             let outgoing = entry.map(|variable| self.read(variable));
             for ((variable, new), old) in entry.into_iter().zip(incoming).zip(outgoing) {

@@ -20,13 +20,14 @@ use self::frames::{Binding, Frame, FrameId, Key};
 use self::memories::Entry;
 use super::Choices;
 use super::forwarding::Histories;
-use super::memory::MemoryPorts;
+use super::memory::{MemoryPorts, Update};
 use super::positions::{BlockId, MAIN, Positions, StepId};
 use super::sharing::Sharing;
 use super::store::Store;
 use super::trace::{Cursor, Trace};
 use crate::internal::dataflow::controller::{Process, Register};
 use crate::internal::dataflow::{Kind, NodeId, Origin, State, StateId};
+use crate::internal::storage::{LaneWrite, lanes_of};
 
 /// What a step of unfolding counts for against the limit, since it leaves nodes behind.
 const STEP_COST: u64 = 10;
@@ -67,6 +68,7 @@ pub fn unfold(
     let parameters = program.inputs.len() as u32;
     (trace.inputs, trace.settings) = (program.inputs.clone(), parameters - choices.settings..parameters);
     trace.flow.process = choices.is_process.then(Process::default);
+    trace.lanes = lanes_of(program);
     trace.start_region();
     let memories = program.memories.iter_enumerated().map(|(id, memory)| {
         MemoryPorts::new(&mut trace, id, memory, histories.get(&id).cloned().unwrap_or_default())
@@ -242,6 +244,14 @@ impl<'a> Unfolder<'a> {
         if let Some(transfer) = Transfer::of(self.program, step) {
             return self.transfer(transfer, step, frame);
         }
+        if let Some(LaneWrite { memory, address, merged, word, enables }) = LaneWrite::of(self.program, step)
+        {
+            self.accesses += 1;
+            let [at, merged, word, lanes] =
+                [address, merged, word, enables].map(|id| self.operand(cursor, frame, id));
+            self.put(memory, at, Update { merged, word, lanes: Some(lanes) }, cursor.origin.clone());
+            return Ok(Vec::new());
+        }
         match &step.action {
             Action::Op(op, operands) => {
                 let operands: Vec<NodeId> =
@@ -283,7 +293,8 @@ impl<'a> Unfolder<'a> {
             }
             Action::Put(memory, at, word) => {
                 let (at, word) = (self.operand(cursor, frame, *at), self.operand(cursor, frame, *word));
-                self.put(*memory, at, word, cursor.origin.clone());
+                let lanes = self.all_lanes(*memory, step.span);
+                self.put(*memory, at, Update { merged: word, word, lanes }, cursor.origin.clone());
             }
         }
         Ok(Vec::new())

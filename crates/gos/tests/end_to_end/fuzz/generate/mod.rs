@@ -11,6 +11,7 @@ mod loops;
 mod matrices;
 mod scope;
 mod sort;
+mod storage;
 mod terms;
 
 use gos_frontend::value_type::IntType;
@@ -30,6 +31,9 @@ const AWKWARD_NAMES: [&str; 8] = ["reg", "out", "clk", "logic", "in_valid", "wir
 /// In bytes. A longer program takes the time of many short ones, and finds less than they do.
 const LONGEST_PROGRAM: usize = 2600;
 
+/// From this seed on, every fifth program is about the shape of storage. The tests pick their programs from those before.
+pub const FIRST_WITH_STORAGE: u64 = 3000;
+
 /// The text of a program, and the Verilog of its externs.
 pub fn program(seed: u64) -> (String, String) {
     let mut drafts = (0..).map(|attempt: u64| draft(Generator::new(seed, attempt)));
@@ -44,6 +48,8 @@ pub fn is_matrix(seed: u64) -> bool {
 fn draft(mut generator: Generator) -> (String, String) {
     let text = if is_matrix(generator.seed) {
         generator.matrix()
+    } else if generator.seed >= FIRST_WITH_STORAGE && generator.seed.is_multiple_of(5) {
+        generator.storage_program()
     } else if generator.chance(20) {
         generator.formulas()
     } else {
