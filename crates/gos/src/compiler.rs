@@ -165,6 +165,13 @@ impl Compiler {
         self
     }
 
+    /// The most DSP blocks, apart from those inside externs; `None` sets no bound. Products beyond it take turns, as far
+    /// as [`Compiler::ii`] allows, or are built from adders.
+    pub fn max_dsps(mut self, blocks: impl Into<Option<u32>>) -> Self {
+        self.options.max_dsps = blocks.into();
+        self
+    }
+
     /// The clock to aim for.
     pub fn clock_mhz(mut self, mhz: f64) -> Self {
         self.options.clock_mhz = mhz;
@@ -192,6 +199,13 @@ impl Compiler {
     /// Whether to add simulation-only assertions on every port and router.
     pub fn monitors(mut self, on: bool) -> Self {
         self.options.monitors = on;
+        self
+    }
+
+    /// For the fuzzer: reshapes storage however small it is. It is no part of the API.
+    #[doc(hidden)]
+    pub fn stores_eagerly(mut self, on: bool) -> Self {
+        self.options.stores_eagerly = on;
         self
     }
 

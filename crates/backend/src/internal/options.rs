@@ -61,7 +61,10 @@ pub struct Options {
     pub is_process: bool,
     /// The latency to give; `None` asks for the least.
     pub latency: Option<u64>,
-    /// Whether to tell addresses apart, forward writes and copy RAMs, which the released forms cannot describe.
+    /// The most DSP blocks, not counting those of externs.
+    pub max_dsps: Option<u32>,
+    /// Whether to tell addresses apart, forward writes, copy RAMs and reshape storage, which the released forms cannot
+    /// all describe.
     pub speeds_up_memories: bool,
     /// Whether to load the taps of a shift register at their dependence distances.
     pub loads_early: bool,
@@ -69,6 +72,8 @@ pub struct Options {
     pub transposes: bool,
     /// The same for `accumulate`.
     pub accumulates: bool,
+    /// For the fuzzer: reshapes storage wherever that can be done, and not only where it pays.
+    pub stores_eagerly: bool,
     /// The optional passes to leave out.
     pub skipped: Vec<Pass>,
 }
@@ -94,10 +99,12 @@ impl Default for Options {
             settings: 0,
             is_process: false,
             latency: None,
+            max_dsps: None,
             speeds_up_memories: true,
             loads_early: true,
             transposes: true,
             accumulates: true,
+            stores_eagerly: false,
             skipped: Vec::new(),
         }
     }

@@ -38,6 +38,9 @@ const REQUIRED: bool = false;
 passes! {
     ELABORATE "elaborate" REQUIRED,
     ROLL "roll" OPTIONAL,
+    ROWS "rows" OPTIONAL,
+    LANES "lanes" OPTIONAL,
+    FLATTEN "flatten" OPTIONAL,
     LOWER "lower" REQUIRED,
     EXCLUSIVE "exclusive" OPTIONAL,
     CSE "cse" OPTIONAL,
@@ -49,6 +52,7 @@ passes! {
     IDLE_STATES "idle-states" OPTIONAL,
     POLARITY "polarity" OPTIONAL,
     SELECTS "selects" OPTIONAL,
+    PRODUCTS "products" OPTIONAL,
     TABLES "tables" OPTIONAL,
     SHARE "share" OPTIONAL,
     ACCUMULATE "accumulate" OPTIONAL,
@@ -66,6 +70,7 @@ passes! {
     PHASE "phase" REQUIRED,
     SWEEP "sweep" REQUIRED,
     KEEP "keep" OPTIONAL,
+    LONG_LINES "long-lines" OPTIONAL,
 }
 
 impl Pass {

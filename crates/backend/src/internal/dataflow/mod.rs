@@ -16,6 +16,7 @@ mod shifts;
 pub(crate) mod text;
 mod verify;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use dashu_int::UBig;
@@ -45,6 +46,9 @@ define_index_type! {
     pub struct StateId = u32;
 }
 
+/// For each memory whose words are written in parts: the width of each part that has its own write enable, lowest first.
+pub type Lanes = BTreeMap<MemoryId, Vec<u32>>;
+
 /// A whole design, without timing.
 #[derive(Clone, Debug)]
 pub struct Design {
@@ -66,6 +70,8 @@ pub struct Design {
     pub states: IndexVec<StateId, State>,
     /// The block RAMs. One with no write port is a ROM, and may have several read ports.
     pub memories: IndexVec<MemoryId, Memory>,
+    /// Their lanes.
+    pub lanes: Lanes,
     /// What runs the top graph again and again, if the design has loops. It changes the meaning of its ports and states.
     pub controller: Option<Controller>,
 }
@@ -116,7 +122,7 @@ pub enum UnitKind {
     /// The word is undefined where the address is out of range.
     ReadPort(MemoryId),
     /// Takes an address, a word and an enable, in one cycle. The enable is clear where the address is out
-    /// of range.
+    /// of range. With [`Lanes`], a fourth input has a bit for each lane that is to be written.
     WritePort(MemoryId),
     /// A monitor with this message. It takes one bit, which is set if the assertion fails.
     Assertion(Arc<str>),
@@ -179,6 +185,15 @@ impl Design {
         &self.units[self.calls[call].unit]
     }
 
+    /// Whether a read may take some lanes of a word from a forwarded write. It needs the others from the RAM, even in the
+    /// cycle of that write.
+    pub fn forwards_lanes(&self, memory: MemoryId) -> bool {
+        let reads_it =
+            |call: &Call| matches!(self.units[call.unit].kind, UnitKind::ReadPort(read) if read == memory);
+        self.lanes.contains_key(&memory)
+            && self.calls.iter().any(|call| call.history.is_some() && reads_it(call))
+    }
+
     /// Whether every run takes equally long.
     pub fn has_fixed_timing(&self) -> bool {
         self.controller.as_ref().is_none_or(|controller| controller.flow.is_fixed())
@@ -195,6 +210,11 @@ impl Design {
     }
 
     /// The top graph, then the graph of each logic unit.
+    pub fn graphs(&self) -> impl Iterator<Item = &Graph> {
+        std::iter::once(&self.top).chain(self.units.iter().filter_map(|unit| unit.kind.graph()))
+    }
+
+    /// The same, to change.
     pub fn graphs_mut(&mut self) -> impl Iterator<Item = &mut Graph> {
         let inside = self.units.iter_mut().filter_map(|unit| match &mut unit.kind {
             UnitKind::Logic(graph) => Some(graph),

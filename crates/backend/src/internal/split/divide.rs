@@ -15,7 +15,7 @@ const WIDEST_TABLE: u32 = 6;
 /// So many steps of a long division depend on four bits, which is what one lookup table takes.
 const STEPS_BY_TABLE: u32 = 2;
 /// Beyond this many bits a reciprocal takes too many DSP blocks.
-const WIDEST_RECIPROCAL: u32 = 64;
+pub(super) const WIDEST_RECIPROCAL: u32 = 64;
 /// This many restoring steps are faster than a reciprocal's two products.
 const FEW_STEPS: u32 = 3;
 

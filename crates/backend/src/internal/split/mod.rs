@@ -3,16 +3,20 @@
 mod carry;
 mod choose;
 mod divide;
+pub(crate) mod dsps;
 mod multiply;
 mod rom;
 #[cfg(test)]
 mod tests;
+pub(crate) mod tiles;
 
 use dashu_int::IBig;
 use dashu_int::ops::BitTest;
 use gos_frontend::op::{Op, number};
 use gos_frontend::{Diagnostic, Limits, Span};
 
+pub(crate) use self::multiply::sparse_digits;
+pub(crate) use self::rom::is_rom_sized;
 use crate::internal::dataflow::{Builder, Design, Graph, Kind, NodeId, rebuild};
 use crate::internal::delay::DelayModel;
 use crate::internal::options::Options;
@@ -36,12 +40,15 @@ pub fn run(
     let model = DelayModel::of(options.target);
     let budget = model.budget(options.clock_mhz).max(model.adder(NARROWEST_ADDER));
     if options.runs(Pass::ROM) {
-        rom::extract(design, &model, budget);
+        rom::extract(design, &model, budget, options);
         design.finish_pass(Pass::ROM, dumps)?;
     }
     for graph in design.graphs_mut() {
         split_graph(graph, &model, budget, room).map_err(|span| too_large(span, limits))?;
         room -= graph.nodes.len();
+    }
+    if let Some(most) = options.max_dsps {
+        dsps::bound(design, most, &model, budget, room).map_err(|span| too_large(span, limits))?;
     }
     design.finish_pass(Pass::SPLIT, dumps)
 }

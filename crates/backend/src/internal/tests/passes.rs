@@ -16,6 +16,21 @@ fn examples() -> Vec<(Pass, &'static str, Options)> {
             "def main(x: u32) = for i in 1..9 with h = x do (h + i) ^ (h - (h >> 3))",
             Options { ii: Some(8), ..usual() },
         ),
+        (
+            Pass::ROWS,
+            "memory m: [[u8; 2]; 3] = [[1, 2], [3, 4], [5, 6]]\ndef main(r: u2, c: u1) = let v = !m[r][c] in m[r][c] := v + 1; v",
+            usual(),
+        ),
+        (
+            Pass::LANES,
+            "memory m: [[u8; 2]; 4] = 0\ndef main(a: u2, b: u2, x: u8) = m[a][1] := x; !m[b]",
+            usual(),
+        ),
+        (
+            Pass::FLATTEN,
+            "const T: [[u8; 3]; 2] = [[11, 20, 37], [46, 55, 69]]\ndef main(r: u1, c: u2) = T[r][c]",
+            Options { stores_eagerly: true, ..usual() },
+        ),
         (Pass::LOWER, SCALE, usual()),
         (
             Pass::EXCLUSIVE,
@@ -44,7 +59,8 @@ def main(x: u8) = let (a, b) = (!past[0], !past[1]) in past := [x, a]; x * 91 + 
         (Pass::IDLE_STATES, "state s: u8 = 5\ndef main(x: u8) = x + !s", usual()),
         (Pass::POLARITY, "state s: u8 = 3\ndef main(x: u8) = s := !s ^ x; ~!s", usual()),
         (Pass::SELECTS, "def main(c: bool, x: u16, y: u16, z: u16) = if c then x * y else x * z", usual()),
-        (Pass::TABLES, "def main(x: u2) = (x as u8) * 37 + 4", usual()),
+        (Pass::PRODUCTS, "def main(x: u16, y: u16) = (x * 11 + y * 5, x * 5 - y * 5)", usual()),
+        (Pass::TABLES, "def main(x: u2) = (x as u8) * (x as u8) + 37", usual()),
         (Pass::SHARE, "def main(x: u16, y: u16) = (x * x, y * y)", Options { ii: Some(2), ..usual() }),
         (
             Pass::ACCUMULATE,
@@ -69,6 +85,11 @@ def main(x: u8) = let (a, b) = (!past[0], !past[1]) in past := [x, a]; x * 91 + 
         (Pass::PHASE, SCALE, usual()),
         (Pass::SWEEP, SCALE, usual()),
         (Pass::KEEP, "def main(a: u8, b: u8, c: u8) = a + b + c", usual()),
+        (
+            Pass::LONG_LINES,
+            "state s: [u8; 5] = 0\ndef main(x: u8) = let old = !s in s := [x] ++ old[0..4]; old[4]",
+            Options { stores_eagerly: true, ..usual() },
+        ),
     ]
 }
 

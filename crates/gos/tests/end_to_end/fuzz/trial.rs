@@ -15,7 +15,7 @@ use gos_frontend::internal::{Cut, Cuts, Roller, is_bug};
 use super::case::{Case, Expectation};
 use super::features::Features;
 use super::naive::Stuck;
-use crate::support::with_undefined_collisions;
+use crate::support::{multipliers, with_undefined_collisions};
 
 const RESETS: usize = 2;
 /// Beyond these cells times latency, a design makes only so many of the runs, and has one reset.
@@ -125,6 +125,9 @@ fn interpret_and_build(case: &Case) -> Result<Verdict, Failure> {
         Err(error) if is_reentrant(&error) => return Ok(Verdict::Reentrant),
         Err(error) => build_slower(&design, &case.options, error)?,
     };
+    if options.max_dsps.is_some_and(|most| multipliers(build.internal()) > most) {
+        return Err(Stage::Refusal.failure("a build has more multipliers than `--max-dsps` allows"));
+    }
     check_in_every_resource(case)?;
     let evaluated = expectation.features;
     Ok(Verdict::Built(Box::new(Built {
@@ -143,11 +146,13 @@ fn build_with(design: &Design, options: &Options) -> Result<Build, Error> {
         .module(&options.module)
         .ii(options.ii)
         .latency(options.latency)
+        .max_dsps(options.max_dsps)
         .clock_mhz(options.clock_mhz)
         .target(options.target)
         .control(options.control)
         .interface(options.interface)
         .monitors(options.monitors)
+        .stores_eagerly(options.stores_eagerly)
         .assertions(options.assertions);
     options.skipped.iter().try_fold(compiler, |compiler, pass| compiler.skip_pass(pass.name()))?.build(design)
 }
@@ -273,8 +278,9 @@ impl Built {
 
     /// Does the last steps of the build again, from a design and its schedule. `None` if the circuit's verifier refuses.
     pub fn emit(&self, compiled: &Compiled, options: &Options) -> Option<String> {
-        let circuit =
+        let mut circuit =
             circuit::build(&compiled.design, &compiled.schedule, options, &mut Dumps::default()).ok()?;
+        circuit::store_long_lines(&mut circuit, options, &mut Dumps::default()).ok()?;
         Some(verilog::emit(&circuit, &compiled.report, Some(&self.design.sources), options))
     }
 

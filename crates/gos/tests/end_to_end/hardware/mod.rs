@@ -6,6 +6,7 @@ mod monitors;
 mod names;
 mod operations;
 mod retiming;
+mod storage;
 mod structure;
 
 use gos::backend::report::Report;
