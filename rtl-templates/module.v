@@ -34,6 +34,10 @@
 //   shared {{ self::inert(shared.name) }}: {{ shared.cycles.len() }} calls through a delta router, latency {{ shared.latency }}
 {%- if shared.latency == 0 %} (so the router needs no queue){% endif %}
 {%- endfor %}
+{%- if !is_process %}
+
+{% include "timeless.v" %}
+{%- endif %}
 {% if let Some(adapter) = adapter %}
 {{ adapter }}
 {% endif %}

@@ -1,6 +1,9 @@
+{#- Quartus defines only a macro of its own. -#}
 `ifndef SYNTHESIS
+`ifndef ALTERA_RESERVED_QIS
   // Monitors: from the first reset on, the trace of each port is a legal play.
-  reg {{ armed }} = 1'b0;
+  reg {{ armed }};
+  initial {{ armed }} = 1'b0;
   always @(posedge clk) if (rst) {{ armed }} <= 1'b1;
 {%- for line in reference %}
   {{ line }}
@@ -23,5 +26,6 @@
     end
 {%- endfor %}
   end
+`endif
 `endif
 `endif

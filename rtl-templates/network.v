@@ -12,6 +12,8 @@
 //   process {{ process.name }}: {{ self::inert(process.summary().as_str()) }}
 {%- endfor %}
 
+{% include "timeless.v" %}
+
 module {{ report.module }} (
 {%- for port in ports %}
   {{ port }}{% if !loop.last %},{% endif %}

@@ -7,6 +7,9 @@
 {%- if part.is_aligned %}
 // The core starts a run only once in that many cycles, so the inputs and the result are held for as long.
 {%- endif %}
+
+{% include "timeless.v" %}
+
 module {{ part.module.name }} (
 {%- for port in ports %}
   {{ port }}{% if !loop.last %},{% endif %}

@@ -27,6 +27,7 @@ mod prove;
 mod prove_streams;
 mod samples;
 mod sim;
+mod simulation_cost;
 mod support;
 mod views;
 mod views_of_networks;

@@ -9,15 +9,19 @@ use gos_frontend::core::Extern;
 use gos_frontend::op::Op;
 use gos_frontend::{Sources, Span};
 
+use super::banks;
 use super::expression::{Expression, expression};
 use super::externs::{self, Joint, Port};
 use super::helpers::Helpers;
 use super::monitors::Monitors;
 use super::names::{escaped, inert};
-use super::syntax::{concat, list, literal, part, range, shifted};
+use super::syntax::{concat, list, literal, part, range, shifted, unused};
 use super::wires::Wires;
 use crate::internal::circuit::{CellId, Circuit, Kind, RamPorts, WritePort};
 use crate::internal::options::Target;
+
+/// The fewest parts of a concatenation that is worth an `always` block.
+const LONG_JOIN: usize = 64;
 
 #[derive(Template)]
 #[template(path = "delay_line.v", escape = "none")]
@@ -60,8 +64,8 @@ pub fn statements(
     body.declare_ahead(&order);
     for group in order.chunk_by(|&one, &other| circuit[one].place == circuit[other].place) {
         body.heading(&inert(&circuit.title(circuit[group[0]].place)));
-        let mut marked = None;
-        for (&id, span) in group.iter().zip(spans(circuit, group)) {
+        let (mut marked, spans, mut at) = (None, spans(circuit, group), 0);
+        while let Some(&span) = spans.get(at) {
             if let Some(line) =
                 sources.filter(|_| span != Span::default()).map(|sources| source_line(sources, span))
                 && marked.replace(line) != Some(line)
@@ -69,7 +73,7 @@ pub fn statements(
                 // A comment that started with the name could read as a tool's directive.
                 body.line(&format!("// from {}:{}", inert(line.0), line.1));
             }
-            body.cell(id);
+            at += body.first_statement(&group[at..]);
         }
     }
     let monitors = Monitors::of_circuit(&mut body.wires);
@@ -95,6 +99,14 @@ fn source_line(sources: &Sources, span: Span) -> (&str, usize) {
     let path = &sources.file(span.file).name;
     let name = Path::new(path).file_name().and_then(OsStr::to_str).unwrap_or(path);
     (name.trim_matches(['<', '>']), sources.line(span))
+}
+
+/// Icarus copies a whole concatenation for each part that changes, unless it is in an `always` block. That needs a
+/// first change to start it, which a register is sure to make.
+fn is_long_join(circuit: &Circuit, op: Op, inputs: &[CellId]) -> bool {
+    let is_register =
+        |&id: &CellId| matches!(circuit[id].kind, Kind::Register { .. } | Kind::Variable { .. });
+    op == Op::Concat && inputs.len() >= LONG_JOIN && inputs.iter().any(is_register)
 }
 
 fn read_ahead(circuit: &Circuit, order: &[CellId]) -> Vec<bool> {
@@ -142,7 +154,25 @@ impl Body<'_, '_> {
         if !unread.is_empty() {
             let name = self.wires.scope.numbered("unused");
             self.heading("Bits that nothing needs");
-            self.line(&format!("wire {name} = &{{1'b0, {}}};", list(unread, ",")));
+            unused(&name, unread).iter().for_each(|line| self.line(line));
+        }
+    }
+
+    /// Writes the first of `cells`, or the bank that starts with it, and says how many cells that is.
+    fn first_statement(&mut self, cells: &[CellId]) -> usize {
+        let bank = &cells[..banks::length(self.circuit, cells)];
+        if bank.is_empty() {
+            self.cell(cells[0]);
+            return 1;
+        }
+        bank.iter().for_each(|&id| self.declare_register(id));
+        banks::block(&mut self.wires, bank).iter().for_each(|line| self.line(line));
+        bank.len()
+    }
+
+    fn declare_register(&mut self, id: CellId) {
+        if !self.ahead[id.index()] {
+            self.line(&format!("reg {}{};", range(self.circuit[id].width), self.wires.name(id)));
         }
     }
 
@@ -217,6 +247,14 @@ impl Body<'_, '_> {
         name
     }
 
+    /// Declares a variable that follows `value` once for all the changes of one moment.
+    fn at_once(&mut self, id: CellId, value: &str) -> String {
+        let name = self.wires.beside(id, "joined");
+        self.line(&format!("reg {}{name};", range(self.circuit[id].width)));
+        self.line(&format!("always @* {name} = {value};"));
+        name
+    }
+
     fn operation(&mut self, id: CellId, op: Op, inputs: &[CellId]) {
         let width = self.circuit[id].width;
         let value = match expression(&mut self.wires, op, inputs, width) {
@@ -227,6 +265,7 @@ impl Body<'_, '_> {
                 part(&name, whole, whole - width, width)
             }
         };
+        let value = if is_long_join(self.circuit, op, inputs) { self.at_once(id, &value) } else { value };
         if !self.circuit[id].kept {
             return self.assign(id, &value);
         }
@@ -254,9 +293,7 @@ impl Body<'_, '_> {
 
     fn variable(&mut self, id: CellId, reset: Option<&UBig>, stores: &[CellId]) {
         let (name, width) = (self.wires.name(id).to_string(), self.circuit[id].width);
-        if !self.ahead[id.index()] {
-            self.line(&format!("reg {}{name};", range(width)));
-        }
+        self.declare_register(id);
         let reset = reset.map(|bits| format!("if (rst) {name} <= {};", literal(bits.clone(), width)));
         // No two stores come in one cycle, so those of one value need no multiplexer between them.
         let (mut stores, mut cases) = (Vec::from_iter(stores.chunks(2)), Vec::from_iter(reset));

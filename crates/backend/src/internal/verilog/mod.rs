@@ -1,5 +1,6 @@
 //! Writes a circuit as one Verilog-2005 file.
 
+mod banks;
 mod body;
 mod contents;
 mod expression;

@@ -4,7 +4,7 @@ use askama::Template;
 
 use super::names::{displayed, inert};
 use super::relations::Records;
-use super::syntax::{Ring, concat, list, literal, range, shifted, zero, zero_extend};
+use super::syntax::{Ring, concat, literal, range, shifted, unused, zero, zero_extend};
 use super::wires::Wires;
 use crate::internal::circuit::Rule;
 
@@ -46,11 +46,14 @@ impl Monitors {
         let start = zero(ring.width());
         for (monitor, watched) in circuit.monitors() {
             let (seen, width) = (wires.all(watched), wires.width(watched));
-            let at =
-                |cycles: &[u32]| cycles.iter().map(|cycle| format!("{runs}[{cycle}]")).collect::<Vec<_>>();
+            // One slice is far quicker to simulate than its bits are.
+            let at = |cycles: &[u32]| {
+                let slice = |stretch: &[u32]| format!("{runs}[{} +: {}]", stretch[0], stretch.len());
+                concat(cycles.chunk_by(|cycle, next| cycle + 1 == *next).map(slice).collect())
+            };
             let holds = match &monitor.rule {
-                Rule::Timed(cycles) => format!("{seen} == {}", concat(at(cycles))),
-                Rule::Asks(cycles) => format!("{seen} == ({})", list(at(cycles), " |")),
+                Rule::Timed(cycles) => format!("{seen} == {}", at(cycles)),
+                Rule::Asks(cycles) => format!("{seen} == (|{})", at(cycles)),
                 Rule::Exclusive => {
                     format!("({seen} & ({seen} - {})) == {}", literal(1u8, width), zero(width))
                 }
@@ -77,8 +80,8 @@ impl Monitors {
                 ),
                 format!("reg {}{phase};", range(ring.width())),
                 format!("always @(posedge clk) {phase} <= rst ? {start} : {};", ring.next(&phase)),
-                format!("wire {} = &{runs};", wires.scope.numbered("monitor_unused")),
             ]);
+            reference.extend(unused(&wires.scope.numbered("monitor_unused"), vec![runs]));
         }
         Some(Monitors { armed, reference, assertions })
     }

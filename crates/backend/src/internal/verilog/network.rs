@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::fifo::Fifo;
 use super::helpers::Helpers;
 use super::names::{Namespace, inert, stem};
-use super::syntax::{concat, list, part, range, zero, zero_extend};
+use super::syntax::{concat, list, part, range, unused, zero, zero_extend};
 use crate::internal::compile::Compiled;
 use crate::internal::network::{Buffer, NetworkReport, ProcessFigures, StreamFigures};
 use crate::internal::options::Options;
@@ -247,9 +247,9 @@ impl Writer<'_> {
             }
         }
         if !self.unused.is_empty() {
-            let (name, bits) = (self.scope.numbered("unused"), list(std::mem::take(&mut self.unused), ","));
+            let (name, bits) = (self.scope.numbered("unused"), std::mem::take(&mut self.unused));
             self.heading("Bits that nothing needs".into());
-            self.module.lines.push(format!("wire {name} = &{{1'b0, {bits}}};"));
+            self.module.lines.extend(unused(&name, bits));
         }
     }
 }

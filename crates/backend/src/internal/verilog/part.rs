@@ -4,7 +4,7 @@ use askama::Template;
 
 use super::externs::{Port, ports};
 use super::names::{Namespace, escaped};
-use super::syntax::{list, part, range, shifted, zero};
+use super::syntax::{list, part, range, shifted, unused, zero};
 use crate::internal::circuit::has_go;
 use crate::internal::part::{Inlet, Part};
 use crate::internal::report::Report;
@@ -128,8 +128,7 @@ impl Writer<'_> {
         let held = if *is_aligned {
             self.register("result", module.width, &result, Some(valid))
         } else {
-            let unused = self.scope.numbered("unused");
-            self.statements.push(format!("wire {unused} = &{{{ready}, {valid}}};"));
+            self.statements.extend(unused(&self.scope.numbered("unused"), vec![ready, valid]));
             result
         };
         let out = self.delayed("result_waits", module.width, held, *padding);

@@ -62,6 +62,12 @@ pub fn list(items: impl IntoIterator<Item = String>, separator: &str) -> String 
     text
 }
 
+/// The lines that tell Verilator's lint that these bits are not forgotten. A simulator that saw them would
+/// look at all of the bits whenever one changed.
+pub fn unused(name: &str, bits: Vec<String>) -> [String; 3] {
+    ["`ifdef VERILATOR".into(), format!("wire {name} = &{{1'b0, {}}};", list(bits, ",")), "`endif".into()]
+}
+
 /// The parts side by side, the first in the lowest bits.
 pub fn concat(parts: Vec<String>) -> String {
     if let [only] = &parts[..] { only.clone() } else { format!("{{{}}}", list(parts.into_iter().rev(), ",")) }

@@ -1,0 +1,2 @@
+// There are no delays here, so any timescale will do.
+// verilator lint_off TIMESCALEMOD
