@@ -120,11 +120,20 @@ impl Op {
                 let chosen = usize::try_from(bits(0)).ok().and_then(|index| operands[1..].get(index));
                 chosen.map_or(UBig::ZERO, |candidate| candidate.0.clone())
             }
-            Op::Slice { low } => (bits(0) >> low as usize) & ones(width),
+            Op::Slice { low } => slice(bits(0), low as usize, width as usize),
             Op::Concat => {
                 operands.iter().rev().fold(UBig::ZERO, |top, part| (top << part.1 as usize) | part.0)
             }
             Op::Extend { signed } => wrap(value(0, signed), width),
         }
     }
+}
+
+/// Copies only the words that hold the slice, since `whole` may be a long array.
+fn slice(whole: &UBig, low: usize, width: usize) -> UBig {
+    let (words, word_bits) = (whole.as_words(), dashu_int::Word::BITS as usize);
+    let end = (low + width).div_ceil(word_bits).min(words.len());
+    let mut bits = UBig::from_words(&words[end.min(low / word_bits)..end]) >> (low % word_bits);
+    bits.clear_high_bits(width);
+    bits
 }

@@ -2,6 +2,7 @@
 
 use index_vec::{IndexVec, index_vec};
 
+use super::shortcuts::Shortcuts;
 use crate::core::{Action, Argument, Block, Lambda, NameId, Parameter, Program, Step, ValueId, VariableId};
 use crate::with_stack;
 
@@ -13,6 +14,7 @@ pub struct Slot {
 }
 
 pub struct Layout {
+    has_cell: IndexVec<ValueId, bool>,
     pub values: IndexVec<ValueId, Slot>,
     pub names: IndexVec<NameId, Slot>,
     pub variables: IndexVec<VariableId, Slot>,
@@ -25,8 +27,9 @@ impl Slot {
 }
 
 impl Layout {
-    pub fn of(program: &Program) -> Self {
+    pub fn of(program: &Program, shortcuts: &Shortcuts) -> Self {
         let mut layout = Layout {
+            has_cell: program.values.indices().map(|id| !shortcuts.leaves_out(id)).collect(),
             values: index_vec![Slot::default(); program.values.len()],
             names: index_vec![Slot::default(); program.names.len()],
             variables: index_vec![Slot::default(); program.variables.len()],
@@ -52,7 +55,7 @@ impl Layout {
     }
 
     fn step(&mut self, step: &Step, next: &mut Slot) {
-        step.results.iter().for_each(|&id| self.values[id] = next.take());
+        step.results.iter().filter(|&&id| self.has_cell[id]).for_each(|&id| self.values[id] = next.take());
         match &step.action {
             Action::Apply(_, arguments) | Action::Extern(_, arguments) => {
                 for argument in arguments {

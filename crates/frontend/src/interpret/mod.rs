@@ -6,6 +6,7 @@
 mod layout;
 pub(crate) mod loops;
 pub(crate) mod network;
+mod shortcuts;
 
 use dashu_int::UBig;
 use index_vec::{IndexVec, index_vec};
@@ -14,6 +15,7 @@ use smallvec::SmallVec;
 
 use self::layout::{Layout, Slot};
 use self::loops::Repetition;
+use self::shortcuts::Shortcuts;
 use crate::core::{
     Action, Argument, Block, Extern, Lambda, MemoryId, NameId, Parameter, Program, Step, ValueId, VariableId,
 };
@@ -30,6 +32,7 @@ pub struct Machine<'a> {
     /// Those of all loops in this run.
     iterations: u64,
     layout: Layout,
+    shortcuts: Shortcuts<'a>,
     states: IndexVec<VariableId, UBig>,
     /// The words written since power-up.
     memories: IndexVec<MemoryId, FxHashMap<usize, UBig>>,
@@ -79,13 +82,15 @@ enum Cell<'a> {
 impl<'a> Machine<'a> {
     /// The design at power-up.
     pub fn new(program: &'a Program, limits: &Limits) -> Self {
+        let shortcuts = Shortcuts::of(program);
         let mut machine = Machine {
             program,
             limit: limits.steps,
             fuel_used: 0,
             max_iterations: loops::DEFAULT_MAX_ITERATIONS,
             iterations: 0,
-            layout: Layout::of(program),
+            layout: Layout::of(program, &shortcuts),
+            shortcuts,
             states: IndexVec::new(),
             memories: index_vec![FxHashMap::default(); program.memories.len()],
             frames: Vec::new(),
@@ -144,6 +149,13 @@ impl<'a> Machine<'a> {
                 && let Some(step) = steps.next()
             {
                 self.consume_fuel(1, step.span)?;
+                if let Some(done) = self.take_shortcut(step) {
+                    let Some(Task::Block(steps, _)) = self.tasks.last_mut() else {
+                        unreachable!("a shortcut adds no task")
+                    };
+                    *steps = steps.as_slice()[done - 1..].iter();
+                    continue;
+                }
                 match self.step(step)? {
                     None => continue,
                     pause => return Ok(pause),
@@ -219,6 +231,7 @@ impl<'a> Machine<'a> {
             self.tasks.push(Task::Bind(step));
         }
         match &step.action {
+            Action::Op(Op::Index, operands) => self.give(step, self.choose(operands)),
             Action::Op(op, operands) => {
                 let bits = |&id| (self.value(id), program.values[id].width);
                 let operands: SmallVec<[Bits; 4]> = operands.iter().map(bits).collect();
@@ -239,15 +252,7 @@ impl<'a> Machine<'a> {
             Action::Seq(blocks) | Action::Par(blocks) => {
                 blocks.iter().rev().for_each(|block| self.enter(block))
             }
-            Action::New(variable, value) | Action::Write(variable, value) => {
-                let bits = self.value(*value).clone();
-                if program.variables[*variable].reset.is_some() {
-                    self.has_changed |= self.states[*variable] != bits;
-                    self.states[*variable] = bits;
-                } else {
-                    self.bind(self.layout.variables[*variable], Cell::Integer(bits));
-                }
-            }
+            Action::New(variable, value) | Action::Write(variable, value) => self.write(*variable, *value),
             Action::Put(memory, address, word) => {
                 let word = self.value(*word).clone();
                 if let Some(place) = self.address(*memory, *address) {
@@ -257,6 +262,16 @@ impl<'a> Machine<'a> {
             }
         }
         Ok(None)
+    }
+
+    fn write(&mut self, variable: VariableId, value: ValueId) {
+        let bits = self.value(value).clone();
+        if self.program.variables[variable].reset.is_some() {
+            self.has_changed |= self.states[variable] != bits;
+            self.states[variable] = bits;
+        } else {
+            self.bind(self.layout.variables[variable], Cell::Integer(bits));
+        }
     }
 
     fn give(&mut self, step: &Step, result: UBig) {

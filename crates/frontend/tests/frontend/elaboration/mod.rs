@@ -2,6 +2,7 @@
 
 mod core_text;
 mod diagnostics;
+mod indexing;
 mod loops;
 mod meaning;
 mod sharing;
