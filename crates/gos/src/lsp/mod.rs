@@ -7,6 +7,7 @@ mod labels;
 mod network;
 mod places;
 mod server;
+mod spelling;
 mod timing;
 mod tree;
 

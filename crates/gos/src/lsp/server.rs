@@ -9,13 +9,14 @@ use lsp_types::notification::{
     DidChangeTextDocument, DidCloseTextDocument, DidOpenTextDocument, DidSaveTextDocument, Exit,
     Notification as _, PublishDiagnostics,
 };
-use lsp_types::request::{Formatting, GotoDefinition, HoverRequest, Request as _};
+use lsp_types::request::{Formatting, GotoDefinition, HoverRequest, Request as _, Shutdown};
 use lsp_types::{PublishDiagnosticsParams, Uri};
 use serde_json::json;
 
 use super::document::Document;
 use super::hover::hover;
 use super::places::Locator;
+use super::spelling::Spellings;
 use crate::Compiler;
 
 /// Building waits for this long a pause in the typing.
@@ -25,21 +26,55 @@ type Served = Result<(), Box<dyn Error>>;
 
 /// Answers messages until the editor has asked for `shutdown` and `exit`.
 pub fn run(connection: &Connection, compiler: &Compiler) -> Served {
-    connection.initialize(json!({
+    // `Connection` has methods for both ends of a session, but any unexpected message makes them fail.
+    let capabilities = json!({
         "textDocumentSync": { "openClose": true, "change": lsp_types::TextDocumentSyncKind::FULL, "save": true },
         "definitionProvider": true,
         "hoverProvider": true,
         "documentFormattingProvider": true,
-    }))?;
-    let mut server = Server { connection, compiler, documents: BTreeMap::new(), locator: Locator::default() };
+    });
+    let (id, _) = connection.initialize_start()?;
+    connection.sender.send(Response::new_ok(id, json!({ "capabilities": capabilities })).into())?;
+    let (documents, locator, spellings) = Default::default();
+    let mut server = Server { connection, compiler, documents, locator, spellings };
     loop {
         match server.next_message()? {
-            Message::Request(request) if connection.handle_shutdown(&request)? => return Ok(()),
-            Message::Request(request) => connection.sender.send(server.answer(request).into())?,
-            Message::Notification(notification) => server.take_note(notification)?,
+            Message::Request(request) if request.method == Shutdown::METHOD => {
+                return shut_down(connection, request);
+            }
+            Message::Request(mut request) => {
+                server.spellings.escape(&mut request.params);
+                let mut response = server.answer(request);
+                response.response_result.iter_mut().for_each(|result| server.spellings.restore(result));
+                connection.sender.send(response.into())?;
+            }
+            Message::Notification(mut notification) => {
+                server.spellings.escape(&mut notification.params);
+                server.take_note(notification)?;
+            }
             Message::Response(_) => {}
         }
     }
+}
+
+/// Agrees to `shutdown`, and refuses every request until `exit` or the end of the input.
+fn shut_down(connection: &Connection, shutdown: Request) -> Served {
+    connection.sender.send(Response::new_ok(shutdown.id, ()).into())?;
+    for message in &connection.receiver {
+        match message {
+            Message::Request(Request { id, .. }) => {
+                let refusal = Response::new_err(
+                    id,
+                    ErrorCode::InvalidRequest as i32,
+                    "the server has shut down".into(),
+                );
+                connection.sender.send(refusal.into())?;
+            }
+            Message::Notification(notification) if notification.method == Exit::METHOD => break,
+            _ => {}
+        }
+    }
+    Ok(())
 }
 
 struct Server<'a> {
@@ -48,6 +83,7 @@ struct Server<'a> {
     /// The open documents, by the text of their URIs.
     documents: BTreeMap<String, Document<'a>>,
     locator: Locator,
+    spellings: Spellings,
 }
 
 impl<'a> Server<'a> {
@@ -67,10 +103,9 @@ impl<'a> Server<'a> {
     }
 
     fn publish(&self, diagnostics: PublishDiagnosticsParams) -> Served {
-        Ok(self
-            .connection
-            .sender
-            .send(Notification::new(PublishDiagnostics::METHOD.into(), diagnostics).into())?)
+        let mut notification = Notification::new(PublishDiagnostics::METHOD.into(), diagnostics);
+        self.spellings.restore(&mut notification.params);
+        Ok(self.connection.sender.send(notification.into())?)
     }
 
     /// A notification has no answer, so one that is unknown or malformed is passed over.

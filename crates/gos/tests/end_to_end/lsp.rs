@@ -341,6 +341,59 @@ fn bad_messages_do_not_end_the_session() {
 }
 
 #[test]
+fn after_shutdown_requests_are_refused_and_the_rest_is_passed_over() {
+    let mut editor = Editor::open(&[], "");
+    editor.ask("shutdown", Value::Null).unwrap();
+    editor.tell("textDocument/didClose", json!({ "textDocument": editor.document() }));
+    editor.send(lsp_server::Response::new_ok(7.into(), ()));
+    for method in ["textDocument/hover", "shutdown"] {
+        assert_eq!(editor.ask(method, json!({})).unwrap_err().code, ErrorCode::InvalidRequest as i32);
+    }
+    editor.tell("exit", Value::Null);
+    assert!(editor.server.wait().unwrap().success());
+}
+
+#[test]
+fn only_exit_without_shutdown_is_a_wrong_order() {
+    let session = |methods: &[&str]| {
+        let mut input = Vec::new();
+        for &method in methods {
+            let message: Message = match method {
+                "initialize" | "shutdown" => Request::new(1.into(), method.into(), json!({})).into(),
+                _ => Notification::new(method.into(), json!({})).into(),
+            };
+            message.write(&mut input).unwrap();
+        }
+        Sandbox::new(&[]).gos_with_input("lsp", str::from_utf8(&input).unwrap())
+    };
+    session(&["initialize", "$/setTrace", "initialized", "shutdown", "exit"]).succeeds();
+    session(&["initialize", "initialized", "shutdown"]).succeeds();
+    session(&["initialize", "initialized", "exit"]).fails(1, &["before `shutdown`"]);
+}
+
+#[test]
+fn a_uri_may_have_raw_characters_and_comes_back_as_it_was_sent() {
+    let mut editor = Editor::open(&[], "");
+    assert!(editor.diagnostics().is_empty());
+    for folder in ["my é", "my%20é", "my%20%C3%A9/[1] {100%}/.."] {
+        editor.sandbox.write("my é/[1] {100%}/empty", "");
+        let uri = format!("file://{}{folder}/[id].pia", editor.sandbox.path("").display());
+        editor.text = "import \"lib.pia\"\ndef main(a: u8, spare: u8) = add(a, 1)".into();
+        let document = json!({ "uri": uri, "languageId": "pia", "version": 1, "text": editor.text });
+        editor.tell("textDocument/didOpen", json!({ "textDocument": document }));
+        let published =
+            editor.receive(
+                |message| if let Message::Notification(note) = message { Some(note.params) } else { None },
+            );
+        assert_eq!(published["uri"], uri);
+        assert_mentions(&published["diagnostics"][0]["message"], &["spare"]);
+        let place = json!({ "textDocument": { "uri": uri }, "position": editor.position("a, 1") });
+        assert_eq!(editor.ask("textDocument/definition", place).unwrap()["uri"], uri);
+    }
+    editor.quit();
+}
+
+#[test]
 fn input_that_is_not_the_protocol_is_an_error() {
     Sandbox::new(&[]).gos_with_input("lsp", "hello\n").fails(1, &["editor", "malformed header"]);
     Sandbox::new(&[]).gos_with_input("lsp", "Content-Length: 2\r\n\r\n{]").fails(1, &["editor", "malformed"]);
