@@ -53,19 +53,18 @@ module {{ top }}(input wire clk);
   wire [{{ output_bits }}+PIECE-1:0] padded = result;
   reg [31:0] next_action, next_drain, next_gap, next_stall, next_sink, next_last;
   integer script, fields, at;
-  initial script = $fopen("script.txt", "r");
+  initial script = 32'h8000_0000;  // standard input
 
   task load_line;
     begin
-      // Unless something but $fscanf reads `script`, Verilator 5.006 loses its value.
-      if (script == 0) fault("the test bench cannot open its script");
       fields = $fscanf(script, "%d %d %d %d %d %d",
                        next_action, next_drain, next_gap, next_stall, next_sink, next_last);
       for (at = 0; at < {{ input_bits }}; at = at + PIECE) begin
         fields = fields + $fscanf(script, "%h", piece);
         next_row[at +: PIECE] = piece;
       end
-      if (fields < 7) fault("the test bench cannot read its script");
+      // Unless something but $fscanf reads `script`, Verilator 5.006 loses its value.
+      if (fields < 7 || script == 0) fault("the test bench cannot read its script");
       action <= next_action;
       drain <= next_drain;
       gap <= next_gap;

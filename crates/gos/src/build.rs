@@ -49,14 +49,17 @@ impl Build {
         })
     }
 
-    /// A bound on the cycles that the loops add to any of these runs, where the timing is variable.
-    pub(crate) fn most_cycles_in_loops(&self, inputs: &[Row]) -> Result<u64, Error> {
-        let (Some(design), Some(timing)) = (&self.variable, &self.compiled.schedule.controller) else {
-            return Ok(0);
-        };
+    /// With variable timing, the most iterations that any of these runs makes.
+    pub(crate) fn most_iterations(&self, inputs: &[Row]) -> Result<u64, Error> {
+        self.variable.as_ref().map_or(Ok(0), |design| design.most_iterations(inputs))
+    }
+
+    /// With variable timing, a bound on the cycles that so many iterations add to a run.
+    pub(crate) fn most_cycles_in_loops(&self, iterations: u64) -> u64 {
+        let (Some(_), Some(timing)) = (&self.variable, &self.compiled.schedule.controller) else { return 0 };
         // No transition is made twice between one iteration and the next.
         let each: u64 = timing.intervals.iter().copied().map(u64::from).sum();
-        Ok((design.most_iterations(inputs)? + 1).saturating_mul(each).min(1 << 62))
+        (iterations + 1).saturating_mul(each).min(1 << 62)
     }
 
     /// The figures of the outermost module.

@@ -11,7 +11,7 @@ use gos_frontend::{Diagnostic, Limits, Mode, Sources};
 use crate::explore::{Area, Point, Sweep};
 use crate::prove::{DEFAULT_ITERATIONS, Proof, Verdict};
 use crate::show::{self, Format};
-use crate::sim::{Dut, Simulation, Summary};
+use crate::sim::{Dut, Recording, Simulation, Summary};
 use crate::vectors::{Row, Schema};
 use crate::{Compiler, Design, Error, build, lsp};
 
@@ -107,8 +107,7 @@ impl Simulation<'_> {
         let Subject { verilog, report, interface, externs, ref ports, has_memory } = *subject;
         self.run_dut(
             &Dut { verilog, report: &report.into(), interface, externs, ports, has_memory, extra_cycles: 0 },
-            inputs,
-            results,
+            &Recording::of_rows(ports, inputs, results)?,
         )
     }
 }

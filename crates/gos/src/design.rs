@@ -10,12 +10,12 @@ use gos_frontend::internal::{
     self as frontend, Goal, Process, Reading, Surface, analyse_with, elaborate_network, elaborate_top,
     is_network,
 };
-use gos_frontend::interpret::Machine;
 use gos_frontend::{Analysis, Diagnostic, Limits, Mode, Root, Sources};
 use gos_inference::{CheckOptions, Checked, Resource};
 
+use crate::interpret::Interpreter;
 use crate::network::Network;
-use crate::vectors::{Notation, Ports, Row, Runs, Schema, pack};
+use crate::vectors::{Notation, Ports, Row, Runs, Schema};
 use crate::{Compiler, Error};
 
 /// An elaborated design.
@@ -138,22 +138,10 @@ impl Design {
 
     /// The same, telling `progress` how many runs are done.
     pub fn run_with_progress(&self, runs: &Runs, progress: impl Fn(usize)) -> Result<Vec<Row>, Error> {
-        let mut machine = self.machine()?;
-        let ports = self.schema();
-        let layouts: Vec<_> = ports.outputs.iter().map(|port| port.ty.scalars()).collect();
+        let mut interpreter = Interpreter::new(self)?;
         let run = |(done, inputs): (usize, &Row)| {
             progress(done);
-            ports.check_inputs(inputs)?;
-            let integers = machine
-                .run(inputs)
-                .map_err(|error| self.error(error.note(format!("in run {}", done + 1))))?;
-            let mut integers = integers.iter();
-            let ports = layouts.iter().map(|layout| {
-                pack(
-                    layout.iter().zip(&mut integers).map(|(scalar, bits)| (bits, scalar.ty.width() as usize)),
-                )
-            });
-            Ok(ports.collect())
+            interpreter.run(inputs)
         };
         runs.inputs.iter().enumerate().map(run).collect()
     }
@@ -163,20 +151,11 @@ impl Design {
         Error::new(&self.sources, diagnostic)
     }
 
-    fn machine(&self) -> Result<Machine<'_>, Error> {
-        let mut machine = Machine::new(self.closed()?, &self.limits);
-        machine.set_max_iterations(self.max_iterations);
-        Ok(machine)
-    }
-
     /// The most iterations that any of these runs makes.
     pub(crate) fn most_iterations(&self, runs: &[Row]) -> Result<u64, Error> {
-        let (mut machine, ports) = (self.machine()?, self.schema());
-        runs.iter().try_fold(0, |most, inputs| {
-            ports.check_inputs(inputs)?;
-            machine.run(inputs).map_err(|error| self.error(error))?;
-            Ok(machine.iterations().max(most))
-        })
+        let mut interpreter = Interpreter::new(self)?;
+        runs.iter().try_for_each(|inputs| interpreter.run(inputs).map(drop))?;
+        Ok(interpreter.most_iterations)
     }
 
     pub(crate) fn duplicate(&self) -> Design {

@@ -34,6 +34,7 @@ mod compiler;
 mod design;
 mod error;
 pub mod explore;
+mod interpret;
 pub mod lsp;
 pub mod network;
 pub mod output;

@@ -13,7 +13,7 @@ const PIECE_BYTES: u64 = 1 << 18;
 /// The text of a file as [`super::decode`] gives it, in pieces of whole lines. The limit on a file holds for one line.
 pub struct Pieces<'a, R> {
     reader: R,
-    name: &'a str,
+    name: String,
     limits: &'a Limits,
     decoder: Option<Decoder>,
     /// The start of a line that has not ended yet.
@@ -23,8 +23,8 @@ pub struct Pieces<'a, R> {
 
 impl<'a, R: Read> Pieces<'a, R> {
     /// Messages call the file `name`.
-    pub fn new(reader: R, name: &'a str, limits: &'a Limits) -> Self {
-        Pieces { reader, name, limits, decoder: None, rest: String::new(), has_ended: false }
+    pub fn new(reader: R, name: &str, limits: &'a Limits) -> Self {
+        Pieces { reader, name: name.into(), limits, decoder: None, rest: String::new(), has_ended: false }
     }
 
     fn read(&mut self) -> Result<String, Diagnostic> {
@@ -32,7 +32,7 @@ impl<'a, R: Read> Pieces<'a, R> {
         (&mut self.reader)
             .take(PIECE_BYTES)
             .read_to_end(&mut bytes)
-            .map_err(|error| unreadable(self.name, &error))?;
+            .map_err(|error| unreadable(&self.name, &error))?;
         self.has_ended = (bytes.len() as u64) < PIECE_BYTES;
         let decoder = self.decoder.get_or_insert_with(|| {
             // A character that is cut in two would not pass for UTF-8.
@@ -51,7 +51,7 @@ impl<'a, R: Read> Pieces<'a, R> {
             self.rest[start..].strip_suffix('\r').unwrap_or(&self.rest[start..]).rfind(['\n', '\r']);
         let end = if self.has_ended { self.rest.len() } else { last_line.map_or(0, |last| start + last + 1) };
         let piece = normalise(self.rest.drain(..end).as_str());
-        check_size(self.rest.len(), self.name, self.limits).map(|()| piece)
+        check_size(self.rest.len(), &self.name, self.limits).map(|()| piece)
     }
 }
 

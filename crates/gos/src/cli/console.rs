@@ -48,13 +48,17 @@ impl Console {
         gos::output::print(&line)
     }
 
-    /// A bar for `length` steps, drawn only on a terminal. Dropping it clears it.
-    pub fn progress(&self, activity: &'static str, length: usize) -> ProgressBar {
+    /// A bar for `length` steps, or else a count, drawn only on a terminal. Dropping it clears it.
+    pub fn progress(&self, activity: &'static str, length: Option<usize>) -> ProgressBar {
         if self.format == MessageFormat::Json {
             return ProgressBar::hidden();
         }
-        let style = ProgressStyle::with_template("{msg} {wide_bar} {pos}/{len}, {eta} left");
-        let bar = ProgressBar::new(length as u64).with_style(style.expect("the template is well formed"));
+        let (bar, template) = match length {
+            Some(length) => (ProgressBar::new(length as u64), "{msg} {wide_bar} {pos}/{len}, {eta} left"),
+            None => (ProgressBar::no_length(), "{msg} {pos}"),
+        };
+        let bar =
+            bar.with_style(ProgressStyle::with_template(template).expect("the template is well formed"));
         bar.with_message(activity).with_finish(ProgressFinish::AndClear)
     }
 }

@@ -48,7 +48,7 @@ pub fn run(args: &Args, console: &Console) -> Outcome {
     let design = args.design.load(&compiler, console)?;
     let iis = if args.ii.is_empty() { compiler.iis_to_explore(&design) } else { args.ii.clone() };
     let sweep = Sweep { clocks: args.clock.clone(), iis, synthesize: args.synth };
-    let progress = console.progress("building", sweep.builds());
+    let progress = console.progress("building", Some(sweep.builds()));
     let points = compiler.explore(&design, &sweep, || progress.inc(1))?;
     drop(progress);
     if points.is_empty() {

@@ -7,7 +7,7 @@ use clap::value_parser;
 use gos::backend::verilog::module_name;
 use gos::network::{Network, NetworkBuild};
 use gos::output::Outputs;
-use gos::vectors::{Items, Runs};
+use gos::vectors::{Items, RunStream};
 use gos::{Build, Compiler, Control, Design, Error, Interface, Target};
 
 use super::input::{LimitFlags, is_stdin, open, read_text};
@@ -223,16 +223,13 @@ impl RunFlags {
         Ok(items)
     }
 
-    /// Reads the runs, and prints their warnings.
-    pub fn load(&self, design: &Design, console: &Console) -> Result<Runs, Error> {
-        let runs = match &self.input {
-            None => design.random_runs(self.random.unwrap_or_default() as usize, self.seed),
-            Some(path) => {
-                let (name, csv) = read_text(path, &design.limits)?;
-                design.read_runs(&name, &csv)?
-            }
+    /// Opens the runs, and prints their warnings.
+    pub fn runs<'a>(&self, design: &'a Design, console: &Console) -> Result<RunStream<'a>, Error> {
+        let runs = match self.input.as_deref().map(open).transpose()? {
+            None => design.stream_random_runs(self.random.unwrap_or_default() as usize, self.seed),
+            Some((name, csv)) => design.stream_runs(&name, csv)?,
         };
-        console.report(&runs.warnings, &runs.sources);
+        console.report(runs.warnings(), runs.sources());
         Ok(runs)
     }
 }

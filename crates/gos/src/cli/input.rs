@@ -14,7 +14,7 @@ const STDIN: &str = "<stdin>";
 /// How much work an input may ask for.
 #[derive(clap::Args)]
 pub struct LimitFlags {
-    /// The most bytes in one source or CSV file
+    /// The most bytes in one source file or table, or in one row of the input
     #[arg(long, help_heading = "Limits", value_name = "BYTES", value_parser = value_parser!(u64).range(1..))]
     #[arg(default_value_t = Limits::default().file_size)]
     max_file_size: u64,

@@ -1,5 +1,7 @@
 //! `gos run`
 
+use std::io::IsTerminal;
+
 use gos::vectors::Notation;
 
 use super::flags::{DesignFlags, RunFlags};
@@ -36,10 +38,9 @@ pub fn run(args: &Args, console: &Console) -> Outcome {
         console.report(traffic.warnings(), &design.sources);
         return Ok(traffic.verify()?);
     }
-    let runs = args.runs.load(&design, console)?;
-    let progress = console.progress("interpreting", runs.inputs.len());
-    let results = design.run_with_progress(&runs, |done| progress.set_position(done as u64))?;
-    drop(progress);
-    gos::output::print(&design.results_csv(&results, notation))?;
-    Ok(runs.verify(&results)?)
+    let runs = args.runs.runs(&design, console)?;
+    // On a terminal the results show the progress, and would be mixed up with a bar.
+    let bar = (!std::io::stdout().is_terminal()).then(|| console.progress("interpreting", runs.length()));
+    Ok(design
+        .print_results(runs, notation, |done| bar.iter().for_each(|bar| bar.set_position(done as u64)))?)
 }

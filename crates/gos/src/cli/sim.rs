@@ -85,7 +85,7 @@ fn simulate_runs(
 ) -> Verdict {
     let call = args.build.is_part().then(|| compiler.call_part(design)).transpose()?;
     let meaning = call.as_ref().map_or(design, PartCall::meaning);
-    let runs = args.runs.load(meaning, console)?;
+    let runs = args.runs.runs(meaning, console)?;
     let build = match &call {
         Some(call) => call.build()?,
         None => flags::build(design, compiler, console)?,
@@ -93,14 +93,12 @@ fn simulate_runs(
     let timed = call.as_ref().map_or(&build, PartCall::part);
     timed.require_externs(&args.verilog)?;
 
-    let bar = console.progress("interpreting", runs.inputs.len());
-    let progress = |done: usize| bar.set_position(done as u64);
-    let results = meaning.run_with_progress(&runs, progress)?;
-    runs.verify(&results)?;
-    bar.reset();
-    bar.set_message("simulating");
-    let simulation = Simulation { progress: Some(&progress), ..simulation };
-    let Summary { runs, cycles } = simulation.run_build(&build, &args.verilog, &runs.inputs, &results)?;
+    let bar = console.progress("interpreting", runs.length());
+    let recording = meaning.record(runs, |done| bar.set_position(done as u64))?;
+    drop(bar);
+    let bar = console.progress("simulating", Some(recording.runs()));
+    let simulation = Simulation { progress: Some(&|done| bar.set_position(done as u64)), ..simulation };
+    let Summary { runs, cycles } = simulation.run_recording(&build, &args.verilog, &recording)?;
     let agree = if runs == 1 { "run agrees" } else { "runs agree" };
     Ok((
         format!("{runs} {agree} with the interpreter: {}, {cycles} cycles", flags::timing(timed)),

@@ -1,6 +1,7 @@
 //! Writing a command's outputs: atomically, all or none, and never over an input.
 
 mod depfile;
+mod printer;
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Write};
@@ -10,6 +11,7 @@ use gos_frontend::Diagnostic;
 use tempfile::NamedTempFile;
 
 pub use depfile::depfile;
+pub(crate) use printer::Printer;
 
 /// The longest chain of symbolic links that is followed.
 const MOST_LINKS: usize = 40;
@@ -21,8 +23,8 @@ pub fn is_stdout(path: &Path) -> bool {
 
 /// Writes to standard output. A reader that has gone away, as `head` does, is no error.
 pub fn print(text: &str) -> Result<(), Diagnostic> {
-    stream(text.as_bytes(), io::stdout().lock())
-        .map_err(|error| unwritable(Path::new("standard output"), &error))
+    let mut printer = Printer::default();
+    printer.add(text).and_then(|()| printer.flush())
 }
 
 /// The outputs of one command. No file is touched until [`Outputs::write`].

@@ -6,12 +6,14 @@ use dashu_int::UBig;
 use gos_frontend::Diagnostic;
 use gos_frontend::internal::Assertion;
 
-use super::bench::{PIECE_BITS, bus};
+use super::bench::PIECE_BITS;
+use super::recording::taken_apart;
 use super::script::{Script, is_last};
-use super::{Dut, Summary};
+use super::{Dut, Recording, Summary};
 use crate::error::list;
 use crate::tool::excerpt;
-use crate::vectors::{Row, Signal};
+use crate::vectors::Signal;
+use crate::vectors::streams::Reader;
 
 /// How many values of a run a message lists.
 const VALUES_LISTED: usize = 16;
@@ -25,12 +27,14 @@ pub(super) const WHERE_TO_LOOK: &str = "check that each extern keeps to its mode
 pub(super) struct Judge<'a> {
     dut: &'a Dut<'a>,
     steady: usize,
-    inputs: &'a [Row],
-    results: &'a [Row],
+    recording: &'a Recording,
+    /// At the result that is due next.
+    results: Reader<'a>,
     /// The number of resets so far, counting the one at the start.
     resets: usize,
-    /// The cycle in which each run since the last reset was accepted.
-    starts: Vec<u64>,
+    /// The cycle in which each run in flight was accepted.
+    starts: VecDeque<u64>,
+    last_start: u64,
     /// The number of results since the last reset.
     delivered: usize,
     last_delivery: u64,
@@ -39,14 +43,15 @@ pub(super) struct Judge<'a> {
 }
 
 impl<'a> Judge<'a> {
-    pub fn new(dut: &'a Dut, script: &Script, inputs: &'a [Row], results: &'a [Row]) -> Self {
+    pub fn new(dut: &'a Dut, script: &Script, recording: &'a Recording) -> Self {
         Judge {
             dut,
-            steady: script.steady,
-            inputs,
-            results,
+            steady: script.steady(),
+            recording,
+            results: recording.results.reader(),
             resets: 0,
-            starts: Vec::new(),
+            starts: VecDeque::new(),
+            last_start: 0,
             delivered: 0,
             last_delivery: 0,
             finished: None,
@@ -56,7 +61,7 @@ impl<'a> Judge<'a> {
 
     /// How many of the runs have been checked.
     pub fn checked(&self) -> usize {
-        if self.resets > 1 { self.inputs.len() } else { self.delivered }
+        if self.resets > 1 { self.recording.runs() } else { self.delivered }
     }
 
     /// Takes one line of the log.
@@ -101,13 +106,13 @@ impl<'a> Judge<'a> {
         let Some(cycles) = self.finished else {
             return Err(self
                 .remarks
-                .early_end(&format!("{} of {} runs", self.delivered, self.inputs.len()), errors));
+                .early_end(&format!("{} of {} runs", self.delivered, self.recording.runs()), errors));
         };
-        Ok(Summary { runs: self.inputs.len(), cycles })
+        Ok(Summary { runs: self.recording.runs(), cycles })
     }
 
     fn accept(&mut self, cycle: u64, waited: u64) -> Result<(), Diagnostic> {
-        let (run, ii) = (self.starts.len(), self.dut.report.ii);
+        let (run, ii) = (self.delivered + self.starts.len(), self.dut.report.ii);
         if !self.dut.is_axis() {
             if waited >= ii && self.dut.is_fixed() {
                 return Err(Diagnostic::error(format!(
@@ -115,9 +120,10 @@ impl<'a> Judge<'a> {
                     run + 1
                 )));
             }
-            self.check_rate(run, cycle - self.starts.last().unwrap_or(&0))?;
+            self.check_rate(run, cycle - self.last_start)?;
         }
-        self.starts.push(cycle);
+        self.starts.push_back(cycle);
+        self.last_start = cycle;
         Ok(())
     }
 
@@ -127,7 +133,7 @@ impl<'a> Judge<'a> {
         let (last, pieces) = seen.split_once(' ').unwrap_or_default();
         let start = self
             .starts
-            .get(run)
+            .pop_front()
             .ok_or_else(|| Diagnostic::error("there is a result with no run in flight"))?;
         if self.dut.is_axis() {
             // With variable timing, a quick run may end just after a slow one.
@@ -156,12 +162,13 @@ impl<'a> Judge<'a> {
         let latency = self.dut.report.latency;
         if !self.dut.is_axis()
             && self.dut.is_fixed()
-            && self.starts.get(self.delivered).is_some_and(|start| start + latency < cycle)
+            && self.starts.front().is_some_and(|start| start + latency < cycle)
         {
             return Err(Diagnostic::error(format!("run {} gave no result", self.delivered + 1)));
         }
         self.resets += 1;
         self.starts.clear();
+        self.results = self.recording.results.reader();
         self.delivered = 0;
         Ok(())
     }
@@ -181,19 +188,19 @@ impl<'a> Judge<'a> {
     }
 
     /// `actual` is `None` if it has an X.
-    fn check_result(&self, run: usize, actual: Option<UBig>) -> Result<(), Diagnostic> {
-        let (ports, expected) = (&self.dut.ports, &self.results[run]);
-        if actual.as_ref() == Some(&bus(&ports.outputs, expected)) {
+    fn check_result(&mut self, run: usize, actual: Option<UBig>) -> Result<(), Diagnostic> {
+        let (ports, expected) = (&self.dut.ports, self.results.read()?.unwrap_or_default());
+        if actual.as_ref() == Some(&expected) {
             return Ok(());
         }
+        let inputs = self.recording.inputs(run)?;
         let error = Diagnostic::error(format!("the Verilog and the interpreter disagree on run {}", run + 1));
-        let input =
-            |field: &Signal| format!("{} = {}", field.name, field.show(&field.extract(&self.inputs[run])));
+        let input = |field: &Signal| format!("{} = {}", field.name, field.show(&field.extract(&inputs)));
         let error = error.note(format!(
             "inputs: {}",
             list(Signal::scalars(&ports.inputs).iter().map(input), VALUES_LISTED, ", ")
         ));
-        Err(error.note(differences(&ports.outputs, actual, expected)))
+        Err(error.note(differences(&ports.outputs, actual, &taken_apart(&ports.outputs, &expected))))
     }
 }
 

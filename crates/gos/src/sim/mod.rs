@@ -18,12 +18,15 @@
 mod bench;
 mod judge;
 mod network;
+mod recording;
 mod script;
 mod simulator;
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
+use std::process::ChildStdin;
+use std::thread;
 
 use gos_backend::Interface;
 use gos_backend::internal::report::{Report, Timing};
@@ -31,6 +34,7 @@ use gos_frontend::Diagnostic;
 
 use judge::Judge;
 pub use network::{NetworkSummary, ProcessLoad, StreamRate};
+pub use recording::Recording;
 use script::Script;
 pub use simulator::{Simulator, lint};
 
@@ -96,13 +100,25 @@ impl Simulation<'_> {
         inputs: &[Row],
         results: &[Row],
     ) -> Result<Summary, Error> {
+        let mut recording = Recording::of_rows(&build.ports, inputs, results)?;
+        recording.most_iterations = build.most_iterations(inputs)?;
+        self.run_recording(build, externs, &recording)
+    }
+
+    /// The same, for any number of runs.
+    pub fn run_recording(
+        &self,
+        build: &Build,
+        externs: &[PathBuf],
+        recording: &Recording,
+    ) -> Result<Summary, Error> {
         build.require_externs(externs)?;
         if build.compiled.part.is_some() {
             let error = Diagnostic::error("a part has no ports that a simulation can drive");
             return Err(error.help("simulate the design that `Compiler::call_part` gives").into());
         }
         let Build { ref compiled, interface, ref ports, has_memory, .. } = *build;
-        let extra_cycles = build.most_cycles_in_loops(inputs)?;
+        let extra_cycles = build.most_cycles_in_loops(recording.most_iterations);
         let dut = Dut {
             verilog: &compiled.verilog,
             report: &compiled.report,
@@ -112,25 +128,19 @@ impl Simulation<'_> {
             has_memory,
             extra_cycles,
         };
-        self.run_dut(&dut, inputs, results)
+        self.run_dut(&dut, recording)
     }
 
-    pub(crate) fn run_dut(&self, dut: &Dut, inputs: &[Row], results: &[Row]) -> Result<Summary, Error> {
-        if inputs.is_empty() || inputs.len() != results.len() {
-            let error = Diagnostic::error("a simulation needs at least one run, and a result for each");
-            return Err(error.help("add a row of values below the header").into());
-        }
-        let parameters = dut.ports.parameters().len();
-        if inputs.iter().any(|row| row.get(parameters..) != inputs[0].get(parameters..)) {
-            return Err(Diagnostic::error("a setting must have the same value in every run").into());
-        }
-        let script = Script::plan(dut, inputs.len(), self.resets, self.seed);
+    pub(crate) fn run_dut(&self, dut: &Dut, recording: &Recording) -> Result<Summary, Error> {
+        recording.check(dut.ports)?;
+        let script = Script { dut, runs: recording.runs(), resets: self.resets, seed: self.seed };
         let folder = tool::scratch(&[(simulator::DESIGN, dut.verilog)])?;
         let folder = folder.path();
-        bench::write(folder, dut, &script, inputs, self).map_err(scratch_error)?;
+        bench::write(folder, dut, &recording.inputs(0)?, self).map_err(scratch_error)?;
         self.simulator.compile(folder, dut.externs, self.waveform.is_some())?;
-        let mut judge = Judge::new(dut, &script, inputs, results);
-        let errors = self.watch(folder, |line| judge.line(line).map(|()| judge.checked()));
+        let mut judge = Judge::new(dut, &script, recording);
+        let feed = |stdin| bench::feed(stdin, &script, recording);
+        let errors = self.watch(folder, feed, |line| judge.line(line).map(|()| judge.checked()));
         let verdict = errors.and_then(|errors| judge.verdict(&errors));
         if let (Some(mut waveform), Ok(mut dump)) = (self.waveform, File::open(folder.join("waveform.vcd"))) {
             io::copy(&mut dump, &mut waveform).map_err(scratch_error)?;
@@ -138,27 +148,34 @@ impl Simulation<'_> {
         Ok(verdict?)
     }
 
-    /// Runs the compiled bench, and gives its standard error. `judge` takes each line of its log, and says how much it
-    /// has checked.
+    /// Runs the compiled bench, and gives its standard error. `feed` writes its standard input. `judge` takes each line
+    /// of its log, and says how much it has checked.
     fn watch(
         &self,
         folder: &Path,
+        feed: impl FnOnce(ChildStdin) -> Result<(), Diagnostic> + Send,
         mut judge: impl FnMut(&str) -> Result<usize, Diagnostic>,
     ) -> Result<Vec<u8>, Diagnostic> {
         let errors = folder.join("errors.txt");
         let mut child = self.simulator.start(folder, File::create(&errors).map_err(scratch_error)?)?;
-        let mut log = BufReader::new(child.stdout.take().expect("the simulator's output is piped"));
-        let judged = log.by_ref().split(b'\n').map_while(Result::ok).try_for_each(|line| {
-            let checked = judge(&String::from_utf8_lossy(&line))?;
-            self.progress.inspect(|progress| progress(checked));
-            Ok(())
-        });
-        // A waveform is only whole if the simulator ends by itself. The verdict stands either way.
-        let _ = match self.waveform {
-            Some(_) => io::copy(&mut log, &mut io::sink()).map(drop),
-            None => child.kill(),
-        };
-        let _ = child.wait();
-        judged.map(|()| std::fs::read(errors).unwrap_or_default())
+        let (stdin, stdout) =
+            child.stdin.take().zip(child.stdout.take()).expect("the simulator has two pipes");
+        let mut log = BufReader::new(stdout);
+        thread::scope(|scope| {
+            let feeder = scope.spawn(|| feed(stdin));
+            let judged = log.by_ref().split(b'\n').map_while(Result::ok).try_for_each(|line| {
+                let checked = judge(&String::from_utf8_lossy(&line))?;
+                self.progress.inspect(|progress| progress(checked));
+                Ok(())
+            });
+            // A waveform is only whole if the simulator ends by itself. The verdict stands either way.
+            let _ = match self.waveform {
+                Some(_) => io::copy(&mut log, &mut io::sink()).map(drop),
+                None => child.kill(),
+            };
+            let _ = child.wait();
+            feeder.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).and(judged)
+        })?;
+        Ok(std::fs::read(errors).unwrap_or_default())
     }
 }

@@ -6,10 +6,11 @@ use rand::{RngExt, SeedableRng};
 use super::Dut;
 
 /// The lines that the bench plays, after a first reset.
-pub(super) struct Script {
-    pub lines: Vec<Line>,
-    /// This many runs come first, with no bubble or stall.
-    pub steady: usize,
+pub(super) struct Script<'a> {
+    pub dut: &'a Dut<'a>,
+    pub runs: usize,
+    pub resets: usize,
+    pub seed: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -51,31 +52,34 @@ impl Line {
     }
 }
 
-impl Script {
+impl Script<'_> {
+    /// This many runs come first, with no bubble or stall.
+    pub fn steady(&self) -> usize {
+        (self.runs / 4).max(4).min(self.runs)
+    }
+
     /// All the runs; then, if there are `resets`, the first few that many times cut off, and once whole.
-    pub fn plan(dut: &Dut, runs: usize, resets: usize, seed: u64) -> Self {
+    pub fn play<E>(&self, mut take: impl FnMut(Line) -> Result<(), E>) -> Result<(), E> {
+        let (&Script { dut, runs, resets, seed }, steady) = (self, self.steady());
         let (ii, latency) = pace(dut);
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
-        let steady = (runs / 4).max(4).min(runs);
         let offer = |run| Line::at_once(Action::Offer { run });
-        let mut lines: Vec<_> = (0..steady).map(offer).collect();
-        lines.extend((steady..runs).take(1).map(|run| Line { drain: true, ..offer(run) }));
-        disturbed(&mut lines, steady + 1..runs, dut, &mut rng);
+        (0..steady).map(offer).try_for_each(&mut take)?;
+        (steady..runs).take(1).try_for_each(|run| take(Line { drain: true, ..offer(run) }))?;
+        disturbed(steady + 1..runs, dut, &mut rng).try_for_each(&mut take)?;
 
         // The wait lets a result that nobody asked for show.
         let settled = |action| Line { drain: true, gap: latency + ii + 4, ..Line::at_once(action) };
         if resets > 0 {
             let enough_to_fill = runs.min((latency / ii) as usize + 8);
-            lines.push(settled(Action::Reset));
+            take(settled(Action::Reset))?;
             for _ in 0..resets {
-                disturbed(&mut lines, 0..rng.random_range(1..=enough_to_fill), dut, &mut rng);
-                lines
-                    .push(Line { gap: rng.random_range(0..latency.max(ii)), ..Line::at_once(Action::Reset) });
+                disturbed(0..rng.random_range(1..=enough_to_fill), dut, &mut rng).try_for_each(&mut take)?;
+                take(Line { gap: rng.random_range(0..latency.max(ii)), ..Line::at_once(Action::Reset) })?;
             }
-            lines.extend((0..enough_to_fill).map(offer));
+            (0..enough_to_fill).map(offer).try_for_each(&mut take)?;
         }
-        lines.push(settled(Action::Finish));
-        Script { lines, steady }
+        take(settled(Action::Finish))
     }
 }
 
@@ -87,10 +91,10 @@ fn pace(dut: &Dut) -> (u32, u32) {
 }
 
 /// Offers `runs` with random bubbles and, where the interface allows them, stalls.
-fn disturbed(lines: &mut Vec<Line>, runs: std::ops::Range<usize>, dut: &Dut, rng: &mut impl RngExt) {
+fn disturbed(runs: std::ops::Range<usize>, dut: &Dut, rng: &mut impl RngExt) -> impl Iterator<Item = Line> {
     let (ii, latency) = pace(dut);
     let mut sink = Sink::Eager;
-    for run in runs.clone() {
+    runs.clone().map(move |run| {
         // Long waits are rarer in deep pipelines, so that the cycles per run stay few.
         let mut rarely = || rng.random_ratio(1, 16 + latency / ii);
         let (empty, fill) = (rarely(), rarely() || run == runs.start);
@@ -100,6 +104,6 @@ fn disturbed(lines: &mut Vec<Line>, runs: std::ops::Range<usize>, dut: &Dut, rng
             sink = [Sink::Eager, Sink::Random, Sink::Lazy][rng.random_range(0..3)];
         }
         let stall = if dut.is_axis() && fill { 4 * (latency + 4 * ii) } else { 0 };
-        lines.push(Line { action: Action::Offer { run }, drain: false, gap, stall, sink });
-    }
+        Line { action: Action::Offer { run }, drain: false, gap, stall, sink }
+    })
 }

@@ -10,7 +10,7 @@ use super::{Schema, Signal};
 use crate::error::list;
 
 /// The header is looked for in this many lines that are not blank.
-const LINES_SEARCHED: usize = 50;
+pub(super) const LINES_SEARCHED: usize = 50;
 
 /// How many names a message lists.
 const NAMES_LISTED: usize = 12;

@@ -5,22 +5,23 @@ use gos_frontend::internal::{DataType, Format};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, RngExt, SeedableRng};
 
-use super::{Runs, Schema, pack};
+use super::{Row, Runs, Schema, pack};
 
 impl Schema {
     /// `count` random runs, the same for the same `seed`.
     pub fn random(&self, count: usize, seed: u64) -> Runs {
+        Runs::from(Vec::from_iter(self.clone().random_rows(seed).take(count)))
+    }
+
+    /// The same without end.
+    pub fn random_rows(self, seed: u64) -> impl Iterator<Item = Row> {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
         let settings: Vec<UBig> =
             self.inputs[self.parameters().len()..].iter().map(|port| value(&mut rng, &port.ty)).collect();
-        let mut row = || {
-            self.parameters()
-                .iter()
-                .map(|port| value(&mut rng, &port.ty))
-                .chain(settings.iter().cloned())
-                .collect()
-        };
-        Runs::from((0..count).map(|_| row()).collect::<Vec<_>>())
+        std::iter::repeat_with(move || {
+            let parameters = self.parameters().iter().map(|port| value(&mut rng, &port.ty));
+            parameters.chain(settings.iter().cloned()).collect()
+        })
     }
 }
 

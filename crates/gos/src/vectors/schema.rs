@@ -1,9 +1,11 @@
 //! The values that go into and out of a design, and their parts.
 
 use dashu_int::UBig;
+use dashu_int::ops::BitTest;
 use gos_frontend::Diagnostic;
 use gos_frontend::core::Program;
 use gos_frontend::internal::{Component, DataType, Surface};
+use gos_frontend::op::Op;
 
 use super::Row;
 
@@ -55,24 +57,40 @@ impl Schema {
 
     /// Refuses a row that is not one fitting value for each parameter.
     pub fn check_inputs(&self, row: &[UBig]) -> Result<(), Diagnostic> {
-        let fits = |(port, bits): (&Signal, &UBig)| (bits >> port.width()).is_zero();
-        if row.len() == self.inputs.len() && self.inputs.iter().zip(row).all(fits) {
+        if Signal::all_hold(&self.inputs, row) {
             return Ok(());
         }
         Err(Diagnostic::error("a run needs one value for each parameter, no wider than its type"))
     }
 
-    /// The results of some runs as CSV. A command has no results, and so no text.
+    /// The results of some runs as CSV.
     pub fn results_csv(&self, results: &[Row], notation: Notation) -> String {
-        if self.outputs.is_empty() {
-            return String::new();
-        }
-        let columns = notation.columns(&self.outputs);
-        let header = csv_line(columns.iter().map(|column| column.name.clone()));
-        let rows = results
-            .iter()
-            .map(|row| csv_line(columns.iter().map(|column| notation.cell(column, &row[column.port]))));
-        std::iter::once(header).chain(rows).collect()
+        let table = ResultTable::new(self, notation);
+        std::iter::once(table.header()).chain(results.iter().map(|row| table.line(row))).collect()
+    }
+}
+
+/// The lines in which results are written. A command has no results, and so no text.
+pub(crate) struct ResultTable {
+    columns: Vec<Signal>,
+    notation: Notation,
+}
+
+impl ResultTable {
+    pub fn new(ports: &Schema, notation: Notation) -> Self {
+        ResultTable { columns: notation.columns(&ports.outputs), notation }
+    }
+
+    pub fn header(&self) -> String {
+        self.text(|column| column.name.clone())
+    }
+
+    pub fn line(&self, result: &[UBig]) -> String {
+        self.text(|column| self.notation.cell(column, &result[column.port]))
+    }
+
+    fn text(&self, cell: impl Fn(&Signal) -> String) -> String {
+        if self.columns.is_empty() { String::new() } else { csv_line(self.columns.iter().map(cell)) }
     }
 }
 
@@ -107,6 +125,11 @@ impl Signal {
     /// Every integer, float and enum of the ports, from the lowest bits of the first.
     pub fn scalars(ports: &[Signal]) -> Vec<Signal> {
         ports.iter().flat_map(|port| port.ty.scalars().into_iter().map(|scalar| port.part(scalar))).collect()
+    }
+
+    /// Whether `row` is one fitting value for each of the ports.
+    pub fn all_hold(ports: &[Signal], row: &[UBig]) -> bool {
+        row.len() == ports.len() && ports.iter().zip(row).all(|(port, bits)| bits.bit_len() <= port.width())
     }
 
     pub fn part(&self, Component { path, low, ty }: Component) -> Signal {
@@ -148,13 +171,8 @@ impl Signal {
 
     /// Its bits in its port.
     pub fn bits_of(&self, port: &UBig) -> UBig {
-        // Only the words that hold it are copied, since a port may be a long array.
-        let (words, word_bits) = (port.as_words(), dashu_int::Word::BITS as usize);
-        let end = (self.offset + self.width()).div_ceil(word_bits).min(words.len());
-        let mut bits =
-            UBig::from_words(&words[end.min(self.offset / word_bits)..end]) >> (self.offset % word_bits);
-        bits.clear_high_bits(self.width());
-        bits
+        let (low, width) = (self.offset as u32, self.width() as u32);
+        Op::Slice { low }.apply(&[(port, low + width)], width)
     }
 
     /// Its bits as a message shows them: in hexadecimal, after their meaning unless they are an array or a tuple.

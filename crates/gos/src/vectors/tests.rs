@@ -43,6 +43,7 @@ fn every_way_of_saving_gives_the_same_runs() {
         "sep=;\nx;a\n−1;33,0\n5;0\n",
         "x\ta\n-1\t33.00\n5\t0\n",
         "x,a\n-1.000000e+00,3.3E1\n5.0000,0.000e0\n",
+        "x,a\n-1E+00,3.3E+01\n5E+00,0E+00\n",
         "x    a\n-1   33\n 5    0\n",
         " A , X \n 33 , \"-1\" \n\u{a0}0,5\n",
         "a[1],x,A [ 0 ]\n2,-1,1\n0,5,0\n",

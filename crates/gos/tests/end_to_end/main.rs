@@ -28,6 +28,7 @@ mod prove_streams;
 mod samples;
 mod sim;
 mod simulation_cost;
+mod streaming;
 mod support;
 mod views;
 mod views_of_networks;

@@ -4,3 +4,5 @@ pub mod clocked;
 mod text;
 
 pub use text::derivation_text;
+
+pub use crate::smt::z3_version;

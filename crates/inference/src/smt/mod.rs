@@ -11,6 +11,11 @@ pub use reals::{Answer, reals};
 
 use z3::{Config, Params, Solver};
 
+/// The version of the Z3 library in use.
+pub fn z3_version() -> String {
+    z3::full_version().trim_start_matches("Z3 ").into()
+}
+
 /// Runs `question` in a new context.
 fn ask<R: Send + Sync>(question: impl FnOnce() -> R + Send + Sync) -> R {
     z3::with_z3_config(&Config::new(), question)

@@ -63,7 +63,7 @@ impl Simulation<'_> {
         let verdict = trials.into_iter().try_for_each(|trial| {
             bench::choose(folder, trial)?;
             let mut judge = Judge::new(network, build, &promises, trial);
-            let errors = self.watch(folder, |line| judge.line(line).map(|()| judge.checked()))?;
+            let errors = self.watch(folder, |_| Ok(()), |line| judge.line(line).map(|()| judge.checked()))?;
             judge.verdict(&errors).map(|measured| _ = summary.get_or_insert(measured))
         });
         if let (Some(mut waveform), Ok(mut dump)) = (self.waveform, File::open(folder.join("waveform.vcd"))) {

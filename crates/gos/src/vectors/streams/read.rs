@@ -4,12 +4,13 @@ use std::io::Read;
 use std::sync::Arc;
 
 use dashu_int::UBig;
-use gos_frontend::internal::{Cell, Pieces, rows};
+use gos_frontend::internal::{Cell, rows};
 use gos_frontend::{Diagnostic, Limits, Sources, Span};
 
 use super::{Expected, Items, Tape};
 use crate::Error;
 use crate::vectors::columns::{Column, Header, Names};
+use crate::vectors::pages::Pages;
 use crate::vectors::read::{changed_setting, check_length};
 use crate::vectors::{FAULTS_SHOWN, Schema, cell};
 
@@ -21,34 +22,24 @@ struct Table<'a> {
     has_settings: bool,
 }
 
-fn as_file(name: &str, text: String) -> (Sources, Span) {
-    let (mut sources, end) = (Sources::default(), text.len() as u32);
-    let file = sources.add(name.into(), text);
-    (sources, Span { file, start: 0, end })
-}
-
 impl Items {
     pub(crate) fn read(schema: &Schema, name: &str, csv: impl Read, limits: &Limits) -> Result<Items, Error> {
-        let mut pieces = Pieces::new(csv, name, limits);
-        let (sources, mut rest) = as_file(name, pieces.next().transpose()?.unwrap_or_default());
-        let first = Arc::new(sources);
-        let mut table = Table::new(schema, &first, rest).map_err(|error| Error::new(&first, error))?;
-        (table.items.name, table.items.sources, rest.start) =
-            (name.into(), Arc::clone(&first), table.header.line.end);
-        let (mut sources, mut lines_before) = (first, 0);
-        loop {
-            let faults = rows(&sources, rest, table.header.separator).filter_map(|mut row| {
-                let line = lines_before + sources.line(row[0].span);
+        let (mut first, pages) = Pages::open(csv, name, limits)?;
+        let mut table =
+            Table::new(schema, &first.sources, first.rows).map_err(|error| first.error(vec![error]))?;
+        (table.items.name, table.items.sources, first.rows.start) =
+            (name.into(), Arc::clone(&first.sources), table.header.line.end);
+        let separator = table.header.separator;
+        for page in pages.starting_with(first, separator) {
+            let page = page?;
+            let faults = rows(&page.sources, page.rows, separator).filter_map(|mut row| {
+                let line = page.lines_before + page.sources.line(row[0].span);
                 table.add(&mut row, line).err()
             });
-            let (faults, text) = (Vec::from_iter(faults.take(FAULTS_SHOWN)), &sources.file(rest.file).text);
+            let faults = Vec::from_iter(faults.take(FAULTS_SHOWN));
             if !faults.is_empty() {
-                return Err(placed(name, text, lines_before, faults));
+                return Err(page.error(faults));
             }
-            lines_before += text.matches('\n').count();
-            let Some(next) = pieces.next().transpose()? else { break };
-            let (next, whole) = as_file(name, next);
-            (sources, rest) = (next.into(), whole);
         }
         if !table.has_settings && schema.settings > 0 {
             let error = Diagnostic::error("there is no row with the values of the settings")
@@ -57,16 +48,6 @@ impl Items {
         }
         Ok(table.items)
     }
-}
-
-/// The faults of one piece, behind as many empty lines as came before it.
-fn placed(name: &str, text: &str, lines_before: usize, mut diagnostics: Vec<Diagnostic>) -> Error {
-    for label in diagnostics.iter_mut().flat_map(|diagnostic| &mut diagnostic.labels) {
-        [&mut label.span.start, &mut label.span.end]
-            .into_iter()
-            .for_each(|offset| *offset += lines_before as u32);
-    }
-    Error { sources: as_file(name, "\n".repeat(lines_before) + text).0.into(), diagnostics }
 }
 
 impl<'a> Table<'a> {

@@ -33,7 +33,7 @@ pub struct Reader<'a> {
 impl Tape {
     pub fn new(width: usize) -> Self {
         Tape {
-            item_bytes: width.div_ceil(8),
+            item_bytes: width.div_ceil(8).max(1),
             length: 0,
             file: SpooledTempFile::new(CHUNK_BYTES).into(),
             tail: Vec::new(),
