@@ -106,8 +106,12 @@ fn prove_runs(
     let horizon = proof.horizon(args.depth);
     let within =
         horizon.map_or(String::new(), |cycles| format!(", as far as they end within {cycles} cycles"));
+    let caveat = match proof.has_externs() {
+        true => "; both use the Verilog of each extern, which only `gos sim` compares with its model",
+        false => "",
+    };
     let meaning = format!(
-        "equal to an unshared, unpipelined build to a depth of {} runs, with any bubbles among them{within}",
+        "equal to an unshared, unpipelined build to a depth of {} runs, with any bubbles among them{within}{caveat}",
         args.depth
     );
     verdicts.push(Claim { name: "results", meaning, horizon }.say(

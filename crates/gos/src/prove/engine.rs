@@ -7,9 +7,12 @@ use std::time::{Duration, Instant};
 use gos_frontend::Diagnostic;
 use tempfile::TempDir;
 
+use super::netlist::Netlist;
+use super::replay::Failure;
 use crate::tool::{Tool, excerpt, scratch, scratch_error};
 
-const ABC: Tool = Tool { program: "yosys-abc", package: "yosys" };
+/// The module that states a claim.
+pub const TOP: &str = "gos_claim";
 
 const ELABORATE: &str = "hierarchy -check -top gos_claim; setattr -mod -unset keep_hierarchy; proc";
 
@@ -29,16 +32,7 @@ pub enum Answer {
     TimedOut,
 }
 
-/// An assertion that fails in Yosys's simulator.
-pub struct Failure {
-    /// What that means.
-    pub fault: String,
-    /// The first line of each instance that the assertion is in.
-    pub instances: Vec<String>,
-    pub vcd: String,
-}
-
-/// A folder with one claim, which is the module `gos_claim`.
+/// A folder with one claim, which is the module [`TOP`].
 pub struct Engine {
     folder: TempDir,
     verilog: String,
@@ -64,12 +58,12 @@ impl Engine {
 
     /// The same, after Yosys has run `edits` on the modules.
     pub fn prepare_edited(&self, edits: &str, patterns: &[Option<u32>]) -> Result<bool, Diagnostic> {
-        let mut script = format!("{}\n{edits}\n{TO_GATES}\nwrite_rtlil claim.il\n", self.reading());
+        let mut script = format!("{}\n{edits}\n{TO_GATES}\n", self.reading());
         for (model, pattern) in patterns.iter().enumerate() {
             script.extend(
                 pattern.map(|pattern| format!("delete -port w:pattern; connect -set pattern {pattern}\n")),
             );
-            script += &format!("write_aiger -zinit -map {model}.map {model}.aig\n");
+            script += &format!("write_aiger -zinit {model}.aig\n");
         }
         fs::write(self.folder.path().join("claim.ys"), script).map_err(scratch_error)?;
         Ok(self.run(Tool::YOSYS, &["-q", "claim.ys"], Some(self.deadline))?.is_some())
@@ -139,46 +133,31 @@ impl Engine {
         self.ask(&find, "\0", "was asserted in frame")
     }
 
-    /// Replays what ABC found in Yosys's own simulator, which must see an assertion fail.
+    /// Replays what ABC found for a model.
     pub fn replay(&self, model: usize) -> Result<Failure, Diagnostic> {
-        let script = fs::read_to_string(self.folder.path().join("claim.ys")).map_err(scratch_error)?;
-        let tie = script.lines().filter(|line| line.starts_with("delete")).nth(model).unwrap_or_default();
-        let replay = format!(
-            "read_rtlil claim.il\n{tie}\nsim -r {model}.aiw -map {model}.map -clock clk -vcd trace.vcd"
-        );
-        fs::write(self.folder.path().join("replay.ys"), replay).map_err(scratch_error)?;
-        let said = self.run(Tool::YOSYS, &["replay.ys"], None)?.unwrap_or_default();
-        let vcd = fs::read_to_string(self.folder.path().join("trace.vcd")).map_err(scratch_error)?;
-        let failure = said.lines().filter(|line| line.contains("failed")).find_map(|message| {
-            let places = self.places_in(message);
-            // Each assertion says in a comment what its failure means.
-            let (_, fault) = places.iter().find_map(|(_, last)| last.split_once("// fault: "))?;
-            Some((fault.to_string(), places.iter().map(|(first, _)| first.to_string()).collect()))
-        });
-        let (fault, instances) = failure.ok_or_else(|| unexpected(Tool::YOSYS, &said))?;
-        Ok(Failure { fault, instances, vcd })
-    }
-
-    /// The first and the last line of each place that a message names, as in `claim.v:12.3-14.9`.
-    fn places_in(&self, message: &str) -> Vec<(&str, &str)> {
-        let line = |place: &str| {
-            self.verilog.lines().nth(place.split('.').next()?.parse::<usize>().ok()?.checked_sub(1)?)
-        };
-        let lines = |place: &str| {
-            let (start, end) = place.split_once('-')?;
-            Some((line(start).unwrap_or_default(), line(end)?))
-        };
-        message.split("claim.v:").skip(1).filter_map(lines).collect()
+        let read = |name: &str| fs::read(self.folder.path().join(name)).map_err(scratch_error);
+        let text = |name: &str| read(name).map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        // Only the very same commands are sure to number the inputs in the same way.
+        let (script, last) = (text("claim.ys")?, format!(" {model}.aig"));
+        let commands = script.lines().take_while(|line| !line.ends_with(&last));
+        let script = Vec::from_iter(commands.filter(|line| !line.starts_with("write_aiger"))).join("\n");
+        let script = script + "\nwrite_aiger -zinit -vmap claim.map claim.aig\nwrite_json claim.json\n";
+        fs::write(self.folder.path().join("replay.ys"), script).map_err(scratch_error)?;
+        self.run(Tool::YOSYS, &["-q", "replay.ys"], None)?;
+        let netlist = Netlist::read(&read("claim.json")?, TOP);
+        let netlist =
+            netlist.map_err(|cause| Tool::YOSYS.not_understood(&format!("its netlist: {cause}")))?;
+        Failure::replay(netlist, &text("claim.map")?, &text(&format!("{model}.aiw"))?, &self.verilog)
     }
 
     /// An answer counts only if ABC gives it in so many words.
     fn ask(&self, commands: &str, holds: &str, fails: &str) -> Result<Answer, Diagnostic> {
-        match self.run(ABC, &["-c", commands], Some(self.deadline))? {
+        match self.run(Tool::ABC, &["-c", commands], Some(self.deadline))? {
             None => Ok(Answer::TimedOut),
             Some(said) if said.contains(holds) => Ok(Answer::Holds),
             Some(said) if said.contains(fails) => Ok(Answer::Fails),
             Some(said) if said.contains("UNDECIDED") => Ok(Answer::TimedOut),
-            Some(said) => Err(unexpected(ABC, &said)),
+            Some(said) => Err(unexpected(Tool::ABC, &said)),
         }
     }
 
@@ -209,5 +188,5 @@ impl Engine {
 }
 
 fn unexpected(tool: Tool, said: &str) -> Diagnostic {
-    Diagnostic::error(format!("`{}` gave no verdict", tool.program)).note(excerpt(said.as_bytes()))
+    Diagnostic::error(format!("`{}` gave no verdict", tool.installed_name())).note(excerpt(said.as_bytes()))
 }

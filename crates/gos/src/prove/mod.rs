@@ -3,7 +3,9 @@
 mod adapter;
 mod engine;
 mod harness;
+mod netlist;
 mod network;
+mod replay;
 mod streams;
 mod trace;
 
@@ -130,6 +132,11 @@ impl Proof {
     /// Whether the build has a loop that stays one. [`Proof::control`] then leaves the latency to [`Proof::results`].
     pub fn has_loops(&self) -> bool {
         !self.subject.report.loops.is_empty()
+    }
+
+    /// Whether the build has an extern. [`Proof::results`] gives both builds its Verilog, and never looks at its model.
+    pub fn has_externs(&self) -> bool {
+        !self.reference.circuit.externs.is_empty()
     }
 
     /// With variable timing, the cycles within which a run must end for [`Proof::results`] to compare it.

@@ -7,8 +7,9 @@ use gos_backend::internal::report::{Bus, Report};
 use gos_frontend::Diagnostic;
 
 use super::Verdict;
-use super::engine::{Answer, Engine, Failure};
+use super::engine::{Answer, Engine};
 use super::harness::connect;
+use super::replay::Failure;
 use super::trace::{self, Trace};
 
 /// The harness around such a module.
@@ -22,7 +23,7 @@ pub struct Outside<'a> {
     asserts_rules: bool,
     /// Further assertions, about the inside of the module.
     lemmas: String,
-    /// The bits that a stand-in inside the module chooses freely. Yosys can replay them only as inputs.
+    /// The bits that a stand-in inside the module chooses freely.
     choices: u32,
     /// The name of each instance in the module, and what a fault in it is said to be in.
     places: Vec<(&'a str, String)>,
@@ -126,11 +127,9 @@ impl<'a> Outside<'a> {
         named.collect()
     }
 
-    fn trace(&self, Failure { mut fault, instances, vcd }: Failure) -> Result<Trace, Diagnostic> {
-        let is_named = |name: &str| instances.iter().any(|line| line.split_whitespace().nth(1) == Some(name));
-        fault.extend(
-            self.places.iter().find(|(name, _)| is_named(name)).map(|(_, place)| format!(", {place}")),
-        );
+    fn trace(&self, failure: Failure) -> Result<Trace, Diagnostic> {
+        let place = self.places.iter().find(|(instance, _)| failure.is_in(instance));
+        let fault = place.iter().fold(failure.fault.clone(), |fault, (_, place)| format!("{fault}, {place}"));
         let of_streams = self.signals(&["tvalid", "tready", "payload"], true);
         let names: Vec<&str> =
             ["rst", "settings"].into_iter().chain(of_streams.iter().map(|each| &*each.0)).collect();
@@ -144,7 +143,7 @@ impl<'a> Outside<'a> {
                 streams.map(|(stream, own)| stream.describe(own[0].is_one(), own[1].is_one(), &own[2]));
             cells.chain([state]).collect()
         };
-        let rows: Vec<Vec<String>> = trace::samples(&vcd, &names)?.iter().map(row).collect();
-        Ok(Trace { fault, vcd, cycles: trace::aligned(&rows) })
+        let rows: Vec<Vec<String>> = failure.samples(&names)?.iter().map(row).collect();
+        Ok(Trace { fault, vcd: failure.vcd(), cycles: trace::aligned(&rows) })
     }
 }

@@ -6,9 +6,8 @@ use dashu_int::UBig;
 use gos_backend::internal::report::{Bus, Field, Report};
 use gos_frontend::Diagnostic;
 use gos_frontend::op::ones;
-use vcd::{Command, Parser, Value};
 
-use super::engine::Failure;
+use super::replay::Failure;
 
 /// How a claim fails. A fault in the wiring has no cycles and no waveform.
 #[derive(Clone, Debug)]
@@ -23,7 +22,7 @@ pub struct Trace {
 }
 
 impl Trace {
-    pub(super) fn of_runs(Failure { fault, vcd, .. }: Failure, report: &Report) -> Result<Self, Diagnostic> {
+    pub(super) fn of_runs(failure: Failure, report: &Report) -> Result<Self, Diagnostic> {
         let describe = |sample: &Vec<UBig>| match &sample[..] {
             [rst, settings, ..] if rst.is_one() => {
                 format!("reset{}", values(&Bus::of_inputs(&report.settings), settings))
@@ -33,8 +32,9 @@ impl Trace {
             }
             _ => "idle".into(),
         };
-        let cycles = samples(&vcd, &["rst", "settings", "in_valid", "data"])?.iter().map(describe).collect();
-        Ok(Trace { fault, cycles, vcd })
+        let cycles =
+            failure.samples(&["rst", "settings", "in_valid", "data"])?.iter().map(describe).collect();
+        Ok(Trace { vcd: failure.vcd(), fault: failure.fault, cycles })
     }
 }
 
@@ -55,31 +55,6 @@ pub(super) fn aligned(rows: &[Vec<String>]) -> Vec<String> {
         cells.trim_end_matches([' ', '|']).to_string()
     };
     rows.iter().map(line).collect()
-}
-
-/// The values of these signals of the harness in each cycle.
-pub(super) fn samples(vcd: &str, names: &[&str]) -> Result<Vec<Vec<UBig>>, Diagnostic> {
-    let unreadable = |error| Diagnostic::error(format!("cannot read Yosys's trace: {error}"));
-    let mut parser = Parser::new(vcd.as_bytes());
-    let header = parser.parse_header().map_err(unreadable)?;
-    let code = |name: &&str| header.find_var(&["gos_claim", name]).map(|var| var.code);
-    let codes: Vec<_> = ["clk"].iter().chain(names).map(code).collect();
-    let (mut values, mut samples) = (vec![UBig::ZERO; codes.len()], Vec::new());
-    for command in parser {
-        let (code, bits): (_, Vec<Value>) = match command.map_err(unreadable)? {
-            Command::ChangeScalar(code, bit) => (code, vec![bit]),
-            Command::ChangeVector(code, bits) => (code, bits.iter().collect()),
-            // The first cycle starts with no rising edge.
-            Command::Timestamp(time) if values[0].is_one() || time > 0 && samples.is_empty() => {
-                samples.push(values[1..].to_vec());
-                continue;
-            }
-            _ => continue,
-        };
-        let value = bits.iter().fold(UBig::ZERO, |high, &bit| (high << 1) + u8::from(bit == Value::V1));
-        (0..codes.len()).filter(|&at| codes[at] == Some(code)).for_each(|at| values[at] = value.clone());
-    }
-    Ok(samples)
 }
 
 impl fmt::Display for Trace {

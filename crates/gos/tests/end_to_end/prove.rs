@@ -85,6 +85,7 @@ fn memories_and_externs_are_part_of_the_proof() {
         said.starts_with("control proved") && said.contains("\nresults bounded") && said.contains("2 runs"),
         "{said}"
     );
+    assert!(said.contains("only `gos sim` compares with its model"), "{said}");
 }
 
 #[test]
@@ -97,4 +98,80 @@ fn a_setting_has_any_one_value_in_both_builds() {
     *verilog = verilog.replacen("^ key", "^ (key == 4'd11 ? 4'd0 : key)", 1);
     let Verdict::Refuted(trace) = proof.results(1).unwrap() else { panic!("not refuted") };
     assert_eq!(trace.cycles[0], "reset key=0xb", "{trace}");
+}
+
+/// Its `x_go` is due two cycles after `go`.
+const ASKING: &str = "extern fetch(x: [(0.25, 0.5)] exp u4): u4 latency 4 = x\n";
+
+const FETCH: &str = "
+    module fetch(input clk, rst, go, output x_go, input [3:0] x, output reg [3:0] out);
+      reg [2:0] asked;
+      always @(posedge clk) begin asked <= rst ? 0 : {asked[1:0], go}; out <= x; end
+      assign x_go = asked[1];
+    endmodule";
+
+#[test]
+fn an_extern_that_asks_in_the_wrong_cycle_is_refuted() {
+    let (early, late) = ("asked[0];", "asked[2];");
+    for (user, wrong) in [
+        ("def main(a: u4): u4 = fetch(a)", late),
+        ("def main(a: u4): u4 = share for i in 0..2 with b = a do fetch(b)", early),
+        ("input rx: u4\noutput tx: u4\nprocess copy = let a = receive(rx) in send(tx, fetch(a))", early),
+    ] {
+        let sandbox = Sandbox::new(&[("design.pia", &format!("{ASKING}{user}"))]);
+        let prove = |tap: &str| {
+            sandbox.write("fetch.v", FETCH.replace("asked[1];", tap));
+            sandbox.gos("prove design.pia --verilog fetch.v --depth 1 --timeout 600")
+        };
+        assert!(prove("asked[1];").succeeds().starts_with("control proved"));
+        let ran = prove(wrong);
+        assert!(ran.stdout.starts_with("control refuted"), "{}", ran.stdout);
+        ran.fails(1, &["fetch asks for x outside its schedule"]);
+    }
+}
+
+#[test]
+fn the_table_of_a_refutation_has_each_cycle_from_the_reset_to_the_fault() {
+    let program = format!("{ASKING}def main(a: u4): u4 = fetch(a)");
+    let sandbox =
+        Sandbox::new(&[("design.pia", &program), ("fetch.v", &FETCH.replace("asked[1];", "asked[0];"))]);
+    let printed =
+        sandbox.gos("prove design.pia --verilog fetch.v --depth 1 --timeout 600 --vcd w.vcd").stdout;
+    let table = Vec::from_iter(printed.lines().skip(1).take_while(|line| line.starts_with("  ")));
+    let [first, .., offer, _, fault] = table[..] else { panic!("{printed}") };
+    assert!(
+        first == "  cycle 0: reset" && offer.contains(": in_valid a=") && fault.starts_with("  then "),
+        "{printed}"
+    );
+
+    let waveform = sandbox.read("w.vcd");
+    let mut parser = vcd::Parser::new(waveform.as_bytes());
+    let x_go = parser
+        .parse_header()
+        .unwrap()
+        .find_var(&["gos_claim", "subject", "u_fetch_outputs", "x_go"])
+        .unwrap()
+        .code;
+    let mut now = 0;
+    let rises = parser.map(Result::unwrap).filter_map(|command| match command {
+        vcd::Command::Timestamp(time) => {
+            now = time;
+            None
+        }
+        vcd::Command::ChangeVector(code, bits) => (code == x_go && bits.to_string() == "1").then_some(now),
+        _ => None,
+    });
+    assert_eq!(rises.last(), Some(10 * (table.len() as u64 - 2)), "{printed}");
+}
+
+#[test]
+fn a_refutation_may_need_what_is_undefined() {
+    let program = format!("{ASKING}def main(a: u4): u4 = fetch(a)");
+    for luck in ["reg [9:6] luck; always @(posedge clk) luck <= luck;", "wire [9:6] luck;"] {
+        let module = FETCH
+            .replace("assign x_go = asked[1];", &format!("{luck} assign x_go = asked[1] && luck != 4'd11;"));
+        Sandbox::new(&[("design.pia", &program), ("fetch.v", &module)])
+            .gos("prove design.pia --verilog fetch.v --depth 1 --timeout 600")
+            .fails(1, &["refuted: fetch asks for x outside its schedule"]);
+    }
 }

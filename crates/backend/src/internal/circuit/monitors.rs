@@ -99,7 +99,7 @@ pub fn watch_guarded_calls(net: &mut Netlist, copy: &UnitCopy) {
     }
     for &(pin, asks) in &copy.asks {
         let after = Rule::Relative(Relation::After(asking_cycles(copy, module, pin)));
-        simulate(net, &[go, asks], after, asks_out_of_turn(module, pin));
+        watch(net, &[go, asks], after, asks_out_of_turn(module, pin));
     }
 }
 
@@ -168,7 +168,7 @@ fn watch_extern(net: &mut Netlist, copy: &UnitCopy) {
         let (parameter, sources) = (&module.parameters[pin], &copy.pins[pin].sources);
         let offsets = asking_cycles(copy, module, pin).into_iter();
         let cycles = offsets.flat_map(|offset| copy.starts.iter().map(move |start| start + offset)).collect();
-        simulate(net, &[go], Rule::Asks(cycles), asks_out_of_turn(module, pin));
+        watch(net, &[go], Rule::Asks(cycles), asks_out_of_turn(module, pin));
         if sources.len() > 1 {
             let pulses: Inputs = sources.iter().map(|source| source.pulse(net)).collect();
             let fault = format!("{} is given two answers for {} at once", module.name, parameter.name);
