@@ -21,7 +21,7 @@ const RESOURCES: &[(&str, Option<Resource>)] = &[
 
 /// Infer and print the bounded affine type of the top definition, whose parameters may be of any type
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = format!("{EXAMPLES}\n\nThe solver is Z3 {}.", gos::tool::z3_version()))]
 pub struct Args {
     #[command(flatten)]
     design: DesignFlags,

@@ -1,14 +1,10 @@
-//! The size of a build, estimated or synthesized.
+//! The size of a build, and estimates of it.
 
-use gos_backend::internal::Compiled;
 use gos_backend::internal::circuit::{Circuit, Estimate};
 use gos_backend::internal::network::{Buffer, Storage};
-use gos_backend::internal::verilog::black_boxes;
-use gos_frontend::Diagnostic;
 use serde::Serialize;
 
 use crate::Target;
-use crate::tool::{Tool, scratch, scratch_error};
 
 /// What a build takes of an FPGA. Externs and block RAM are not counted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -50,45 +46,5 @@ impl Area {
             luts: self.luts + other.luts,
             registers: self.registers + other.registers,
         }
-    }
-
-    pub(crate) fn by_yosys(compiled: &Compiled, target: Target) -> Result<Area, Diagnostic> {
-        let verilog = compiled.verilog.clone() + &black_boxes([&compiled.circuit]);
-        Area::of_module(&verilog, &compiled.outer_report().module, target)
-    }
-
-    /// As Yosys synthesizes it.
-    pub(crate) fn of_module(verilog: &str, module: &str, target: Target) -> Result<Area, Diagnostic> {
-        let synth = match target {
-            Target::Ecp5 => "synth_ecp5",
-            Target::Ice40 => "synth_ice40",
-            Target::Xilinx7 => "synth_xilinx -noiopad -flatten",
-        };
-        let folder = scratch(&[("design.v", verilog)])?;
-        let script = format!(
-            "read_verilog design.v; {synth} -top {module}; setattr -mod -unset keep_hierarchy; flatten; tee -o cells stat"
-        );
-        Tool::YOSYS.run(folder.path(), ["-q", "-p", &script])?;
-        let statistics = std::fs::read_to_string(folder.path().join("cells")).map_err(scratch_error)?;
-        let counted = |line: &'_ str| {
-            let (cell, count) = line.trim().split_once(' ')?;
-            Some((cell.to_string(), count.trim().parse::<u64>().ok()?))
-        };
-        let mut area = Area::default();
-        for (cell, count) in statistics.lines().filter_map(counted) {
-            match cell.as_str() {
-                "MULT18X18D" | "SB_MAC16" | "DSP48E1" => area.dsps += count,
-                "CCU2C" => area.luts += 2 * count,
-                "TRELLIS_DPR16X4" => area.luts += 6 * count,
-                "RAM32M" | "RAM64M" | "RAM128X1D" => area.luts += 4 * count,
-                "RAM32X1D" | "RAM64X1D" => area.luts += 2 * count,
-                _ if ["LUT", "SB_LUT", "SRL"].iter().any(|kind| cell.starts_with(kind)) => area.luts += count,
-                _ if ["TRELLIS_FF", "SB_DFF", "FD"].iter().any(|kind| cell.starts_with(kind)) => {
-                    area.registers += count
-                }
-                _ => {}
-            }
-        }
-        Ok(area)
     }
 }

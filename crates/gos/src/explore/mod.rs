@@ -3,6 +3,7 @@
 mod area;
 mod network;
 mod plot;
+mod synthesis;
 mod table;
 
 use std::collections::BTreeSet;

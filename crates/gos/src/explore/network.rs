@@ -1,7 +1,6 @@
 //! The builds of a network. Its rate depends on its items, so it is compared by the steps of its slowest process.
 
 use gos_backend::internal::Compiled;
-use gos_backend::internal::verilog::black_boxes;
 
 use super::{Area, Point, Sweep, admit};
 use crate::network::Network;
@@ -24,8 +23,8 @@ impl Sweep {
                 continue;
             }
             let area = if self.synthesize {
-                let externs = black_boxes(processes.iter().map(|process| &process.circuit));
-                Area::of_module(&(compiled.verilog.clone() + &externs), &report.module, target)?
+                let circuits = Vec::from_iter(processes.iter().map(|process| &process.circuit));
+                Area::of_module(&compiled.verilog, &report.module, &circuits, target)?
             } else {
                 let cells = processes.iter().map(|process| Area::of_cells(&process.circuit, target));
                 let buffers =

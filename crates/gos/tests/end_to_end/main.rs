@@ -30,5 +30,6 @@ mod sim;
 mod simulation_cost;
 mod streaming;
 mod support;
+mod tools;
 mod views;
 mod views_of_networks;

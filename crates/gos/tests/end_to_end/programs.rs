@@ -149,15 +149,14 @@ impl<'a> Program<'a> {
 
     /// How many cells of these kinds a Yosys script leaves.
     fn cells(&self, script: &str, kinds: &[&str]) -> u64 {
-        let script = format!("{script}; tee -o cells.txt stat");
+        // For modules within modules, Yosys 0.23 writes no valid JSON.
+        let flatten = "setattr -mod -unset keep_hierarchy; flatten; hierarchy -top top";
+        let script = format!("{script}; {flatten}; tee -o cells.json stat -json");
         Ran::of(self.sandbox.command("yosys").args(["-q", "-p", &script, "top.v"]).args(&self.externs))
             .succeeds();
-        let count = |line: &str| {
-            let (kind, count) = line.trim().split_once(' ')?;
-            kinds.contains(&kind).then(|| count.trim().parse::<u64>().unwrap())
-        };
-        // The last section holds the totals.
-        self.sandbox.read("cells.txt").rsplit("===").next().unwrap().lines().filter_map(count).sum()
+        let statistics = json(&self.sandbox.read("cells.json"));
+        let counts = statistics["design"]["num_cells_by_type"].as_object().unwrap();
+        kinds.iter().filter_map(|&kind| counts.get(kind)).map(|count| count.as_u64().unwrap()).sum()
     }
 
     fn checks(&self, flags: &str, bounds: &str) {
