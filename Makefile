@@ -4,12 +4,17 @@ PACKAGES := g++ pkg-config libz3-dev iverilog verilator yosys
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 GOS := $(TARGET)/release/gos
 VENV := .venv/installed
+# The Z3 of the wheel. It has a folder of its own, so that its `z3` command hides no other.
+Z3_VERSION := 5.5.0
+Z3 := .venv/z3/z3_solver-$(Z3_VERSION).0.dist-info
+Z3_LIBRARY := $(CURDIR)/.venv/z3/z3/lib
 # It must read the JSON of the toolchain's rustdoc, so a newer Rust may need a newer version.
 SEMVER_CHECKS_VERSION := 0.51.0
-SEMVER_CHECKS_ROOT := $(TARGET)/cargo-semver-checks-$(SEMVER_CHECKS_VERSION)
+# It takes minutes to compile, so every checkout shares it.
+SEMVER_CHECKS_ROOT := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/gos/cargo-semver-checks-$(SEMVER_CHECKS_VERSION)
 SEMVER_CHECKS := $(SEMVER_CHECKS_ROOT)/bin/cargo-semver-checks
 
-.PHONY: api-test bench browser-test delays demo release test lint fuzz fuzz-networks float-test dist-test tools
+.PHONY: api-test bench browser-test delays demo release test lint fuzz fuzz-networks float-test dist-test tools wheel
 
 # Builds a filter that shares one multiplier, and simulates it.
 demo: release
@@ -20,10 +25,16 @@ demo: release
 release: tools
 	cargo build --locked --release --package gos
 
-test: tools $(VENV)
+# The tests that run again with a current Yosys, Verilator and Z3.
+WITH_CURRENT_TOOLS := tools:: prove::a_wrong_result prove::a_refutation prove_streams::a_right prove_streams::an_overflow \
+	messages:: types::
+test: tools $(VENV) $(Z3)
 	@scripts/install-missing.sh nextpnr-ice40 fpga-icestorm
 	cargo test --locked --workspace --no-fail-fast
 	.venv/bin/python tests/axis/run.py $(TARGET)/debug/gos
+	tests/fusesoc.sh $(TARGET)/debug/gos
+	cargo test --locked --workspace --config 'target."cfg(unix)".runner = ["$(CURDIR)/tests/current-tools.sh"]' \
+		--test end_to_end --test inference -- --include-ignored $(WITH_CURRENT_TOOLS)
 
 # Apart from `test`, since Ubuntu has Chromium only as a snap.
 browser-test: tools
@@ -59,8 +70,16 @@ float-test: tools
 	FLOAT_COUNT=$(COUNT) FLOAT_SEED=$(SEED) cargo test --locked --release --package gos --test end_to_end \
 		floats::operations::long_campaign -- --ignored --nocapture
 
-# Installs gos from the last commit and from its packages, and uses each outside the checkout.
-dist-test: tools
+# A Python wheel of the binary, with Z3 inside, in target/wheels. Linked to that Z3, it has a build folder of its own.
+wheel: .venv/installed-for-wheel $(Z3)
+	rm -f $(TARGET)/wheels/gos-*.whl
+	cd scripts/wheel && PATH="$(CURDIR)/.venv/bin:$$PATH" Z3_NO_PKG_CONFIG=1 Z3_SYS_Z3_VERSION=$(Z3_VERSION) \
+		Z3_LIBRARY_PATH_OVERRIDE="$(Z3_LIBRARY)" LD_LIBRARY_PATH="$(Z3_LIBRARY)" \
+		maturin build --locked --release --auditwheel repair \
+		--target-dir "$(abspath $(TARGET))/wheel-build" --out "$(abspath $(TARGET))/wheels"
+
+# Installs gos from its wheel, from the last commit and from its packages, and uses each outside the checkout.
+dist-test: tools wheel
 	tests/dist.sh
 
 # Prints the tables of docs/performance.md. ARGS=--write puts them there, and ARGS=--help lists the rest.
@@ -75,6 +94,14 @@ delays: tools .venv/installed-for-benches
 	@scripts/install-missing.sh nextpnr-ice40
 	.venv/bin/pip install --quiet --disable-pip-version-check --requirement $<
 	@touch $@
+
+.venv/installed-for-wheel: scripts/wheel/requirements.txt $(VENV)
+	.venv/bin/pip install --quiet --disable-pip-version-check --requirement $<
+	@touch $@
+
+$(Z3): | $(VENV)
+	.venv/bin/pip install --quiet --disable-pip-version-check --no-deps --only-binary :all: --upgrade \
+		--target .venv/z3 z3-solver==$(Z3_VERSION).0
 
 # Unoptimised, since it runs for seconds and compiles for minutes.
 $(SEMVER_CHECKS):

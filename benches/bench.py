@@ -13,12 +13,13 @@ import flow
 import kernel_table
 import loop_table
 import network_table
+import simulation_time
 import xls_table
 from circuits import Bench
 from table import Table, publish
 from xls_compiler import Xls
 
-TABLES = ["compile", "kernels", "xls", "loops", "networks", "floats", "control", "clocks"]
+TABLES = ["compile", "kernels", "xls", "loops", "networks", "floats", "control", "clocks", "simulation"]
 
 
 def main() -> None:
@@ -62,6 +63,7 @@ def main() -> None:
         "floats": lambda: float_table.table(bench),
         "control": bench.control,
         "clocks": bench.clocks,
+        "simulation": lambda: simulation_time.table(bench.gos),
     }
     for name in options.tables or TABLES:
         start = time.monotonic()

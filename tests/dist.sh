@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs gos in the two ways that users do, and makes each copy build and simulate a design.
+# Installs gos in the three ways that users do, and makes each copy build and simulate a design.
 set -euo pipefail
 repository=$(cd "$(dirname "$0")/.." && pwd)
 # The checkout's target folder already holds the compiled dependencies.
@@ -19,6 +19,16 @@ try() {
     "$1/bin/gos" build design.pia -o design.v
     "$1/bin/gos" sim design.pia --random 20
 }
+
+echo "== From the wheel"
+python3 -m venv from-wheel
+from-wheel/bin/pip install --quiet --disable-pip-version-check --no-index "$CARGO_TARGET_DIR"/wheels/gos-*.whl
+try from-wheel
+# With nothing else on the PATH, a question that needs the solver goes to the Z3 inside the wheel.
+echo 'def main(f: [(0.5, 0.1); (0.5, 0.2)] exp -> exp, x: exp) = f(x) + f(f(x))' > open.pia
+env -i from-wheel/bin/gos build design.pia -o design.v
+env -i LD_DEBUG=bindings LD_DEBUG_OUTPUT=loaded from-wheel/bin/gos check open.pia
+grep --quiet "to [^ ]*from-wheel/[^ ]*/libz3.*Z3_solver_check" loaded.*
 
 echo "== From Git"
 cargo install --quiet --locked --debug --root from-git --git "file://$repository" gos
