@@ -122,7 +122,7 @@ impl Bounded {
 
 /// The constraints of `term`, which must be simply typed.
 pub fn generate(term: &Term) -> System {
-    let mut bounds = IndexVec::new();
+    let mut bounds = IndexVec::with_capacity(term.nodes.len() + term.binders.len() + 1);
     let whole = bounds.push(Bound { extent: Extent::Whole, span: term.nodes[term.root()].span });
     let unbound = Bounded { bound: whole, parameters: None, result: Ground::Exp };
     let system = System {

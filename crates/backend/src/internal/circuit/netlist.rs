@@ -13,7 +13,8 @@ pub struct Netlist {
 
 impl Netlist {
     pub fn new(circuit: Circuit) -> Self {
-        Netlist { circuit, built: FxHashMap::default() }
+        let built = FxHashMap::with_capacity_and_hasher(circuit.graph.capacity().0, Default::default());
+        Netlist { circuit, built }
     }
 
     /// The cell that does this to these wires, whichever cycle it was first needed in.

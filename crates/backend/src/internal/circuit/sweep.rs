@@ -14,7 +14,8 @@ pub fn run(circuit: &mut Circuit) {
             waiting.extend(circuit.inputs(id).iter().map(|input| drivers[input.index()]));
         }
     }
-    let (cells, edges) = std::mem::replace(&mut circuit.graph, DiGraph::new()).into_nodes_edges();
+    let swept = DiGraph::with_capacity(circuit.graph.node_count(), circuit.graph.edge_count());
+    let (cells, edges) = std::mem::replace(&mut circuit.graph, swept).into_nodes_edges();
     let keep =
         |(cell, live): (petgraph::graph::Node<_>, bool)| live.then(|| circuit.graph.add_node(cell.weight));
     let moved: Vec<Option<CellId>> = cells.into_iter().zip(live).map(keep).collect();

@@ -18,7 +18,7 @@ use crate::internal::schedule::Schedule;
 /// The circuit of a design, with its control still abstract.
 pub fn build(design: &Design, schedule: &Schedule, options: &Options) -> Circuit {
     let mut net = Netlist::new(Circuit {
-        graph: DiGraph::new(),
+        graph: DiGraph::with_capacity(2 * design.top.nodes.len(), 3 * design.top.nodes.len()),
         ii: schedule.ii,
         kernel: None,
         ports: Ports::for_design(design, options),

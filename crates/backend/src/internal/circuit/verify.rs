@@ -2,8 +2,7 @@
 
 use dashu_int::ops::BitTest;
 use petgraph::Direction;
-use petgraph::algo::toposort;
-use petgraph::visit::{EdgeFiltered, EdgeRef};
+use petgraph::visit::EdgeRef;
 use smallvec::SmallVec;
 
 use super::{Cell, CellId, Circuit, Kind, Ram, has_go};
@@ -34,8 +33,25 @@ impl Circuit {
 
     /// The cells, each after those that reach it within a cycle; or a cell on a loop.
     pub(super) fn signal_order(&self) -> Result<Vec<CellId>, CellId> {
-        let within_cycle = EdgeFiltered::from_fn(&self.graph, |edge| !self.is_clocked(edge.target()));
-        toposort(&within_cycle, None).map_err(|cycle| cycle.node_id())
+        let (graph, nodes) = (&self.graph, self.graph.node_count());
+        let mut waits = vec![0u32; nodes];
+        for edge in graph.raw_edges().iter().filter(|edge| !self.is_clocked(edge.target())) {
+            waits[edge.target().index()] += 1;
+        }
+        let mut order = Vec::with_capacity(nodes);
+        order.extend(graph.node_indices().filter(|id| waits[id.index()] == 0));
+        let mut done = 0;
+        while let Some(&id) = order.get(done) {
+            done += 1;
+            for reader in graph.neighbors(id).filter(|&reader| !self.is_clocked(reader)) {
+                waits[reader.index()] -= 1;
+                order.extend((waits[reader.index()] == 0).then_some(reader));
+            }
+        }
+        // A cell that still waits has an input that does, so going back far enough ends on a loop.
+        let waiting = |id: &CellId| waits[id.index()] > 0;
+        let back = |&id: &CellId| graph.neighbors_directed(id, Direction::Incoming).find(waiting);
+        std::iter::successors(graph.node_indices().find(waiting), back).nth(nodes).map_or(Ok(order), Err)
     }
 
     fn is_clocked(&self, id: CellId) -> bool {

@@ -32,11 +32,11 @@ pub struct Accumulators<'a> {
     pub calls: &'a mut IndexVec<CallId, Call>,
 }
 
-pub fn run(design: &mut Design, options: &Options) {
+pub fn run(design: &mut Design, options: &Options) -> bool {
     if !options.accumulates || design.controller.is_some() || design.calls.len() < FEWEST_TURNS {
-        return;
+        return false;
     }
-    let timing = Timing::new(design, options);
+    let (timing, units) = (Timing::new(design, options), design.units.len());
     let (recurrences, graph) = (Recurrences::new(design, &timing), &design.top);
     let (inner, mut knowledge) = (inner_nodes(graph), Knowledge::default());
     let mut accumulators = Accumulators { units: &mut design.units, calls: &mut design.calls };
@@ -75,6 +75,7 @@ pub fn run(design: &mut Design, options: &Options) {
         }
         Some(signed_sum(builder, &others, width))
     });
+    design.units.len() > units
 }
 
 /// The call whose result a value is some bits of.

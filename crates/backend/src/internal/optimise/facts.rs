@@ -30,6 +30,7 @@ pub struct Knowledge(IndexVec<NodeId, Facts>);
 impl Knowledge {
     /// The facts of these nodes.
     pub fn of(&mut self, graph: &Graph, ids: &[NodeId]) -> SmallVec<[&Facts; 4]> {
+        self.0.raw.reserve(graph.nodes.raw.capacity().saturating_sub(self.0.len()));
         for node in &graph.nodes.raw[self.0.len()..] {
             let facts = match &node.kind {
                 Kind::Const(bits) => {

@@ -27,7 +27,8 @@ use crate::internal::dataflow::{Design, Graph, rebuild};
 use crate::internal::options::Options;
 use crate::internal::pass::{Dumps, Pass};
 
-type Rewrite = fn(&mut Design, &Options);
+/// Says whether it may have changed the design.
+type Rewrite = fn(&mut Design, &Options) -> bool;
 
 /// The passes before `share` leave sums and products as wide as the source has them.
 const PASSES: &[(Pass, Rewrite)] = &[
@@ -65,45 +66,35 @@ pub struct Trades {
 pub fn run(design: &mut Design, options: &Options, dumps: &mut Dumps) -> Result<Trades, Diagnostic> {
     let mut trades = Trades::default();
     for &(pass, rewrite) in PASSES.iter().filter(|(pass, _)| options.runs(*pass)) {
-        let (states, units) = (design.states.len(), design.units.len());
-        rewrite(design, options);
-        match pass {
-            Pass::TRANSPOSE => trades.transposed = design.states.len() > states,
-            Pass::SHARE => trades.shared = design.units.len() > units,
-            Pass::ACCUMULATE => trades.accumulated = design.units.len() > units,
-            _ => {}
+        if !rewrite(design, options) {
+            dumps.record(pass, || design.to_string());
+            continue;
         }
+        trades.transposed |= pass == Pass::TRANSPOSE;
+        trades.shared |= pass == Pass::SHARE;
+        trades.accumulated |= pass == Pass::ACCUMULATE;
         design.finish_pass(pass, dumps)?;
     }
     Ok(trades)
 }
 
-/// Runs a pass that gives `None` for a graph with nothing to change.
-fn each_graph(design: &mut Design, pass: impl Fn(&Graph) -> Option<Graph>) {
-    for graph in design.graphs_mut() {
-        if let Some(changed) = pass(graph) {
-            *graph = changed;
-        }
-    }
+/// Runs a pass that gives `None` for a graph with nothing to change. The top graph comes first.
+fn each_graph(design: &mut Design, mut pass: impl FnMut(&Graph) -> Option<Graph>) -> bool {
+    design.graphs_mut().filter_map(|graph| pass(graph).map(|changed| *graph = changed)).count() > 0
 }
 
-fn share_borrows(design: &mut Design, options: &Options) {
-    let top = borrows::run(&design.top, || Recurrences::new(design, &Timing::new(design, options)));
-    let mut top = Some(top);
-    for graph in design.graphs_mut() {
-        if let Some(changed) = top.take().unwrap_or_else(|| borrows::run(graph, Recurrences::default)) {
-            *graph = changed;
-        }
-    }
+fn share_borrows(design: &mut Design, options: &Options) -> bool {
+    let mut top = Some(borrows::run(&design.top, || Recurrences::new(design, &Timing::new(design, options))));
+    each_graph(design, |graph| top.take().unwrap_or_else(|| borrows::run(graph, Recurrences::default)))
 }
 
-fn timed(design: &mut Design, options: &Options, pass: fn(&Graph, &Timing, &Recurrences) -> Option<Graph>) {
+fn timed(
+    design: &mut Design,
+    options: &Options,
+    pass: fn(&Graph, &Timing, &Recurrences) -> Option<Graph>,
+) -> bool {
     let timing = Timing::new(design, options);
-    // The top graph comes first, and a unit has no store to make a recurrence through.
+    // A unit has no store to make a recurrence through.
     let mut recurrences = Recurrences::new(design, &timing);
-    for graph in design.graphs_mut() {
-        if let Some(changed) = pass(graph, &timing, &std::mem::take(&mut recurrences)) {
-            *graph = changed;
-        }
-    }
+    each_graph(design, |graph| pass(graph, &timing, &std::mem::take(&mut recurrences)))
 }

@@ -38,16 +38,16 @@ struct Operand {
     constant: Option<UBig>,
 }
 
-pub fn run(design: &mut Design, ii: u32) {
+pub fn run(design: &mut Design, ii: u32) -> bool {
     // The slack of a design with loops lies between its runs, where no operation can use it.
     if ii <= 1 || design.controller.is_some() {
-        return;
+        return false;
     }
     let graph = &design.top;
     let bindings: Vec<Binding> =
         groups(graph, ii as usize).into_iter().map(|uses| Binding::new(graph, uses)).collect();
     if bindings.is_empty() {
-        return;
+        return false;
     }
     let mut served_by = FxHashMap::default();
     for binding in &bindings {
@@ -73,6 +73,7 @@ pub fn run(design: &mut Design, ii: u32) {
         let result = builder.node(Kind::Receive(call, port as u32), &[], binding.width);
         Some(builder.slice(result, 0, node.width))
     });
+    true
 }
 
 fn extends_sign(graph: &Graph, each: &Use) -> bool {

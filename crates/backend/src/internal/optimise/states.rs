@@ -7,9 +7,9 @@ use index_vec::{IndexVec, index_vec};
 use crate::internal::dataflow::{Builder, Design, Graph, Kind, Node, NodeId, StateId, rebuild};
 
 /// Where a store would write back what was loaded, clears its enable instead.
-pub fn find_enables(design: &mut Design) {
+pub fn find_enables(design: &mut Design) -> bool {
     if design.states.is_empty() {
-        return;
+        return false;
     }
     let (old, graph) = (&*design, &design.top);
     let uses = graph.use_counts();
@@ -20,6 +20,7 @@ pub fn find_enables(design: &mut Design) {
         let enable = builder.binary(Op::And, operands[1], changes);
         Some(builder.node(Kind::Store(state), &[value, enable], graph[id].width))
     });
+    true
 }
 
 struct Update<'a> {
@@ -53,11 +54,11 @@ impl Update<'_> {
 
 /// Stores the complement of a state whose next value is read only through an inverter, as a checksum's is.
 /// The inverter moves to the load, where the gates that read it absorb it.
-pub fn choose_polarity(design: &mut Design) {
+pub fn choose_polarity(design: &mut Design) -> bool {
     let graph = &design.top;
     let inverted = better_inverted(graph, design.states.len());
     if design.controller.is_some() || !inverted.iter().any(|&inverted| inverted) {
-        return;
+        return false;
     }
     for (state, _) in design.states.iter_mut().zip(&inverted).filter(|(_, inverted)| **inverted) {
         state.reset ^= ones(state.width);
@@ -75,6 +76,7 @@ pub fn choose_polarity(design: &mut Design) {
         }
         _ => None,
     });
+    true
 }
 
 fn better_inverted(graph: &Graph, states: usize) -> IndexVec<StateId, bool> {
@@ -101,10 +103,10 @@ fn better_inverted(graph: &Graph, states: usize) -> IndexVec<StateId, bool> {
 }
 
 /// Replaces each state that keeps its reset value, or that no result depends on, by that value.
-pub fn remove_idle(design: &mut Design) {
+pub fn remove_idle(design: &mut Design) -> bool {
     let needed = needed_states(design);
     if design.controller.is_some() || needed.iter().all(|&needed| needed) {
-        return;
+        return false;
     }
     let old_states = std::mem::take(&mut design.states);
     let renumber = |(state, &needed): (&_, &bool)| needed.then(|| design.states.push(Clone::clone(state)));
@@ -119,6 +121,7 @@ pub fn remove_idle(design: &mut Design) {
         };
         Some(builder.node(kind, operands, graph[id].width))
     });
+    true
 }
 
 fn needed_states(design: &Design) -> IndexVec<StateId, bool> {

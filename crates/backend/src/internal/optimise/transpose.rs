@@ -95,10 +95,10 @@ struct Transposer<'a> {
     takes_turns: bool,
 }
 
-pub fn run(design: &mut Design, options: &Options) {
+pub fn run(design: &mut Design, options: &Options) -> bool {
     let registers = if options.transposes { design.shift_registers() } else { Vec::new() };
     if registers.is_empty() {
-        return;
+        return false;
     }
     let (timing, graph, turns) = (Timing::new(design, options), &design.top, options.ii.unwrap_or(1));
     let (sources, inner) = (sources(graph, &registers), inner_nodes(graph));
@@ -107,7 +107,7 @@ pub fn run(design: &mut Design, options: &Options) {
         |id| Some((id, Filter::new(leaves(graph, &inner, id), &sources, &registers, turns as usize)?));
     let filters: FxHashMap<NodeId, Filter> = roots.filter_map(filter).collect();
     if filters.is_empty() {
-        return;
+        return false;
     }
     let mut transposer = Transposer {
         graph,
@@ -133,6 +133,7 @@ pub fn run(design: &mut Design, options: &Options) {
         }
         sum
     });
+    true
 }
 
 fn sources(graph: &Graph, registers: &[ShiftRegister]) -> IndexVec<NodeId, Source> {

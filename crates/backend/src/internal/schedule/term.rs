@@ -77,6 +77,8 @@ struct OpenCall {
 pub fn translate(design: &Design, costs: &Costs) -> Translation {
     let clocking = Clocking { period: costs.period(), lead: WIRING_PS, ..Clocking::default() };
     let mut translator = Translator { design, costs, term: Term::default(), clocking, unnamed: "_".into() };
+    // A step and its two operands for each node.
+    translator.term.nodes.raw.reserve(3 * design.top.nodes.len() + 8);
     let mut called = index_vec![false; design.units.len()];
     design.calls.iter().for_each(|call| called[call.unit] = true);
     let (mut arguments, mut units) = (Vec::new(), IndexVec::new());

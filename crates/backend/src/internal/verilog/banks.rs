@@ -2,6 +2,7 @@
 
 use dashu_int::UBig;
 
+use super::clears::Clear;
 use super::syntax::literal;
 use super::wires::Wires;
 use crate::internal::circuit::{CellId, Circuit, Kind};
@@ -15,7 +16,7 @@ fn stored(circuit: &Circuit, id: CellId) -> Option<(Option<&UBig>, CellId)> {
         return None;
     };
     let [_, enable] = circuit.inputs(id)[..] else { return None };
-    Some((reset.as_ref(), enable))
+    Clear::of(circuit, id).is_none().then_some((reset.as_ref(), enable))
 }
 
 /// How many of the first `cells` make a bank; 0 if they make none.

@@ -1,6 +1,7 @@
 //! The statements of the module: its cells, grouped by cycle.
 
 use std::ffi::OsStr;
+use std::fmt::Write;
 use std::path::Path;
 
 use askama::Template;
@@ -8,6 +9,7 @@ use dashu_int::UBig;
 use gos_frontend::core::Extern;
 use gos_frontend::op::Op;
 use gos_frontend::{Sources, Span};
+use rustc_hash::FxHashMap;
 
 use super::banks;
 use super::clears::{Clear, is_clear};
@@ -67,16 +69,18 @@ pub fn statements(
     let mut body =
         Body { circuit, wires: Wires::new(circuit, modules), helpers, target, ahead, text: String::new() };
     body.declare_ahead(&order);
+    let mut files = FxHashMap::default();
     for group in order.chunk_by(|&one, &other| circuit[one].place == circuit[other].place) {
         body.heading(&inert(&circuit.title(circuit[group[0]].place)));
         let (mut marked, spans, mut at) = (None, spans(circuit, group), 0);
         while let Some(&span) = spans.get(at) {
-            if let Some(line) =
-                sources.filter(|_| span != Span::default()).map(|sources| source_line(sources, span))
-                && marked.replace(line) != Some(line)
+            if let Some(sources) = sources.filter(|_| span != Span::default())
+                && let (file, line) =
+                    (&*files.entry(span.file).or_insert_with(|| file_name(sources, span)), sources.line(span))
+                && marked.replace((span.file, line)) != Some((span.file, line))
             {
                 // A comment that started with the name could read as a tool's directive.
-                body.line(&format!("// from {}:{}", inert(line.0), line.1));
+                writeln!(body.text, "  // from {file}:{line}").expect("a string takes any text");
             }
             at += body.first_statement(&group[at..]);
         }
@@ -99,11 +103,11 @@ fn spans(circuit: &Circuit, group: &[CellId]) -> Vec<Span> {
     spans
 }
 
-/// The name of the file, without the folder that would make two builds differ, and the line.
-fn source_line(sources: &Sources, span: Span) -> (&str, usize) {
+/// The name of the file, without the folder that would make two builds differ.
+fn file_name(sources: &Sources, span: Span) -> String {
     let path = &sources.file(span.file).name;
     let name = Path::new(path).file_name().and_then(OsStr::to_str).unwrap_or(path);
-    (name.trim_matches(['<', '>']), sources.line(span))
+    inert(name.trim_matches(['<', '>']))
 }
 
 /// Icarus copies a whole concatenation for each part that changes, unless it is in an `always` block. That needs a
@@ -246,11 +250,10 @@ impl Body<'_, '_> {
     }
 
     fn assign(&mut self, id: CellId, value: &str) {
-        let name = self.wires.name(id);
-        self.line(&match self.ahead[id.index()] {
-            true => format!("assign {name} = {value};"),
-            false => format!("wire {}{name} = {value};", range(self.circuit[id].width)),
-        });
+        let (name, width) = (self.wires.name(id), self.circuit[id].width);
+        let (keyword, range) =
+            if self.ahead[id.index()] { ("assign", String::new()) } else { ("wire", range(width)) };
+        self.text.extend(["  ", keyword, " ", &range, name, " = ", value, ";\n"]);
     }
 
     /// Declares a wire that is a step toward a cell's.

@@ -25,6 +25,11 @@ pub struct Namespace {
 }
 
 impl Namespace {
+    /// Makes room for so many more names.
+    pub fn reserve(&mut self, names: usize) {
+        self.taken.reserve(names);
+    }
+
     /// Takes exactly this name, if it is free.
     pub fn claim(&mut self, name: &str) -> bool {
         !is_reserved(name) && self.taken.insert(name.into())
@@ -59,14 +64,18 @@ impl<'a> FromIterator<&'a str> for Namespace {
 
 /// `text` with `_` for each character that an identifier cannot hold, and in front of a digit.
 fn legalise(text: &str) -> String {
-    let name: String =
-        text.chars().map(|letter| if letter.is_ascii_alphanumeric() { letter } else { '_' }).collect();
+    let mut name = String::with_capacity(text.len());
+    name.extend(text.chars().map(|letter| if letter.is_ascii_alphanumeric() { letter } else { '_' }));
     if name.starts_with(|first: char| !first.is_ascii_digit()) { name } else { format!("_{name}") }
 }
 
 /// An identifier that recalls a name of the source: `window[2]` gives `window_2`.
 pub fn stem(source_name: &str) -> String {
-    let mut name = legalise(&source_name.replace(']', ""));
+    let mut name = if source_name.contains(']') {
+        legalise(&source_name.replace(']', ""))
+    } else {
+        legalise(source_name)
+    };
     name.truncate(LONGEST_STEM);
     name
 }

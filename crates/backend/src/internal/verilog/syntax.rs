@@ -47,7 +47,7 @@ pub fn zero_extend(value: &str, from: u32, to: u32) -> String {
 
 /// The items with `separator` and a space or a new line between them.
 pub fn list(items: impl IntoIterator<Item = String>, separator: &str) -> String {
-    let (mut text, mut line_start) = (String::new(), 0);
+    let (mut text, mut line_start) = (String::with_capacity(LINE_LENGTH), 0);
     for item in items {
         if !text.is_empty() {
             text += separator;

@@ -26,6 +26,7 @@ impl<'a> Wires<'a> {
         let outputs = circuit.ports.outputs.iter().map(|output| &*output.port);
         let mut scope: Namespace =
             inputs.chain(outputs).chain(CONTROL_PORTS).chain(modules.iter().copied()).collect();
+        scope.reserve(circuit.graph.node_count());
         let mut names = Vec::with_capacity(circuit.graph.node_count());
         for (id, stem) in circuit.graph.node_indices().zip(&stems(circuit)) {
             names.push(match (&circuit[id].kind, circuit[id].place) {

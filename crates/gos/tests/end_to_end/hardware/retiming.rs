@@ -84,6 +84,16 @@ fn a_value_from_k_runs_back_has_k_intervals() {
     assert_eq!([1, 2, 3, 6].map(ii), [6, 3, 2, 1]);
 }
 
+#[test]
+fn a_clear_among_many_registers_with_one_enable_still_clears() {
+    let text = "state counts: [u4; 70] = 0
+                def main(stop: [bool; 70], x: u4) =
+                  let old = !counts in
+                  (for i in 0..70 do counts[i] := if stop[i] then 0 else old[i] + x);
+                  old";
+    assert_eq!(count(&checked(Compiler::new(), text), "if (rst || "), 70);
+}
+
 /// A sum over a shift register, in which the input may be the sum itself.
 fn random_filter(rng: &mut SmallRng) -> String {
     let (taps, sign) = (rng.random_range(2..14), *["u", "s"].choose(rng).unwrap());

@@ -170,7 +170,7 @@ impl Reader<'_> {
     }
 
     fn block(&mut self, node: NodeId, lead: Picoseconds) -> Block {
-        let mut tasks = IndexVec::new();
+        let mut tasks = IndexVec::with_capacity(steps(self.term, node).len());
         for &step in steps(self.term, node) {
             let cost = self.clocking.costs[step];
             let kind = cost.pinned.map_or_else(|| self.kind(step), TaskKind::Pinned);

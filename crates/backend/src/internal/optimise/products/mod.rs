@@ -58,7 +58,7 @@ struct Demand<'a> {
     capacity: u64,
 }
 
-pub fn run(design: &mut Design, options: &Options) {
+pub fn run(design: &mut Design, options: &Options) -> bool {
     let model = &DelayModel::of(options.target);
     let takes_turns = design.controller.is_none() && options.runs(Pass::SHARE);
     let turns = options.ii.filter(|_| takes_turns).unwrap_or(1);
@@ -80,6 +80,7 @@ pub fn run(design: &mut Design, options: &Options) {
     if turns > 1 && left > 0 && tiles::when_shared_whole(&design.top, model, turns) > left {
         design.top = tiles::cut_products(&design.top, model);
     }
+    true
 }
 
 /// The cheapest plan for each matrix, if there were no bound on DSP blocks but that of none.
@@ -103,13 +104,14 @@ fn choose(design: &Design, options: &Options, turns: u32) -> Vec<Choice> {
     choices
 }
 
-fn apply(design: &mut Design, mut choices: Vec<Choice>) {
+fn apply(design: &mut Design, mut choices: Vec<Choice>) -> bool {
     choices.retain(|choice| choice.matrix.is_improved_by(&choice.plan));
     let mut graphs: Vec<&mut Graph> = design.graphs_mut().collect();
     for choices in choices.chunk_by(|left, right| left.graph == right.graph) {
         let graph = &mut *graphs[choices[0].graph];
         *graph = emit::replace(graph, choices.iter().map(|choice| &choice.plan));
     }
+    !choices.is_empty()
 }
 
 impl Demand<'_> {

@@ -169,7 +169,13 @@ fn the_tiles_of_a_product_take_turns_before_they_become_adders() {
 fn without_dsp_blocks_many_products_take_turns_on_a_multiplier_of_logic() {
     let taps = "def main(x: [s12; 32]) =
       reduce(fun(a, b) => a + b, [for i in 0..32 => (x[i] as s32) * (i * i * 977 % 4001 - 2000)])";
-    let units = |ii| built(taps, &Options { ii: Some(ii), ..with_dsps(0) }).units.len();
+    let units = |ii| {
+        built(taps, &Options { ii: Some(ii), ..with_dsps(0) })
+            .units
+            .iter()
+            .filter(|unit| !unit.is_accumulator)
+            .count()
+    };
     assert_eq!([units(2), units(32)], [0, 1]);
 }
 
