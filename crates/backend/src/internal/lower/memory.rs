@@ -7,7 +7,7 @@ use gos_inference::internal::clocked::History;
 use rustc_hash::FxHashMap;
 
 use super::trace::{Body, Callee, CalleeId, Copies, Cursor, Trace};
-use crate::internal::dataflow::{NodeId, address_width};
+use crate::internal::dataflow::{CallId, Kind, NodeId, address_width};
 
 pub struct MemoryPorts<'a> {
     memory: &'a Memory,
@@ -76,28 +76,50 @@ impl<'a> MemoryPorts<'a> {
         trace.select(cursor, in_range, word, zero)
     }
 
-    /// Writes where every one of `guards` is set. Gives the address as the RAM takes it, and the enable.
+    /// Set where every one of `guards` is, and the address is in range.
+    pub fn enable(
+        &self,
+        trace: &mut Trace,
+        cursor: &mut Cursor,
+        address: NodeId,
+        mut guards: Vec<NodeId>,
+    ) -> NodeId {
+        guards.extend(self.in_range(trace, cursor, address));
+        match guards[..] {
+            [] => trace.constant(UBig::ONE, 1, cursor.origin.span),
+            [only] => only,
+            _ => trace.op(cursor, Op::And, &guards, 1),
+        }
+    }
+
+    /// Gives the address as the RAM takes it.
     pub fn write(
         &mut self,
         trace: &mut Trace,
         cursor: &mut Cursor,
         address: NodeId,
         Update { merged, word, lanes }: Update,
-        mut guards: Vec<NodeId>,
-    ) -> (NodeId, NodeId) {
-        guards.extend(self.in_range(trace, cursor, address));
-        let enable = match guards[..] {
-            [] => trace.constant(UBig::ONE, 1, cursor.origin.span),
-            [only] => only,
-            _ => trace.op(cursor, Op::And, &guards, 1),
-        };
+        enable: NodeId,
+    ) -> NodeId {
         let fitted = self.fit(trace, cursor, address);
         let inputs = Vec::from_iter([fitted, word, enable].into_iter().chain(lanes));
         trace.call_fixed(self.write, &inputs, None, cursor.origin.clone());
         self.count_call(trace);
         self.known = FxHashMap::from_iter([(address, merged)]);
         self.written = true;
-        (fitted, enable)
+        fitted
+    }
+
+    /// Undoes the last call, which is a write. Its sends become constants that nothing reads.
+    pub fn take_back(&mut self, trace: &mut Trace, call: CallId) {
+        for node in trace.graph.nodes.iter_mut().rev().filter(|node| node.kind.call() == Some(call)) {
+            node.operands.clear();
+            if std::mem::replace(&mut node.kind, Kind::Const(UBig::ZERO)) == Kind::Send(call, 0) {
+                break;
+            }
+        }
+        trace.histories.remove(&call);
+        self.calls -= 1;
     }
 
     fn count_call(&mut self, trace: &mut Trace) {

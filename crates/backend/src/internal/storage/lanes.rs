@@ -86,15 +86,18 @@ pub fn run(program: &Program, options: &Options) -> Option<Program> {
     let mut writes: FxHashMap<StepKey, Vec<Field>> = FxHashMap::default();
     // The lowest bit of each lane, and whether some write gains by them.
     let mut cuts: BTreeMap<MemoryId, (BTreeSet<u32>, bool)> = BTreeMap::new();
+    let mut words = FxHashSet::default();
     for &site in &definitions.sites {
-        let Action::Put(memory, ..) = site.step.action else { continue };
+        let Action::Put(memory, address, _) = site.step.action else { continue };
         let Some(fields) = partial_write::fields(&definitions, site) else { continue };
         let (lows, gains) = cuts.entry(memory).or_default();
         let together = |one: &Field, next: &Field| {
             (one.value.is_some(), one.guard) == (next.value.is_some(), next.guard)
         };
         lows.extend(fields.chunk_by(together).map(|lane| lane[0].low));
-        *gains = *gains || options.stores_eagerly || !needs_old_word(&definitions, site, &fields);
+        // `lower` joins the writes to the lanes of one word.
+        let is_again = !words.insert((memory, address, site.branch));
+        *gains = *gains || is_again || options.stores_eagerly || !needs_old_word(&definitions, site, &fields);
         writes.insert(site.step, fields);
     }
     let choose = |(id, (lows, gains)): (MemoryId, (BTreeSet<u32>, bool))| {

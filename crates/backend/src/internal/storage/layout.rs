@@ -249,13 +249,13 @@ impl Chooser<'_> {
         cost
     }
 
-    /// With as many blocks, a fold still saves the multiplexer that chose the element.
+    /// A fold also saves the multiplexer that chose the element, which is worth a quarter more blocks.
     fn beats(&self, new: &[Shape], old: &[Shape]) -> bool {
         let (new, old) = (self.cost(new), self.cost(old));
         match new.reads > old.reads {
             _ if self.options.stores_eagerly => new.levels > old.levels,
             true => new.blocks_at_full_rate < old.blocks_at_full_rate,
-            false => new.blocks < old.blocks || new.blocks == old.blocks && new.axes < old.axes,
+            false => new.blocks < old.blocks || 4 * new.blocks <= 5 * old.blocks && new.axes < old.axes,
         }
     }
 }

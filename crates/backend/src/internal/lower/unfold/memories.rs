@@ -47,7 +47,7 @@ impl Unfolder<'_> {
     }
 
     /// The width of each lane. A word that is always written whole has one.
-    fn lanes(&self, memory: MemoryId) -> Vec<u32> {
+    pub(super) fn lanes(&self, memory: MemoryId) -> Vec<u32> {
         self.trace.lanes.get(&memory).cloned().unwrap_or_else(|| vec![self.program.memories[memory].width])
     }
 
@@ -57,7 +57,7 @@ impl Unfolder<'_> {
         Some(self.trace.constant(ones(count), count, span))
     }
 
-    fn bits(&mut self, cursor: &mut Cursor, whole: NodeId, low: u32, width: u32) -> NodeId {
+    pub(super) fn bits(&mut self, cursor: &mut Cursor, whole: NodeId, low: u32, width: u32) -> NodeId {
         if width == self.trace.width(whole) {
             whole
         } else {
@@ -66,7 +66,7 @@ impl Unfolder<'_> {
     }
 
     /// The history of a memory's next access.
-    fn next_entries(&self, memory: MemoryId) -> Vec<Entry> {
+    pub(super) fn next_entries(&self, memory: MemoryId) -> Vec<Entry> {
         self.memories[memory]
             .next_history()
             .map_or_else(Vec::new, |history| self.entries[&(memory, history.number)].clone())
@@ -74,7 +74,9 @@ impl Unfolder<'_> {
 
     pub(super) fn fetch(&mut self, memory: MemoryId, address: NodeId, origin: Origin) -> NodeId {
         let mut cursor = Cursor::top(origin);
-        let word = self.memories[memory].known(address).unwrap_or_else(|| {
+        let known = self.memories[memory].known(address);
+        let word = known.or_else(|| self.settled_word(&mut cursor, memory, address)).unwrap_or_else(|| {
+            self.close_last_write(memory);
             let entries = self.next_entries(memory);
             let (fitted, mut word) = self.memories[memory].read(&mut self.trace, &mut cursor, address);
             for entry in entries.into_iter().rev() {
@@ -107,11 +109,33 @@ impl Unfolder<'_> {
         if let [only] = parts[..] { only } else { self.trace.op(cursor, Op::Concat, &parts, low) }
     }
 
+    pub(super) fn choose(
+        &mut self,
+        cursor: &mut Cursor,
+        guard: NodeId,
+        set: NodeId,
+        clear: NodeId,
+    ) -> NodeId {
+        let always = self.trace.graph.constant(guard).is_some_and(UBig::is_one);
+        if always { set } else { self.trace.select(cursor, guard, set, clear) }
+    }
+
     pub(super) fn put(&mut self, memory: MemoryId, address: NodeId, update: Update, origin: Origin) {
-        let (guards, entries) = (self.guards(origin.span), self.next_entries(memory));
-        let mut cursor = Cursor::top(origin);
-        let (fitted, enable) =
-            self.memories[memory].write(&mut self.trace, &mut cursor, address, update, guards);
+        let (guards, cursor) = (self.guards(origin.span), &mut Cursor::top(origin));
+        let enable = self.memories[memory].enable(&mut self.trace, cursor, address, guards);
+        let write = if update.lanes.is_some() { Self::put_lanes } else { Self::call_write_port };
+        write(self, cursor, (memory, address), update, enable);
+    }
+
+    pub(super) fn call_write_port(
+        &mut self,
+        cursor: &mut Cursor,
+        (memory, address): (MemoryId, NodeId),
+        update: Update,
+        enable: NodeId,
+    ) {
+        let entries = self.next_entries(memory);
+        let fitted = self.memories[memory].write(&mut self.trace, cursor, address, update, enable);
         if entries.is_empty() {
             return;
         }
@@ -120,8 +144,7 @@ impl Unfolder<'_> {
         for entry in entries {
             let outgoing = entry.map(|variable| self.read(variable));
             for ((variable, new), old) in entry.into_iter().zip(incoming).zip(outgoing) {
-                let always = self.trace.graph.constant(enable).is_some_and(UBig::is_one);
-                let value = if always { new } else { self.trace.select(&mut cursor, enable, new, old) };
+                let value = self.choose(cursor, enable, new, old);
                 self.store.write_for_good(variable, value);
             }
             incoming = outgoing;

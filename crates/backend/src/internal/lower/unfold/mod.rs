@@ -3,6 +3,7 @@
 mod calls;
 mod control;
 mod frames;
+mod lane_writes;
 mod loops;
 mod memories;
 mod regions;
@@ -17,6 +18,7 @@ use rustc_hash::FxHashMap;
 
 use self::control::Fence;
 use self::frames::{Binding, Frame, FrameId, Key};
+use self::lane_writes::LastWrite;
 use self::memories::Entry;
 use super::Choices;
 use super::forwarding::Histories;
@@ -45,6 +47,7 @@ struct Unfolder<'a> {
     fence: Option<Fence>,
     /// The registers of each history of each memory.
     entries: FxHashMap<(MemoryId, u32), Vec<Entry>>,
+    last_writes: FxHashMap<MemoryId, LastWrite>,
     /// Whether the run has any control flow.
     has_loops: bool,
     keeps_assertions: bool,
@@ -84,6 +87,7 @@ pub fn unfold(
         branches: Vec::new(),
         fence: None,
         entries: FxHashMap::default(),
+        last_writes: FxHashMap::default(),
         has_loops: choices.is_process || has_loops(program),
         keeps_assertions: choices.keeps_assertions,
         conditions: 0,

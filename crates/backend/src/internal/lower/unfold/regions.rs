@@ -48,6 +48,7 @@ impl Unfolder<'_> {
     pub(super) fn next_region(&mut self, guard: Option<NodeId>) -> RegionId {
         self.leave_variables();
         self.memories.iter_mut().for_each(MemoryPorts::forget);
+        self.last_writes.clear();
         self.fence = None;
         let ended = self.trace.region();
         self.trace.extents[ended].guard = guard;

@@ -96,7 +96,8 @@ impl Generator {
         };
         match self.below(if depth == 0 { 8 } else { 11 }) {
             0..2 => self.read_part(&storage.memory, "!", storage.has_wide_accesses),
-            2..6 => {
+            2 => self.updates_of_one_word(&storage.memory),
+            3..6 => {
                 let (place, ty) = self.part_of(&storage.memory, storage.has_wide_accesses);
                 let value = self.unknown_part(&ty);
                 let is_update = matches!(ty, Type::Int(_)) && self.chance(30);
@@ -122,6 +123,24 @@ impl Generator {
                 format!("(share for {name} in 0..{bound} do {});", self.scoped(body).0)
             }
         }
+    }
+
+    /// Writes to parts of one element, some under guards and some from what it held.
+    fn updates_of_one_word(&mut self, memory: &Declared) -> String {
+        let Type::Array(element, length) = &memory.ty else { unreachable!("a memory is an array") };
+        let (at, index) = (self.fresh_name("at"), self.index(*length, 0));
+        let word = Declared { name: format!("{}[{at}]", memory.name), ty: (**element).clone() };
+        let update = |_| {
+            let ((place, ty), (other, _)) = (self.part_of(&word, false), self.part_of(&word, false));
+            let value =
+                if self.chance(40) { format!("(!{other} as {ty}) + 1") } else { self.unknown(&ty, 0) };
+            let guard = if self.chance(50) { self.unknown(&unsigned(1), 0) } else { "true".into() };
+            format!("(if {guard} then {place} := {value});")
+        };
+        let updates: Vec<String> = (0..3).map(update).collect();
+        let whole =
+            if self.chance(60) { self.bind(&format!("!{}", word.name), &word.ty) } else { String::new() };
+        format!("let {at} = {index} in {} {whole}", updates.join(" "))
     }
 
     /// Some integer of it. With `may_stop`, sometimes a row or a record.
