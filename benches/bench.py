@@ -8,6 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import compile_time
+import contents_table
 import float_table
 import flow
 import kernel_table
@@ -19,7 +20,7 @@ from circuits import Bench
 from table import Table, publish
 from xls_compiler import Xls
 
-TABLES = ["compile", "kernels", "xls", "loops", "networks", "floats", "control", "clocks", "simulation"]
+TABLES = ["compile", "kernels", "xls", "loops", "networks", "floats", "control", "clocks", "simulation", "contents"]
 
 
 def main() -> None:
@@ -64,6 +65,7 @@ def main() -> None:
         "control": bench.control,
         "clocks": bench.clocks,
         "simulation": lambda: simulation_time.table(bench.gos),
+        "contents": lambda: contents_table.table(bench.gos),
     }
     for name in options.tables or TABLES:
         start = time.monotonic()
