@@ -71,11 +71,14 @@ float-test: tools
 		floats::operations::long_campaign -- --ignored --nocapture
 
 # A Python wheel of the binary, with Z3 inside, in target/wheels. Linked to that Z3, it has a build folder of its own.
+# maturin warns that Z3 needs copying, since it does not look among the data.
 wheel: .venv/installed-for-wheel $(Z3)
-	rm -f $(TARGET)/wheels/gos-*.whl
-	cd scripts/wheel && PATH="$(CURDIR)/.venv/bin:$$PATH" Z3_NO_PKG_CONFIG=1 Z3_SYS_Z3_VERSION=$(Z3_VERSION) \
+	rm -rf $(TARGET)/wheels/gos-*.whl .venv/wheel-data
+	mkdir -p .venv/wheel-data/data/lib/gos
+	cp "$(Z3_LIBRARY)"/libz3.so.* .venv/wheel-data/data/lib/gos
+	cd scripts/wheel && Z3_NO_PKG_CONFIG=1 Z3_SYS_Z3_VERSION=$(Z3_VERSION) \
 		Z3_LIBRARY_PATH_OVERRIDE="$(Z3_LIBRARY)" LD_LIBRARY_PATH="$(Z3_LIBRARY)" \
-		maturin build --locked --release --auditwheel repair \
+		../../.venv/bin/maturin build --locked --release \
 		--target-dir "$(abspath $(TARGET))/wheel-build" --out "$(abspath $(TARGET))/wheels"
 
 # Installs gos from its wheel, from the last commit and from its packages, and uses each outside the checkout.
@@ -115,6 +118,6 @@ tools:
 $(VENV): requirements.txt
 	@scripts/install-missing.sh python3-venv python3-dev
 	@echo "Installing the Python packages of requirements.txt into .venv"
-	python3 -m venv .venv
+	test -x .venv/bin/pip || python3 -m venv .venv
 	.venv/bin/pip install --quiet --disable-pip-version-check --requirement requirements.txt
 	@touch $@

@@ -30,6 +30,12 @@ env -i from-wheel/bin/gos build design.pia -o design.v
 env -i LD_DEBUG=bindings LD_DEBUG_OUTPUT=loaded from-wheel/bin/gos check open.pia
 grep --quiet "to [^ ]*from-wheel/[^ ]*/libz3.*Z3_solver_check" loaded.*
 
+echo "== From the wheel, outside Python's own folders, as with --user"
+from-wheel/bin/pip install --quiet --disable-pip-version-check --no-index --no-warn-script-location --ignore-installed \
+    --prefix elsewhere "$CARGO_TARGET_DIR"/wheels/gos-*.whl
+rm -r from-wheel
+try elsewhere
+
 echo "== From Git"
 cargo install --quiet --locked --debug --root from-git --git "file://$repository" gos
 try from-git
