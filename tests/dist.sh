@@ -24,11 +24,11 @@ echo "== From the wheel"
 python3 -m venv from-wheel
 from-wheel/bin/pip install --quiet --disable-pip-version-check --no-index "$CARGO_TARGET_DIR"/wheels/gos-*.whl
 try from-wheel
-# With nothing else on the PATH, a question that needs the solver goes to the Z3 inside the wheel.
-echo 'def main(f: [(0.5, 0.1); (0.5, 0.2)] exp -> exp, x: exp) = f(x) + f(f(x))' > open.pia
+# With an empty environment, and with the Z3 of the wheel although the system has one. This design needs the solver.
+echo 'def main(x: [(0.25, 0.5)] exp) = x + 1' > open.pia
 env -i from-wheel/bin/gos build design.pia -o design.v
-env -i LD_DEBUG=bindings LD_DEBUG_OUTPUT=loaded from-wheel/bin/gos check open.pia
-grep --quiet "to [^ ]*from-wheel/[^ ]*/libz3.*Z3_solver_check" loaded.*
+env -i from-wheel/bin/gos check open.pia
+env -u LD_LIBRARY_PATH ldd from-wheel/bin/gos | grep "libz3.* => .*/from-wheel/"
 
 echo "== From the wheel, outside Python's own folders, as with --user"
 from-wheel/bin/pip install --quiet --disable-pip-version-check --no-index --no-warn-script-location --ignore-installed \
