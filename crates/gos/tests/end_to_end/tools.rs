@@ -32,7 +32,11 @@ const PART: &str = "def main(x: u8): u8 = x * x";
 const TIMED: &str = "`timescale 1ns / 1ps\nmodule timed;\nendmodule\n";
 
 fn built(program: &str, flags: &str) -> Sandbox {
-    let sandbox = Sandbox::new(&[("design.pia", program), ("timed.v", TIMED)]);
+    let sandbox = Sandbox::new(&[
+        ("design.pia", program),
+        ("timed.v", TIMED),
+        ("plain.v", "module plain;\nendmodule\n"),
+    ]);
     sandbox.gos(&format!("build design.pia -o top.v {flags}")).succeeds();
     sandbox
 }
@@ -53,7 +57,7 @@ fn these_are_current_versions() {
 }
 
 #[test]
-fn each_kind_of_module_passes_the_lint_before_and_after_a_file_with_a_timescale() {
+fn each_kind_of_module_passes_the_lint_before_and_after_a_file_with_or_without_a_timescale() {
     for (program, flags) in [
         (PIPELINE, ""),
         (PIPELINE, "--monitors --interface axis --clock 200"),
@@ -61,7 +65,8 @@ fn each_kind_of_module_passes_the_lint_before_and_after_a_file_with_a_timescale(
         (PART, "--monitors --interface extern"),
     ] {
         let sandbox = built(program, flags);
-        for files in [["top.v", "timed.v"], ["timed.v", "top.v"]] {
+        assert!(!sandbox.read("top.v").contains("lint_off"));
+        for files in [["top.v", "timed.v"], ["timed.v", "top.v"], ["plain.v", "top.v"]] {
             let flags = ["--lint-only", "-Wall", "-Wno-DECLFILENAME", "-Wno-MULTITOP"];
             run(Tool::VERILATOR, &sandbox, &[&flags[..], &files].concat()).succeeds();
         }
