@@ -48,6 +48,7 @@ passes! {
     BORROWS "borrows" OPTIONAL,
     SIMPLIFY "simplify" OPTIONAL,
     ENABLES "enables" OPTIONAL,
+    SHIFTS "shifts" OPTIONAL,
     TRANSPOSE "transpose" OPTIONAL,
     IDLE_STATES "idle-states" OPTIONAL,
     POLARITY "polarity" OPTIONAL,

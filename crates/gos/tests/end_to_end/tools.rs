@@ -168,3 +168,16 @@ fn no_call_of_z3_depends_on_its_version() {
     let imports = Sandbox::new(&[]).shell(r#"nm --undefined-only "$GOS""#).succeeds();
     assert!(imports.contains("Z3_solver_check") && !imports.contains("Z3_get_decl_kind"), "{imports}");
 }
+
+#[test]
+fn a_comparison_and_its_subtraction_take_one_carry_chain_whatever_the_names() {
+    for (a, b) in [("a", "b"), ("subtrahend", "minuend"), ("minuend", "z")] {
+        let program = format!(
+            "def main({a}: u16, {b}: u16, c: u8, d: u8) = (if {a} >= {b} then {a} - {b} else {a}, if c < d then c else d)"
+        );
+        let sandbox = built(&program, "");
+        let script = "synth_ecp5 -top top; setattr -mod -unset keep_hierarchy; flatten; \
+                      select -assert-count 12 t:CCU2C; select -assert-max 26 t:LUT4";
+        run(Tool::YOSYS, &sandbox, &["-q", "-p", script, "top.v"]).succeeds();
+    }
+}

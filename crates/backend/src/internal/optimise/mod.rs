@@ -11,6 +11,7 @@ mod narrow;
 mod products;
 mod selects;
 mod share;
+mod shifts;
 mod simplify;
 mod states;
 mod tables;
@@ -37,6 +38,7 @@ const PASSES: &[(Pass, Rewrite)] = &[
     (Pass::BORROWS, share_borrows),
     (Pass::SIMPLIFY, |design, _| each_graph(design, |graph| Some(simplify::run(graph)))),
     (Pass::ENABLES, |design, _| states::find_enables(design)),
+    (Pass::SHIFTS, |design, _| shifts::run(design)),
     (Pass::TRANSPOSE, transpose::run),
     (Pass::IDLE_STATES, |design, _| states::remove_idle(design)),
     (Pass::POLARITY, |design, _| states::choose_polarity(design)),

@@ -51,6 +51,11 @@ fn examples() -> Vec<(Pass, &'static str, Options)> {
             usual(),
         ),
         (
+            Pass::SHIFTS,
+            "state line: u24 = 0x030201\ndef main(x: u4) = let old = !line in line := old[0..16] ++ (x as u8); old[16..24]",
+            usual(),
+        ),
+        (
             Pass::TRANSPOSE,
             "state past: [u8; 2] = [1, 2]
 def main(x: u8) = let (a, b) = (!past[0], !past[1]) in past := [x, a]; x * 91 + a * 107 + b * 173",

@@ -295,12 +295,14 @@ impl Body<'_, '_> {
         let [difference, fits] = ["difference", "fits"].map(|suffix| self.wires.beside(id, suffix));
         self.line(&format!("wire {}{difference};", range(bits)));
         self.line(&format!("wire {fits};"));
-        let [subtrahend, minuend] = [1, 0].map(|at| self.wires.bits(inputs[at], 0, bits));
+        let [minuend, subtrahend, lsb] = [(0, 0, bits), (1, 1, bits - 1), (1, 0, 1)]
+            .map(|(at, low, width)| self.wires.bits(inputs[at], low, width));
         let (module, label) = (self.helpers.subtractor(), format!("u_{}", self.wires.name(id)));
         let label = self.wires.scope.numbered(&label);
         let pins = [
-            ("subtrahend", &subtrahend),
             ("minuend", &minuend),
+            ("subtrahend", &subtrahend),
+            ("subtrahend_lsb", &lsb),
             ("difference", &difference),
             ("fits", &fits),
         ];

@@ -85,6 +85,23 @@ fn a_value_from_k_runs_back_has_k_intervals() {
 }
 
 #[test]
+fn an_integer_that_shifts_by_whole_samples_is_a_shift_register() {
+    for (oldest, next) in [("r[160..192]", "r[0..160] ++ v"), ("r[0..32]", "v ++ r[32..192]")] {
+        let text = format!(
+            "state ring: u192 = 0x6_00000005_00000004_00000003_00000002_00000001
+             def main(a: u32, b: u32): u32 = let r = !ring in let v = {oldest} * a + b in ring := {next}; v"
+        );
+        assert_eq!(checked(Compiler::new(), &text).ii(), 1);
+    }
+}
+
+#[test]
+fn samples_that_were_widened_wait_and_multiply_at_their_own_width() {
+    let text = "import \"dsp\"  def main(x: s16, taps: [s16; 4]): s32 = fir(map(fun(tap) => tap as s32, taps), x as s32)";
+    assert_eq!(count(&checked(Compiler::new(), text), " * "), 4);
+}
+
+#[test]
 fn a_clear_among_many_registers_with_one_enable_still_clears() {
     let text = "state counts: [u4; 70] = 0
                 def main(stop: [bool; 70], x: u4) =

@@ -75,7 +75,7 @@ fn yosys_clears_the_words_that_it_is_not_given() {
     let values: Vec<&str> = ram.lines().filter(|line| line.contains("INITVAL")).collect();
     assert_eq!(values.len(), 64, "{ram}");
     assert!(values.iter().all(|line| line.ends_with(&format!("'{}", "0".repeat(320)))), "{values:?}");
-    assert!(!verilog(Target::Ice40).contains("ifdef"));
+    assert!(!verilog(Target::Ice40).contains("GOS_OMITS_ZEROS"));
 }
 
 /// Runs of equal words, stretches of different ones, and single words between them.

@@ -207,12 +207,14 @@ impl Maker {
     /// A shift register, and a sum of functions of its taps, which may also be its input.
     fn filter(&mut self, states: &mut IndexVec<StateId, State>) -> NodeId {
         let (width, wide, signed) = (self.width(), self.widths[3] + 20, self.rng.random());
-        let (input, always) = (self.value(width), self.node(Kind::Const(UBig::ONE), &[], 1));
+        let small = self.value(width.div_ceil(2));
+        let inputs = [self.value(width), self.op(Op::Extend { signed }, &[small], width)];
+        let (input, always) = (self.pick(&inputs), self.node(Kind::Const(UBig::ONE), &[], 1));
         let sometimes = self.value(1);
         let (enable, mut sum, mut taps) = (self.pick(&[always, sometimes]), self.value(wide), vec![input]);
-        let first = states.len_idx();
+        let (first, reset_width) = (states.len_idx(), self.pick(&[width, width.div_ceil(2), 1]));
         for _ in 0..self.rng.random_range(2..9) {
-            let reset = bits(&mut self.rng, width);
+            let reset = bits(&mut self.rng, reset_width);
             let state = states.push(State { name: "past".into(), span: Span::default(), width, reset });
             taps.push(self.node(Kind::Load(state), &[], width));
         }
