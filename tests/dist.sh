@@ -37,7 +37,9 @@ rm -r from-wheel
 try elsewhere
 
 echo "== From Git"
-cargo install --quiet --locked --debug --root from-git --git "file://$repository" gos
+# Unless the commit is named, Cargo takes the crates that it built from an earlier one for fresh.
+cargo install --quiet --locked --debug --root from-git --git "file://$repository" \
+    --rev "$(git -C "$repository" rev-parse HEAD)" gos
 try from-git
 
 echo "== From packages"
