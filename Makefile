@@ -76,7 +76,7 @@ wheel: .venv/installed-for-wheel $(Z3)
 	rm -rf $(TARGET)/wheels/gos-*.whl .venv/wheel-data
 	mkdir -p .venv/wheel-data/data/lib/gos
 	cp "$(Z3_LIBRARY)"/libz3.so.* .venv/wheel-data/data/lib/gos
-	cd scripts/wheel && Z3_NO_PKG_CONFIG=1 Z3_SYS_Z3_VERSION=$(Z3_VERSION) \
+	cd scripts/wheel && Z3_NO_PKG_CONFIG=1 \
 		Z3_LIBRARY_PATH_OVERRIDE="$(Z3_LIBRARY)" LD_LIBRARY_PATH="$(Z3_LIBRARY)" \
 		../../.venv/bin/maturin build --locked --release \
 		--target-dir "$(abspath $(TARGET))/wheel-build" --out "$(abspath $(TARGET))/wheels"
