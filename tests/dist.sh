@@ -2,8 +2,9 @@
 # Installs gos in the three ways that users do, and makes each copy build and simulate a design.
 set -euo pipefail
 repository=$(cd "$(dirname "$0")/.." && pwd)
-# The checkout's target folder already holds the compiled dependencies.
-export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$repository/target}
+target=${CARGO_TARGET_DIR:-$repository/target}
+# Cargo takes the crates of any commit from Git, and those of the checkout, for one another. So it has a folder of its own.
+export CARGO_TARGET_DIR=$target/dist-test
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
@@ -22,7 +23,7 @@ try() {
 
 echo "== From the wheel"
 python3 -m venv from-wheel
-from-wheel/bin/pip install --quiet --disable-pip-version-check --no-index "$CARGO_TARGET_DIR"/wheels/gos-*.whl
+from-wheel/bin/pip install --quiet --disable-pip-version-check --no-index "$target"/wheels/gos-*.whl
 try from-wheel
 # With an empty environment, and with the Z3 of the wheel although the system has one. This design needs the solver.
 echo 'def main(x: [(0.25, 0.5)] exp) = x + 1' > open.pia
@@ -32,14 +33,13 @@ env -u LD_LIBRARY_PATH ldd from-wheel/bin/gos | grep "libz3.* => .*/from-wheel/"
 
 echo "== From the wheel, outside Python's own folders, as with --user"
 from-wheel/bin/pip install --quiet --disable-pip-version-check --no-index --no-warn-script-location --ignore-installed \
-    --prefix elsewhere "$CARGO_TARGET_DIR"/wheels/gos-*.whl
+    --prefix elsewhere "$target"/wheels/gos-*.whl
 rm -r from-wheel
 try elsewhere
 
 echo "== From Git"
-# Unless the commit is named, Cargo takes the crates that it built from an earlier one for fresh.
-cargo install --quiet --locked --debug --root from-git --git "file://$repository" \
-    --rev "$(git -C "$repository" rev-parse HEAD)" gos
+cargo clean --quiet --manifest-path "$repository/Cargo.toml" --package={gos,gos-frontend,gos-inference,gos-backend}
+cargo install --quiet --locked --debug --root from-git --git "file://$repository" gos
 try from-git
 
 echo "== From packages"
