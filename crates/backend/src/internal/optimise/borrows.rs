@@ -1,9 +1,11 @@
 //! Makes one carry chain of a comparison and a subtraction of the same values: `a < b` is the borrow of `a - b`.
 
 use dashu_int::IBig;
+use dashu_int::ops::BitTest;
 use gos_frontend::op::{Op, number, wrap};
 use rustc_hash::FxHashMap;
 
+use super::area::LUT_INPUTS;
 use super::facts::Knowledge;
 use super::timing::Recurrences;
 use crate::internal::dataflow::{Builder, Graph, NodeId, rebuild};
@@ -92,6 +94,7 @@ fn pair_up(graph: &Graph, recurrences: impl Fn() -> Recurrences) -> FxHashMap<No
             let same: Vec<NodeId> = candidates.filter(|&candidate| difference.is(graph, candidate)).collect();
             // The test for equality adds a level of logic, for which a recurrence may have no time.
             if same.is_empty()
+                || difference.is_cheaply_compared()
                 || matches!(reading, Reading::Positive)
                     && known.get_or_insert_with(&recurrences).lateness(id, id).is_some()
             {
@@ -143,6 +146,13 @@ impl Difference {
         node.op() == Some(Op::Sub)
             && node.operands.len() == 2
             && self.sides.iter().zip(&node.operands).all(|(side, &operand)| side.is(graph, operand))
+    }
+
+    /// Against a power of two, a comparison only tests the high bits for zero. With very few of those, one chain is
+    /// still better, since `tables` can then take it whole.
+    fn is_cheaply_compared(&self) -> bool {
+        let Number::Constant(bound) = &self.sides[1] else { return false };
+        (bound & (bound - IBig::ONE)).is_zero() && self.width as usize >= bound.bit_len() + LUT_INPUTS
     }
 
     /// The two sides and the difference. The bits below the lowest that is subtracted stay off the chain.
