@@ -27,6 +27,7 @@ const MOST_REMEDIES: usize = 10;
 
 /// Between two forms of a filter, a cycle of latency counts as one part in so many of the area.
 const AREA_PER_CYCLE: u64 = 64;
+const MOST_CYCLES_COUNTED: u64 = 8;
 
 /// The hardware that the memories declared at these places get besides one RAM.
 #[derive(Clone, Default, PartialEq)]
@@ -204,7 +205,9 @@ fn best_effort(
     let mut texts = dumps.afresh();
     let direct = settle(Options { transposes: false, ..options.clone() }, &mut texts)?;
     let cost = |design: &Design, schedule: &Schedule| {
-        let circuit = circuit::build(design, schedule, options, &mut Dumps::default())?;
+        let mut circuit = circuit::build(design, schedule, options, &mut Dumps::default())?;
+        circuit::store_long_lines(&mut circuit, options, &mut Dumps::default())
+            .map_err(|fault| Pass::LONG_LINES.broke(fault, design.span))?;
         let Estimate { dsps, luts, registers, .. } = Estimate::of(&circuit, options.target);
         let area = luts + registers;
         let slowness = options.ii.map_or(schedule.ii, |wanted| wanted.max(schedule.ii));
@@ -212,7 +215,7 @@ fn best_effort(
             misses(schedule),
             slowness,
             dsps,
-            area + area * u64::from(schedule.latency) / AREA_PER_CYCLE,
+            area + area * u64::from(schedule.latency).min(MOST_CYCLES_COUNTED) / AREA_PER_CYCLE,
         ))
     };
     if cost(&design, &schedule)? < cost(&direct.0, &direct.1)? {

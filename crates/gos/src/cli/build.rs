@@ -1,5 +1,6 @@
 //! `gos build`
 
+use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
 use gos::network::Network;
@@ -57,7 +58,7 @@ pub fn run(args: &Args, console: &Console) -> Outcome {
         return Err(Failure::Usage("`--signature` needs `--interface extern`"));
     }
     let compiler = args.build.apply(args.design.compiler())?.module(&args.build.name(Some(&args.output)));
-    let design = args.design.load(&compiler, console)?;
+    let design = ManuallyDrop::new(args.design.load(&compiler, console)?);
     let (product, dumps) = match design.network() {
         Some(network) => build_network(args, &compiler, network),
         None => build_runs(args, &compiler, &design),
@@ -98,7 +99,8 @@ fn build_runs(args: &Args, compiler: &Compiler, design: &Design) -> (Result<Prod
         Some(_) => compiler.build_with_dumps(design),
         None => (compiler.build(design), Vec::new()),
     };
-    let product = build.and_then(|build| {
+    // The program is about to end, and freeing a large design piece by piece takes a twentieth of its time.
+    let product = build.map(ManuallyDrop::new).and_then(|build| {
         let (module, ii, latency, least) = (build.module(), build.ii(), build.latency(), build.ii_is_least());
         let timing = if build.has_fixed_timing() { "fixed" } else { "variable" };
         // Whoever asked for an II has got it.

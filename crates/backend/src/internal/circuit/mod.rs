@@ -159,7 +159,10 @@ pub fn build(
     for (pass, rewrite, _) in passes.into_iter().filter(|&(_, _, runs)| runs) {
         rewrite(&mut circuit);
         dumps.record(pass, || circuit.to_string());
-        circuit.verify().map_err(|fault| pass.broke(fault, design.span))?;
+        // That pass only sets marks, about which there are no rules.
+        if pass != Pass::KEEP {
+            circuit.verify().map_err(|fault| pass.broke(fault, design.span))?;
+        }
         // Exclusive calls may share a cycle, so only the pins that the sweep drops tell them apart.
         if pass == Pass::PHASE && circuit.kernel.is_some() {
             circuit

@@ -73,7 +73,8 @@ pub fn run(design: &mut Design, options: &Options, dumps: &mut Dumps) -> Result<
             continue;
         }
         trades.transposed |= pass == Pass::TRANSPOSE;
-        trades.shared |= pass == Pass::SHARE;
+        trades.shared |=
+            pass == Pass::SHARE || pass == Pass::TRANSPOSE && options.ii.is_some_and(|ii| ii > 1);
         trades.accumulated |= pass == Pass::ACCUMULATE;
         design.finish_pass(pass, dumps)?;
     }

@@ -41,6 +41,8 @@ fn a_filter_that_takes_turns_needs_no_multiplexer_for_its_taps() {
     let build = checked(Compiler::new().ii(4), FILTER);
     assert_eq!((build.latency(), count(&build, "$signed(past_"), count(&build, "mux4")), (2, 2, 0));
     assert_eq!(adders(&build), 3);
+    let uneven = checked(Compiler::new().ii(4), &FILTER.replace("467", "7").replace("-7331", "0"));
+    assert_eq!((count(&uneven, "$signed(past_"), count(&uneven, "mux4"), adders(&uneven)), (2, 0, 3));
     let direct = checked(Compiler::new().ii(4).skip_pass("transpose").unwrap(), FILTER);
     assert!(count(&direct, "mux4") > 0);
 }
@@ -125,7 +127,9 @@ fn random_filter(rng: &mut SmallRng) -> String {
     let subtracts = rng.random_ratio(1, 4);
     let term = |&age: &usize| {
         let value = format!("(window[{age}] as {sign}{wide})");
-        let term = form.replace('V', &value).replace('K', &rng.random_range(300..2000).to_string());
+        let factor =
+            if rng.random_ratio(1, 4) { rng.random_range(0..13) } else { rng.random_range(300..2000) };
+        let term = form.replace('V', &value).replace('K', &factor.to_string());
         format!(" {} {term}", if subtracts && rng.random() { '-' } else { '+' })
     };
     let sum: String = ages.iter().map(term).collect();

@@ -43,7 +43,8 @@ pub fn search(mut problem: Problem) -> Result<Found, Failure> {
     let (mut undecided, mut effort) = (0, problem.effort);
     loop {
         let miss = match attempt(&problem, ii, &mut effort) {
-            Ok((mut problem, mut schedule)) => {
+            Ok((padded, mut schedule)) => {
+                let mut problem = padded.unwrap_or(problem);
                 finish(&mut problem, &mut schedule);
                 let least =
                     ii == by_resource || undecided == 0 && !exact::recurrences_have_a_choice(&problem);
@@ -96,8 +97,8 @@ pub fn recurrence_limit(run: &Block, cycle: &DependenceCycle) -> Limit {
     Limit::Recurrence(from_there.map(|&dependence| run.tasks[run.dependences[dependence].to].node).collect())
 }
 
-/// Places the calls at one II: by heuristic, then exactly, then with longer waits.
-fn attempt(problem: &Problem, ii: u32, effort: &mut u64) -> Result<(Problem, ModuloSchedule), Miss> {
+/// Places the calls at one II: by heuristic, then exactly, then with longer waits, which make a new problem.
+fn attempt(problem: &Problem, ii: u32, effort: &mut u64) -> Result<(Option<Problem>, ModuloSchedule), Miss> {
     if problem.resources.iter().any(|resource| resource.collides_with_itself(ii)) {
         return Err(Miss { is_proved: true, blame: DependenceCycle::new() });
     }
@@ -107,16 +108,17 @@ fn attempt(problem: &Problem, ii: u32, effort: &mut u64) -> Result<(Problem, Mod
             .or_else(|cycle| place(problem, ii, Packing::Tight, &free).or(Err(cycle)))
     };
     let blame = match heuristic(problem) {
-        Ok(schedule) => return Ok((problem.clone(), schedule)),
+        Ok(schedule) => return Ok((None, schedule)),
         Err(cycle) => cycle,
     };
     let verdict = exact::turns(problem, ii, effort);
     if let Ok(Some(turns)) = &verdict
         && let Ok(schedule) = place(problem, ii, Packing::Any, turns)
     {
-        return Ok((problem.clone(), schedule));
+        return Ok((None, schedule));
     }
     with_longer_waits(problem, ii, blame.clone(), heuristic)
+        .map(|(padded, schedule)| (Some(padded), schedule))
         .ok_or(Miss { is_proved: matches!(verdict, Ok(None)), blame })
 }
 

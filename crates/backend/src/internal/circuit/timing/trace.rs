@@ -1,6 +1,7 @@
 //! What a wire carries in a cycle of a run, found by following it back through registers and multiplexers.
 
 use std::ops::Range;
+use std::rc::Rc;
 
 use dashu_int::UBig;
 use gos_frontend::op::Op;
@@ -14,6 +15,9 @@ use crate::internal::circuit::{CellId, Circuit, Kind, Place};
 use crate::internal::dataflow::{CallId, Design, StateId};
 use crate::internal::schedule::Schedule;
 
+/// The cycles of some stores, and their condition.
+type Stores = (Rc<[u32]>, Option<CellId>);
+
 pub struct Tracer<'a> {
     pub control: Control<'a>,
     circuit: &'a Circuit,
@@ -23,6 +27,8 @@ pub struct Tracer<'a> {
     settings: Range<u32>,
     /// The call that each instance starts in a cycle.
     calls: FxHashMap<(usize, u32), CallId>,
+    /// By the enable.
+    stores: FxHashMap<CellId, Option<Stores>>,
     known: FxHashMap<(CellId, u32), Option<Value>>,
 }
 
@@ -48,6 +54,7 @@ impl<'a> Tracer<'a> {
                 .collect(),
             settings: design.settings.clone(),
             calls: calls.collect(),
+            stores: FxHashMap::default(),
             known: FxHashMap::default(),
         }
     }
@@ -72,11 +79,16 @@ impl<'a> Tracer<'a> {
 
     /// The cycles at whose ends the register of a state is stored, and under what condition. They lie within one II,
     /// and there are several only for a partial sum.
-    pub fn stores_of(&mut self, register: CellId) -> Option<(Vec<u32>, Option<CellId>)> {
-        let gate = self.control.gate(*self.circuit.inputs(register).get(1)?)?;
-        let cycles = gate.activity.pulse_cycles()?;
-        (cycles.last()? - cycles[0] < self.circuit.ii && (cycles.len() == 1 || gate.condition.is_none()))
-            .then_some((cycles, gate.condition))
+    pub fn stores_of(&mut self, register: CellId) -> Option<Stores> {
+        let (enable, ii, control) =
+            (*self.circuit.inputs(register).get(1)?, self.circuit.ii, &mut self.control);
+        let read = || {
+            let gate = control.gate(enable)?;
+            let cycles = gate.activity.pulse_cycles()?;
+            (cycles.last()? - cycles[0] < ii && (cycles.len() == 1 || gate.condition.is_none()))
+                .then_some((cycles.into(), gate.condition))
+        };
+        self.stores.entry(enable).or_insert_with(read).clone()
     }
 
     fn follow(&mut self, id: CellId, cycle: u32) -> Option<Value> {
@@ -122,21 +134,36 @@ impl<'a> Tracer<'a> {
     }
 
     /// A state has what the run before left from that run's last store up to this one's first, and then what it was given.
-    fn state(&mut self, state: StateId, register: CellId, cycle: u32) -> Option<Value> {
-        let ((stores, condition), ii) = (self.stores_of(register)?, self.circuit.ii);
-        let Some(&stored) = stores.iter().rfind(|&&stored| stored < cycle) else {
-            return (stores[stores.len() - 1] - cycle < ii).then(|| Value::of(Leaf::Load(state)));
-        };
-        (condition.is_none() && cycle - stores[0] <= ii)
-            .then(|| self.value(self.circuit.inputs(register)[0], stored))?
+    fn state(&mut self, mut state: StateId, register: CellId, cycle: u32) -> Option<Value> {
+        let ((stores, condition), circuit) = (self.stores_of(register)?, self.circuit);
+        let mut done = stores.partition_point(|&stored| stored < cycle);
+        if done == 0 {
+            return (stores[stores.len() - 1] - cycle < circuit.ii).then(|| Value::of(Leaf::Load(state)));
+        }
+        let mut inputs = circuit.inputs(register);
+        if condition.is_some() || cycle - stores[0] > circuit.ii {
+            return None;
+        }
+        // Along a line that steps as one, nothing need be remembered of each register in each cycle.
+        while let Some(&earlier) = self.states.get(&inputs[0])
+            && let further = circuit.inputs(inputs[0])
+            && further.get(1) == inputs.get(1)
+        {
+            (state, inputs, done) = (earlier, further, done - 1);
+            if done == 0 {
+                return Some(Value::of(Leaf::Load(state)));
+            }
+        }
+        self.value(inputs[0], stores[done - 1])
     }
 
     /// With `n` runs yet to shift a register, what they will leave in one state is now `n` states before it.
     fn due(&mut self, count: CellId, places: &[CellId], cycle: u32) -> Option<Value> {
         let (circuit, (after, stored)) = (self.circuit, self.control.runs_between(count)?);
         let most = stored.checked_sub(after)? / circuit.ii;
-        let mut shifts =
-            |place| self.states.contains_key(&place) && self.stores_of(place) == Some((vec![stored], None));
+        let mut shifts = |place| {
+            self.states.contains_key(&place) && self.stores_of(place) == Some(([stored].into(), None))
+        };
         let holds = after == cycle
             && places.len() == most as usize + 1
             && u64::from(most) >> circuit[count].width == 0

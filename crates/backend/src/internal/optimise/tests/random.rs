@@ -218,8 +218,10 @@ impl Maker {
             let state = states.push(State { name: "past".into(), span: Span::default(), width, reset });
             taps.push(self.node(Kind::Load(state), &[], width));
         }
+        let is_linear = self.rng.random();
         for &tap in &taps[self.rng.random_range(0..2)..] {
-            let (narrow, op) = (self.constant(width), self.binary_op());
+            let (narrow, op) =
+                (self.constant(width), if is_linear { Op::Mul { signed } } else { self.binary_op() });
             let operands = [tap, narrow].map(|value| self.op(Op::Extend { signed }, &[value], wide));
             let (term, joins) = (self.op(op, &operands, wide), self.pick(&[Op::Add, Op::Sub]));
             sum = self.op(joins, &[sum, term], wide);

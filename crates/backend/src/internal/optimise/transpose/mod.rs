@@ -29,12 +29,17 @@
 //!
 //! Partial sums are wider than samples, so `plan` builds both forms, and keeps this one only where it is smaller.
 
+mod multipliers;
+
+use std::ops::Range;
+
 use dashu_int::UBig;
 use gos_frontend::op::Op;
 use gos_frontend::with_stack;
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
+use self::multipliers::Multipliers;
 use super::accumulate::{Accumulators, accumulator_fits, signed_sum};
 use super::facts::{Knowledge, common_bits};
 use super::timing::Timing;
@@ -43,6 +48,7 @@ use crate::internal::dataflow::{
     Builder, Design, Graph, Kind, NodeId, Operands, ShiftRegister, State, StateId, UnitId, rebuild,
 };
 use crate::internal::options::Options;
+use crate::internal::pass::Pass;
 
 /// With fewer terms to move, there is no adder to save time on.
 const FEWEST_MOVED: usize = 2;
@@ -70,6 +76,8 @@ struct Term {
 /// A sum with terms to move.
 struct Filter<'a> {
     register: &'a ShiftRegister,
+    /// The ages that each multiplier serves.
+    blocks: Vec<Range<usize>>,
     /// The terms of each depth.
     depths: Vec<Vec<Term>>,
     /// What else is in the sum.
@@ -82,6 +90,7 @@ struct PartialSums {
     /// The value of each, as wide as the sum.
     loads: Vec<NodeId>,
     accumulator: Option<UnitId>,
+    multipliers: Option<Multipliers>,
     is_signed: bool,
 }
 
@@ -93,6 +102,7 @@ struct Transposer<'a> {
     knowledge: Knowledge,
     timing: Timing,
     takes_turns: bool,
+    may_share_products: bool,
 }
 
 pub fn run(design: &mut Design, options: &Options) -> bool {
@@ -117,6 +127,7 @@ pub fn run(design: &mut Design, options: &Options) -> bool {
         knowledge: Knowledge::default(),
         timing,
         takes_turns: turns > 1,
+        may_share_products: options.runs(Pass::SHARE),
     };
     // The stores wait for the register's input and enable, which may depend on the sum.
     let mut waiting: FxHashMap<NodeId, Vec<(&Filter, PartialSums)>> = FxHashMap::default();
@@ -183,20 +194,31 @@ impl<'a> Filter<'a> {
         }
         terms.sort_by_key(|term| (term.age, term.value));
         let youngest = if turns > 1 { terms[0].age } else { 0 };
-        let depth_of = depths_in_blocks(oldest - youngest + 1, turns);
+        let blocks = blocks(youngest..oldest + 1, turns);
+        let depth_of = Vec::from_iter(blocks.iter().flat_map(|block| 0..block.len()));
         let mut depths = vec![Vec::new(); depth_of.iter().max()? + 1];
         terms.into_iter().for_each(|term| depths[depth_of[term.age - youngest]].push(term));
         let moved: usize = depths[1..].iter().map(Vec::len).sum();
         // A partial sum for each gap between taps would be larger than the samples that wait there now.
         let is_dense = 2 * moved >= depths.len();
-        (moved >= FEWEST_MOVED && is_dense).then(|| Filter { register: &registers[register], depths, others })
+        (moved >= FEWEST_MOVED && is_dense).then(|| Filter {
+            register: &registers[register],
+            blocks,
+            depths,
+            others,
+        })
     }
 }
 
-/// The depth of each of `ages` consecutive terms. Only the last turn has idle multipliers.
-fn depths_in_blocks(ages: usize, turns: usize) -> Vec<usize> {
-    let blocks = if turns > 1 { ages.div_ceil(turns) } else { 1 };
-    (0..blocks).flat_map(|block| 0..(ages - block).div_ceil(blocks)).collect()
+/// Cuts `ages` so that only the last turn has idle multipliers.
+fn blocks(ages: Range<usize>, turns: usize) -> Vec<Range<usize>> {
+    let (count, mut end) = (if turns > 1 { ages.len().div_ceil(turns) } else { 1 }, ages.start);
+    let block = |at: usize| {
+        let start = end;
+        end += (ages.len() - at).div_ceil(count);
+        start..end
+    };
+    (0..count).map(block).collect()
 }
 
 impl Transposer<'_> {
@@ -221,7 +243,11 @@ impl Transposer<'_> {
         let name = self.states[filter.register.taps[0].state].source_name().to_string();
         let name = name.split('[').next().unwrap_or_default();
         let accumulator = shares_adder.then(|| self.accumulators.declare(widest, span));
-        let mut partial = PartialSums { states: Vec::new(), loads: Vec::new(), accumulator, is_signed };
+        let multipliers = (shares_adder && self.may_share_products)
+            .then(|| Multipliers::declare(self.graph, filter, widest, span, &mut self.accumulators))
+            .flatten();
+        let mut partial =
+            PartialSums { states: Vec::new(), loads: Vec::new(), accumulator, multipliers, is_signed };
         for (depth, (bits, signed)) in (1..).zip(shapes) {
             let (name, reset) =
                 (format!("{name} sum{depth}").into(), self.reset(builder, filter, depth, bits));
@@ -253,22 +279,40 @@ impl Transposer<'_> {
         partial: &PartialSums,
         depth: usize,
     ) -> NodeId {
-        let (register, width) = (filter.register, builder.width(partial.loads[0]));
-        let early = |term: &Term| {
-            if depth == 0 {
-                return (builder.moved(term.value), term.negative);
+        let (width, mut terms) = (builder.width(partial.loads[0]), Vec::new());
+        if let Some(multipliers) = &partial.multipliers {
+            for block in &filter.blocks {
+                let sample = self.sample(builder, filter.register, block.start);
+                terms.push((
+                    multipliers.product(builder, &mut self.accumulators, (block, sample), depth),
+                    false,
+                ));
             }
-            let tap = (term.age - depth).checked_sub(1);
-            let sample = builder.moved(tap.map_or(register.input, |tap| register.taps[tap].load));
-            (self.with_sample(builder, term.value, sample, &mut FxHashMap::default()), term.negative)
-        };
-        let terms: Vec<_> = filter.depths[depth].iter().map(early).collect();
-        let term = signed_sum(builder, &terms, width);
+        } else {
+            for term in &filter.depths[depth] {
+                let value = if depth == 0 {
+                    builder.moved(term.value)
+                } else {
+                    let sample = self.sample(builder, filter.register, term.age - depth);
+                    self.with_sample(builder, term.value, sample, &mut FxHashMap::default())
+                };
+                terms.push((value, term.negative));
+            }
+        }
+        let term = signed_sum(builder, &terms, terms.first().map_or(width, |term| builder.width(term.0)));
         let later = partial.loads.get(depth).copied().unwrap_or_else(|| builder.zero(width));
         let Some(unit) = partial.accumulator else { return builder.binary(Op::Add, later, term) };
         let later = builder.slice(later, 0, self.accumulators.units[unit].inputs[0]);
         let sum = self.accumulators.add(builder, unit, later, term);
         builder.resize(sum, width, partial.is_signed)
+    }
+
+    /// `x[age]`.
+    fn sample(&self, builder: &mut Builder, register: &ShiftRegister, age: usize) -> NodeId {
+        let Some(tap) = age.checked_sub(1).map(|at| register.taps[at]) else {
+            return builder.moved(register.input);
+        };
+        builder.node(Kind::Load(tap.state), &[], self.graph[tap.load].width)
     }
 
     /// What a reset leaves in `s[depth]`.
