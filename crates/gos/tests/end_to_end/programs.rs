@@ -100,14 +100,14 @@ impl<'a> Program<'a> {
 
     fn builds(&self, flags: &str, wants: &[&str]) {
         self.has_a_type(flags);
-        for control in ["handshake", "static"] {
-            // The ports of a network are AXI-Stream either way.
-            for interface in ["axis", "valid"].into_iter().skip(self.text.contains("\nprocess ").into()) {
-                let flags = format!("{flags} --control {control} --interface {interface}");
-                self.simulates(&flags);
-                self.gos(&format!("build -o top.v --report top.json {flags}")).succeeds();
-                self.lints();
-            }
+        // The adapter sees nothing of the control, so each program tries two of the four pairs.
+        let interfaces =
+            if self.text.len().is_multiple_of(2) { ["axis", "valid"] } else { ["valid", "axis"] };
+        for (control, interface) in ["handshake", "static"].into_iter().zip(interfaces) {
+            let flags = format!("{flags} --control {control} --interface {interface}");
+            self.simulates(&flags);
+            self.gos(&format!("build -o top.v {flags}")).succeeds();
+            self.lints();
         }
         self.gos(&format!("build -o top.v --report top.json {flags}")).succeeds();
         for want in wants {
