@@ -13,6 +13,8 @@ from table import Table, markdown
 from xls_compiler import Xls
 
 RUNS = 3
+# Three runs of a tenth of a second can all fall in one busy moment of a shared machine.
+SHORT_RUNS = 20
 # Each has four additions and four exclusive ors.
 CIPHER_ROUNDS = 125
 # A child inherits its parent's peak memory, so a fresh and small interpreter starts it.
@@ -82,9 +84,9 @@ def against_xls(used: Cost, dslx: str, xls: Xls | None) -> str:
 
 def table(gos: Path, with_z3: bool, xls: Xls | None) -> Table:
     build = [str(gos), "build", "-o", "top.v"]
-    short, long = cost(build, chain(10_000)), cost(build, chain(100_000))
+    short, long = cost(build, chain(10_000), runs=SHORT_RUNS), cost(build, chain(100_000))
     chain_ratio = against_xls(short, baselines.dslx_chain(10_000), xls)
-    rounds = cost(build, cipher(CIPHER_ROUNDS))
+    rounds = cost(build, cipher(CIPHER_ROUNDS), runs=SHORT_RUNS)
     cipher_ratio = against_xls(rounds, baselines.dslx_cipher(CIPHER_ROUNDS), xls)
     check = cost([str(gos), "check"], sum_of_calls(256))
     sharing = cost(build, shared_multiplier(1024))

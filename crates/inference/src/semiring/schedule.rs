@@ -13,11 +13,21 @@ use super::stage::fewest_pipelines;
 use super::{Semiring, Stage};
 
 /// A multiset of stages. Those of a use inside a `share for` are kept as a progression, and not one by one.
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub struct Schedule {
     stages: SmallVec<[Stage; 1]>,
     /// Each has at least one loop. Two are the same only if they are written alike.
     repeated: Vec<Series>,
+}
+
+/// Nearly every schedule of a build is one stage, and the derived code is slow for that.
+impl Clone for Schedule {
+    fn clone(&self) -> Self {
+        match &self.stages[..] {
+            [only] if self.repeated.is_empty() => Schedule::at(only.clone()),
+            _ => Schedule { stages: self.stages.clone(), repeated: self.repeated.clone() },
+        }
+    }
 }
 
 impl FromIterator<Stage> for Schedule {
@@ -120,12 +130,15 @@ impl Semiring for Schedule {
     }
 
     fn plus(mut self, other: &Self) -> Self {
-        self.stages.extend(other.stages.iter().cloned());
-        self.repeated.extend(other.repeated.iter().cloned());
+        other.stages.iter().for_each(|stage| self.stages.push(stage.clone()));
+        self.repeated.extend_from_slice(&other.repeated);
         self
     }
 
     fn times(&self, inner: &Self) -> Self {
+        if self.is_single() && inner.is_single() {
+            return Schedule::at(self.stages[0].times(&inner.stages[0]));
+        }
         let mut product: Schedule = self
             .stages
             .iter()

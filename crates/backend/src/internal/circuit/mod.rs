@@ -176,7 +176,17 @@ pub fn build(
 /// The cells that a cell of `graph` reads, in order.
 pub(crate) fn inputs_in<C>(graph: &DiGraph<C, u32>, id: CellId) -> Inputs {
     let edges = graph.edges_directed(id, Direction::Incoming);
-    let mut pins: SmallVec<[(u32, CellId); 4]> = edges.map(|edge| (*edge.weight(), edge.source())).collect();
+    // Edges come newest first, so those that were laid in order need no sorting.
+    let (mut inputs, mut next_pin, mut is_in_order) = (Inputs::new(), u32::MAX, true);
+    for edge in edges.clone() {
+        is_in_order &= *edge.weight() < std::mem::replace(&mut next_pin, *edge.weight());
+        inputs.push(edge.source());
+    }
+    if is_in_order {
+        inputs.reverse();
+        return inputs;
+    }
+    let mut pins: Vec<(u32, CellId)> = edges.map(|edge| (*edge.weight(), edge.source())).collect();
     pins.sort_unstable();
     pins.into_iter().map(|(_, source)| source).collect()
 }

@@ -11,7 +11,7 @@ use super::problem::Problem;
 use super::search::Found;
 use crate::constraints::{BoundId, Extent, System};
 use crate::derivation::Derivation;
-use crate::semiring::{Schedule, Stage};
+use crate::semiring::{Schedule, Semiring, Stage};
 use crate::term::{NodeId, Term};
 
 /// Time is cut finer than picoseconds, to leave room for the readers inside a step and a gap between steps.
@@ -73,7 +73,7 @@ pub fn derive(term: &Term, system: &System, found: &Found) -> Typing {
     for (node, position) in system.positions.iter_enumerated() {
         let is_whole = matches!(system.bounds[position.bound].extent, Extent::Whole);
         let parent = position.parent.filter(|_| !is_whole).unwrap_or(node);
-        model[position.bound] = Schedule::from_iter([intervals[node].stage_in(intervals[parent], reduced)]);
+        model[position.bound] = Schedule::at(intervals[node].stage_in(intervals[parent], reduced));
     }
     for entry in system.entries.iter().filter(|entry| !entry.uses.is_empty()) {
         let stages = entry.uses.iter().map(|&node| intervals[node].stage_in(intervals[entry.home], reduced));
