@@ -61,6 +61,11 @@ fn meets_ii(schedule: &Schedule, options: &Options) -> bool {
     options.ii.is_none_or(|wanted| schedule.run_ii() <= wanted.into())
 }
 
+/// Whether a schedule falls short of the II or the latency asked for.
+pub(super) fn misses(schedule: &Schedule, options: &Options) -> bool {
+    !meets_ii(schedule, options) || options.latency.is_some_and(|wanted| schedule.run_latency() > wanted)
+}
+
 /// The best plan, whether or not it meets the figures asked for.
 pub(super) fn fastest(
     program: &Program,
@@ -183,18 +188,15 @@ fn best_effort(
         split::run(&mut design, options, limits, dumps)?;
         schedule::infer(&design, options, limits, dumps).map(|schedule| (design, schedule, trades))
     };
-    let misses = |schedule: &Schedule| {
-        !meets_ii(schedule, options) || options.latency.is_some_and(|wanted| schedule.run_latency() > wanted)
-    };
     let settle = |mut choices: Options, dumps: &mut Dumps| loop {
         let (design, mut schedule, trades) = attempt(&choices, dumps)?;
-        if misses(&schedule) && trades.accumulated {
+        if misses(&schedule, options) && trades.accumulated {
             choices.accumulates = false;
-        } else if misses(&schedule) && trades.shared && choices.ii.is_some() {
+        } else if misses(&schedule, options) && trades.shared && choices.ii.is_some() {
             choices.ii = None;
         } else {
             // The program as written has no turns to take.
-            schedule.ii_is_least &= !trades.shared || misses(&schedule);
+            schedule.ii_is_least &= !trades.shared || misses(&schedule, options);
             return Ok::<_, Diagnostic>((design, schedule, trades.transposed));
         }
     };
@@ -212,7 +214,7 @@ fn best_effort(
         let area = luts + registers;
         let slowness = options.ii.map_or(schedule.ii, |wanted| wanted.max(schedule.ii));
         Ok::<_, Diagnostic>((
-            misses(schedule),
+            misses(schedule, options),
             slowness,
             dsps,
             area + area * u64::from(schedule.latency).min(MOST_CYCLES_COUNTED) / AREA_PER_CYCLE,

@@ -104,7 +104,7 @@ fn build_runs(args: &Args, compiler: &Compiler, design: &Design) -> (Result<Prod
         let (module, ii, latency, least) = (build.module(), build.ii(), build.latency(), build.ii_is_least());
         let timing = if build.has_fixed_timing() { "fixed" } else { "variable" };
         // Whoever asked for an II has got it.
-        let doubt = build.doubt_about_ii().filter(|_| args.build.ii.is_none());
+        let doubt = if least || args.build.ii.is_some() { None } else { build.doubt_about_ii() };
         let doubt = doubt.map_or(String::new(), |why| format!(" (a smaller II is not ruled out: {why})"));
         Ok(Product {
             verilog: if args.memory_files { build.verilog_with_memory_files() } else { (build.verilog().into(), Vec::new()) },

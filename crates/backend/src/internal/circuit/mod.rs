@@ -38,7 +38,7 @@
 //! 2. `control` turns pulses into a chain of registers, and phases into a ring or a counter.
 //! 3. `sweep` drops what nothing reads, and `keep` marks what synthesis must not merge.
 //!
-//! `verify` checks the structure after each of these. `timing` compares the result with the schedule. Only then does
+//! `verify` checks the structure after each of these but `keep`. `timing` compares the result with the schedule. Only then does
 //! `long_lines` move long rows of registers into RAM, with a check of its own.
 
 mod cell;

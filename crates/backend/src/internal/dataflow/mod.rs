@@ -23,7 +23,7 @@ use dashu_int::UBig;
 use gos_frontend::core::{Extern, Input, Memory, MemoryId};
 use gos_frontend::{Span, ValueType};
 use gos_inference::internal::clocked::{Address, History, RegionId};
-use index_vec::{IndexVec, define_index_type};
+use index_vec::{IndexVec, define_index_type, index_vec};
 
 pub use builder::{Builder, rebuild};
 pub use controller::Controller;
@@ -192,6 +192,13 @@ impl Design {
             |call: &Call| matches!(self.units[call.unit].kind, UnitKind::ReadPort(read) if read == memory);
         self.lanes.contains_key(&memory)
             && self.calls.iter().any(|call| call.history.is_some() && reads_it(call))
+    }
+
+    /// How many calls each unit has.
+    pub(crate) fn calls_of_each_unit(&self) -> IndexVec<UnitId, u32> {
+        let mut calls = index_vec![0; self.units.len()];
+        self.calls.iter().for_each(|call| calls[call.unit] += 1);
+        calls
     }
 
     /// Whether every run takes equally long.

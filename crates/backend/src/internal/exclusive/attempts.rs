@@ -10,7 +10,7 @@ use super::{merge, turns_of_each_unit};
 use crate::internal::dataflow::Design;
 use crate::internal::options::Options;
 use crate::internal::pass::{Dumps, Pass};
-use crate::internal::plan::slowness;
+use crate::internal::plan::{misses, slowness};
 use crate::internal::schedule::{Limit, Schedule};
 
 type Planned = Result<(Design, Schedule), Diagnostic>;
@@ -66,12 +66,10 @@ pub fn best_plan(
     dumps: &mut Dumps,
     plan: impl Fn(&Merger, &mut Dumps) -> Planned,
 ) -> Planned {
-    let misses = |schedule: &Schedule| {
-        options.ii.is_some_and(|wanted| schedule.run_ii() > wanted.into())
-            || options.latency.is_some_and(|wanted| schedule.run_latency() > wanted)
-    };
     let rank = |planned: &Planned| match planned {
-        Ok((design, schedule)) => (misses(schedule), slowness(design, schedule), schedule.run_latency()),
+        Ok((design, schedule)) => {
+            (misses(schedule, options), slowness(design, schedule), schedule.run_latency())
+        }
         Err(_) => (true, u64::MAX, u64::MAX),
     };
     let first = Merger::new(Guards::All);
@@ -81,7 +79,7 @@ pub fn best_plan(
         design.controller.is_none()
             && schedule.ii < first.turns_before.get()
             && !is_recurrent
-            && !misses(schedule)
+            && !misses(schedule, options)
     });
     if is_settled || first.turns_before.get() == 0 {
         return best;

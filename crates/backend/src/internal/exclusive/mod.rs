@@ -48,7 +48,7 @@ mod verify;
 use std::collections::BTreeSet;
 
 use gos_frontend::Diagnostic;
-use index_vec::{IndexVec, index_vec};
+use index_vec::IndexVec;
 use rustc_hash::FxHashSet;
 
 pub use self::attempts::{Merger, best_plan};
@@ -58,8 +58,7 @@ use crate::internal::pass::Pass;
 
 /// The turns that each copy of each unit has to give.
 fn turns_of_each_unit(design: &Design) -> IndexVec<UnitId, u32> {
-    let mut calls: IndexVec<UnitId, u32> = index_vec![0; design.units.len()];
-    design.calls.iter().for_each(|call| calls[call.unit] += 1);
+    let calls = design.calls_of_each_unit();
     calls.iter().zip(&design.units).map(|(calls, unit)| calls.div_ceil(unit.copies)).collect()
 }
 

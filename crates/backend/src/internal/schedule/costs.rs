@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use gos_frontend::core::Extern;
 use gos_inference::internal::clocked::{Cost, Picoseconds, Reservation};
-use index_vec::{IndexVec, index_vec};
+use index_vec::IndexVec;
 
 use super::distances::Distances;
 use crate::internal::dataflow::controller::RegisterId;
@@ -45,8 +45,7 @@ pub struct FixedPorts {
 impl Costs {
     pub fn new(design: &Design, options: &Options, distances: Distances) -> Self {
         let model = DelayModel::of(options.target);
-        let mut calls: IndexVec<UnitId, u32> = index_vec![0; design.units.len()];
-        design.calls.iter().for_each(|call| calls[call.unit] += 1);
+        let calls = design.calls_of_each_unit();
         let router = |(unit, calls): (&Unit, u32)| {
             let delay = model.router(calls.div_ceil(unit.copies));
             if unit.is_accumulator { delay.min(model.accumulator_router()) } else { delay }

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use gos_frontend::Span;
 use gos_frontend::op::{Op, number};
-use index_vec::{IndexVec, index_vec};
+use index_vec::IndexVec;
 use rustc_hash::FxHashSet;
 
 use super::{Splitter, sparse_digits};
@@ -23,8 +23,7 @@ pub struct Claim {
 }
 
 fn copies_of_units(design: &Design) -> IndexVec<UnitId, u32> {
-    let mut calls: IndexVec<UnitId, u32> = index_vec![0; design.units.len()];
-    design.calls.iter().for_each(|call| calls[call.unit] += 1);
+    let calls = design.calls_of_each_unit();
     design.units.iter().zip(calls).map(|(unit, calls)| unit.copies.min(calls)).collect()
 }
 
